@@ -1,8 +1,5 @@
 //! `viscera unwrap`.
 
-// The helpers of tests may panic as tests do.
-#![expect(clippy::unwrap_used)]
-
 use std::path::Path;
 use std::process::{Command, Output};
 

@@ -1,8 +1,5 @@
 //! `viscera unfold` and `viscera solid --method aggregate`.
 
-// The helpers of tests may panic as tests do.
-#![expect(clippy::unwrap_used)]
-
 use std::f64::consts::PI;
 use std::fs;
 use std::path::Path;

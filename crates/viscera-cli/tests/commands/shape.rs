@@ -1,5 +1,4 @@
 //! `viscera shape build` and `viscera shape sample`.
-#![cfg(test)]
 
 use std::fs;
 use std::process::Command;

@@ -1,8 +1,5 @@
 //! `viscera texture`, `viscera solid` and `viscera morph`.
 
-// The helpers of tests may panic as tests do.
-#![expect(clippy::unwrap_used)]
-
 use std::process::Command;
 
 use tempfile::TempDir;

@@ -1,7 +1,5 @@
 //! `viscera body`.
 
-#![cfg(test)]
-
 use std::path::Path;
 use std::process::Command;
 
