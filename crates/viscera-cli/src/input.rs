@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use viscera::io::Unit;
 use viscera::mesh::TriMesh;
-use viscera::scene::{SurfaceOptions, read_surface};
+use viscera::scene::{Repairs, SurfaceOptions, read_surface};
 
 use crate::commands::{Context, Outcome};
 
@@ -35,17 +35,18 @@ pub(crate) struct Reading {
 impl MeshArgs {
     /// The repaired surface in millimetres. What was repaired is printed as a warning.
     pub(crate) fn read(&self, context: &Context) -> Outcome<TriMesh> {
-        self.read_with(SurfaceOptions::default(), context)
+        self.read_with(Repairs::Defects, context)
     }
 
     /// The surface in millimetres, with a mesh's vertices and triangles as its file has them.
     pub(crate) fn read_unrepaired(&self, context: &Context) -> Outcome<TriMesh> {
-        let mut options = SurfaceOptions::default();
-        options.skip_repair = true;
-        self.read_with(options, context)
+        self.read_with(Repairs::Skip, context)
     }
 
-    fn read_with(&self, mut options: SurfaceOptions, context: &Context) -> Outcome<TriMesh> {
+    fn read_with(&self, repairs: Repairs, context: &Context) -> Outcome<TriMesh> {
+        let mut options = SurfaceOptions::default();
+        options.repairs = repairs;
+        options.progress = context.console.progress();
         options.unit = self.reading.unit;
         options.label = self.reading.label;
         let surface = read_surface(&self.path, &options)?;

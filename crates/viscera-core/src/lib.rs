@@ -15,7 +15,10 @@
 mod blur;
 pub mod colour;
 mod distance;
+mod format;
 mod image;
+#[doc(hidden)]
+pub mod internal;
 mod maps;
 mod noise;
 mod points;
@@ -25,8 +28,11 @@ mod seed;
 pub mod sparse;
 mod volume;
 
+pub use {nalgebra, ndarray};
+
 pub use blur::Border;
 pub use colour::Rgb;
+pub use format::FormatError;
 pub use image::{Image, Mask, Sample, SizeMismatch};
 pub use maps::SurfaceMaps;
 pub use noise::GradientNoise;

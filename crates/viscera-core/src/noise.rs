@@ -1,5 +1,8 @@
 //! Gradient noise (Perlin 1985, with the quintic fade and edge gradients of Perlin 2002).
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+
 use crate::image::{Span, split};
 use crate::seed::Seed;
 
@@ -15,12 +18,16 @@ const GRADIENTS: [[f32; 3]; 16] = [
 /// Odd multipliers that spread each lattice coordinate over a word.
 const AXIS_MULTIPLIERS: [u32; 3] = [0x8da6_b343, 0xd816_3841, 0xcb1a_b31f];
 
+/// The multipliers that mix a corner's hash, each after a shift to the right by so many bits.
+const MIXERS: [(u32, u32); 2] = [(15, 0x2c1b_3c6d), (13, 0x297a_2d39)];
+
 /// Smooth random bumps about one unit wide, between -1 and 1, with a mean of 0 and a standard
-/// deviation near 0.26. For 2D, hold one coordinate fixed.
+/// deviation near 0.26. For 2D, hold one coordinate fixed. Coordinates, doubled for each further
+/// octave, should stay within two thousand million.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct GradientNoise {
     key: u32,
-    period: Option<[usize; 3]>,
+    period: Option<[i32; 3]>,
 }
 
 impl GradientNoise {
@@ -31,41 +38,76 @@ impl GradientNoise {
 
     /// Noise that repeats every `period` units along each axis.
     pub fn tiling(seed: Seed, period: [usize; 3]) -> Self {
-        Self { period: Some(period.map(|units| units.max(1))), ..Self::new(seed) }
+        Self {
+            period: Some(period.map(|units| units.clamp(1, i32::MAX as usize) as i32)),
+            ..Self::new(seed)
+        }
     }
 
     /// The noise at `point`.
     #[inline]
     pub fn at(&self, point: impl Into<[f64; 3]>) -> f32 {
-        let point = point.into();
+        self.fractal(point, 1)
+    }
+
+    /// The sum of `octaves` layers, each twice as fine and half as strong as the one before. It
+    /// has the period and about the spread of one layer.
+    #[inline]
+    pub fn fractal(&self, point: impl Into<[f64; 3]>, octaves: usize) -> f32 {
+        self.dispatch(point.into(), octaves)
+    }
+
+    fn dispatch(&self, point: [f64; 3], octaves: usize) -> f32 {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return simd.vectorize(avx2::Layers { simd, noise: self, point, octaves });
+        }
+        self.sum_layers(point, octaves, Self::layer)
+    }
+
+    #[inline(always)]
+    fn sum_layers(
+        mut self,
+        mut point: [f64; 3],
+        octaves: usize,
+        layer: impl Fn(&Self, [f64; 3]) -> f32,
+    ) -> f32 {
+        let (mut amplitude, mut sum, mut energy) = (1.0f32, 0.0, 0.0);
+        for octave in 1.. {
+            sum += amplitude * layer(&self, point).clamp(-1.0, 1.0);
+            energy += amplitude * amplitude;
+            if octave >= octaves {
+                break;
+            }
+            amplitude *= 0.5;
+            // The shift keeps the layers' zeros, at their lattice points, apart.
+            point.iter_mut().for_each(|x| *x = 2.0 * *x + 0.37);
+            self.key = self.key.wrapping_add(0x9e37_79b9);
+            if let Some(period) = &mut self.period {
+                period.iter_mut().for_each(|units| *units = units.saturating_add(*units));
+            }
+        }
+        if octaves > 1 { sum / energy.sqrt() } else { sum }
+    }
+
+    /// The ramps of a cell's eight corners, faded into one another.
+    #[inline]
+    fn layer(&self, point: [f64; 3]) -> f32 {
         let ((x, hx), (y, hy), (z, hz)) =
             (self.cell(0, point[0]), self.cell(1, point[1]), self.cell(2, point[2]));
         let corner = |i: usize, j: usize, k: usize| {
-            let [gx, gy, gz] = gradient(self.key ^ hx[i] ^ hy[j] ^ hz[k]);
+            let mix = |hash: u32, (shift, factor): (u32, u32)| {
+                (hash ^ (hash >> shift)).wrapping_mul(factor)
+            };
+            let hash = mix(mix(self.key ^ hx[i] ^ hy[j] ^ hz[k], MIXERS[0]), MIXERS[1]);
+            let [gx, gy, gz] = GRADIENTS[(hash >> 28) as usize];
             gx * (x - i as f32) + gy * (y - j as f32) + gz * (z - k as f32)
         };
         let (u, v, w) = (fade(x), fade(y), fade(z));
         let lerp = |a: f32, b: f32, t: f32| a + t * (b - a);
         let edge = |j, k| lerp(corner(0, j, k), corner(1, j, k), u);
         let face = |k| lerp(edge(0, k), edge(1, k), v);
-        lerp(face(0), face(1), w).clamp(-1.0, 1.0)
-    }
-
-    /// The sum of `octaves` layers, each twice as fine and half as strong as the one before. It
-    /// has the period and about the spread of one layer.
-    pub fn fractal(&self, point: impl Into<[f64; 3]>, octaves: usize) -> f32 {
-        let mut point = point.into();
-        let (mut layer, mut amplitude, mut sum, mut energy) = (*self, 1.0f32, 0.0, 0.0);
-        for _ in 0..octaves.max(1) {
-            sum += amplitude * layer.at(point);
-            energy += amplitude * amplitude;
-            amplitude *= 0.5;
-            // The shift keeps the layers' zeros, at their lattice points, apart.
-            point = point.map(|x| 2.0 * x + 0.37);
-            layer.key = layer.key.wrapping_add(0x9e37_79b9);
-            layer.period = layer.period.map(|period| period.map(|units| units.saturating_mul(2)));
-        }
-        sum / energy.sqrt()
+        lerp(face(0), face(1), w)
     }
 
     /// The position within its cell along `axis`, and the hashes of the cell's two ends.
@@ -73,19 +115,13 @@ impl GradientNoise {
     fn cell(&self, axis: usize, coordinate: f64) -> (f32, [u32; 2]) {
         let hash = |end: u32| end.wrapping_mul(AXIS_MULTIPLIERS[axis]);
         if let Some(period) = &self.period {
-            let Span { low, high, fraction } = Span::wrapped(coordinate, period[axis]);
+            let Span { low, high, fraction } = Span::wrapped(coordinate, period[axis] as usize);
             (fraction, [hash(low as u32), hash(high as u32)])
         } else {
             let (low, fraction) = split(coordinate);
             (fraction, [hash(low as u32), hash((low + 1) as u32)])
         }
     }
-}
-
-#[inline]
-fn gradient(hash: u32) -> [f32; 3] {
-    let mixed = (hash ^ (hash >> 15)).wrapping_mul(0x2c1b_3c6d);
-    GRADIENTS[((mixed ^ (mixed >> 13)).wrapping_mul(0x297a_2d39) >> 28) as usize]
 }
 
 #[inline]
@@ -112,6 +148,19 @@ mod tests {
             let moment = |n| values.iter().map(|v| v.powi(n)).sum::<f32>() / values.len() as f32;
             assert_abs_diff_eq!(moment(1), 0.0, epsilon = 0.01);
             assert_abs_diff_eq!(moment(2).sqrt(), 0.26, epsilon = 0.02);
+        }
+    }
+
+    #[test]
+    fn the_vector_kernel_equals_its_scalar_twin() {
+        for noise in [GradientNoise::new(Seed::new(2)), GradientNoise::tiling(Seed::new(2), [3; 3])]
+        {
+            for (point, octaves) in points().zip((0..4).cycle()) {
+                assert_eq!(
+                    noise.fractal(point, octaves),
+                    noise.sum_layers(point, octaves, GradientNoise::layer)
+                );
+            }
         }
     }
 

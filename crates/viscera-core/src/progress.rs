@@ -29,6 +29,12 @@ impl Progress {
         Self { listener: Some(Arc::new(listener)), ..Self::default() }
     }
 
+    /// This handle, cancelled once `flag` is set. A signal handler can do that much.
+    #[must_use]
+    pub fn cancelled_by(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: flag, ..self }
+    }
+
     /// Makes every call that holds this handle, or a clone of it, return [`Cancelled`] soon.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
@@ -89,6 +95,15 @@ mod tests {
             Progress::new(move |stage, done| sender.send((stage.to_owned(), done)).unwrap());
         whole.part(0.5..1.0).part(0.0..0.5).report("flatten", 0.5).unwrap();
         assert_eq!(receiver.recv().unwrap(), ("flatten".to_owned(), 0.625));
+    }
+
+    #[test]
+    fn a_flag_of_the_caller_cancels() {
+        let flag = Arc::new(AtomicBool::new(false));
+        let progress = Progress::default().cancelled_by(flag.clone());
+        assert_eq!(progress.check(), Ok(()));
+        flag.store(true, Ordering::Relaxed);
+        assert_eq!(progress.check(), Err(Cancelled));
     }
 
     #[test]

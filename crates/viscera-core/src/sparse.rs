@@ -24,6 +24,7 @@ pub use matrix::SymmetricMatrix;
 pub enum SolveError {
     /// An entry or a right-hand side does not fit the matrix.
     #[error("an entry or a right-hand side does not fit a matrix of {size} rows")]
+    #[non_exhaustive]
     Shape {
         /// The number of rows.
         size: usize,
@@ -33,6 +34,7 @@ pub enum SolveError {
     NotPositiveDefinite,
     /// The computed solution does not satisfy the system.
     #[error("the system is too ill-conditioned to solve (relative residual {residual:.1e})")]
+    #[non_exhaustive]
     Inaccurate {
         /// The norm of the residual over that of the right-hand side.
         residual: f64,

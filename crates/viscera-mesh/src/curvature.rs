@@ -7,6 +7,7 @@ use crate::triangle::unit;
 
 /// How a surface bends at a point. Curvatures are in 1/mm, and positive where it is convex.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Curvature {
     /// The greater principal curvature.
     pub max: f64,

@@ -5,7 +5,8 @@ mod march;
 use nalgebra::{Point3, Vector3};
 use viscera_core::{Cancelled, Grid, OutOfRange, Progress, Volume};
 
-use crate::{DynamicMesh, TriMesh};
+use crate::TriMesh;
+use crate::dynamic_mesh::DynamicMesh;
 
 /// Edges are kept between these multiples of the voxel's mean side.
 const EDGE_RANGE: [f64; 2] = [0.55, 1.9];

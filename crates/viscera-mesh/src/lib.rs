@@ -22,7 +22,6 @@ mod bvh;
 mod curvature;
 mod cut;
 mod decimate;
-mod disjoint_sets;
 mod dynamic_mesh;
 mod edge_table;
 mod editor;
@@ -49,11 +48,19 @@ mod tri_mesh;
 mod triangle;
 mod weld;
 
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::dynamic_mesh::{DynamicMesh, Split};
+}
+
+pub use nalgebra;
+
 pub use bounds::Bounds;
 pub use curvature::{Curvature, curvature};
 pub use cut::{CutError, CutPiece, Plane, cut};
 pub use decimate::{DecimateError, DecimateOptions, decimate};
-pub use dynamic_mesh::{DynamicMesh, Split};
 pub use intersections::self_intersections;
 pub use isosurface::{Inside, IsosurfaceError, IsosurfaceOptions, isosurface};
 pub use label_surface::{LabelSurfaceError, LabelSurfaceOptions, label_surface};
@@ -68,7 +75,7 @@ pub use tet_index::{TetIndex, TetPoint};
 pub use tet_mesh::TetMesh;
 pub use tet_quality::{TetQuality, tet_quality};
 pub use tetrahedralize::{
-    Mesher, TetReport, TetrahedralizeError, TetrahedralizeOptions, tetrahedralize,
+    Mesher, TetrahedralizeError, TetrahedralizeOptions, TetrahedralizeReport, tetrahedralize,
     tetrahedralize_regions,
 };
 pub use textured::TexturedMesh;

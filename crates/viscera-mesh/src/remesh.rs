@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 
-use crate::dynamic_mesh::{LONG, SHORT};
+use crate::dynamic_mesh::{DynamicMesh, LONG, SHORT};
 use crate::tri_mesh::check_length;
-use crate::{DynamicMesh, MeshError, SurfaceIndex, SurfacePoint, TriMesh, triangle};
+use crate::{MeshError, SurfaceIndex, SurfacePoint, TriMesh, triangle};
 
 /// More triangles than this are taken for a mistake of units.
 const MAX_TRIANGLES: f64 = 5e7;

@@ -1,8 +1,8 @@
 //! The figures that describe a surface as it came.
 
 use serde::Serialize;
+use viscera_core::internal::DisjointSets;
 
-use crate::disjoint_sets::DisjointSets;
 use crate::{RepairOptions, RepairReport, TriMesh, repair, weld};
 
 /// Counts and measures of a surface after welding.

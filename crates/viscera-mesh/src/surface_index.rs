@@ -11,12 +11,12 @@ use nalgebra::{Point3, Vector3};
 use crate::TriMesh;
 use crate::bvh::Bvh;
 use crate::triangle::{self, Corners};
-use ray::Crossing;
-use ray::Ray;
+use ray::{Crossing, Ray};
 use winding::Winding;
 
 /// A point on a mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct SurfacePoint {
     /// Where it is in space.
     pub position: Point3<f64>,
@@ -27,6 +27,14 @@ pub struct SurfacePoint {
 }
 
 impl SurfacePoint {
+    /// The point of `mesh` with the given barycentric `weights` in `triangle`.
+    ///
+    /// # Panics
+    /// If there is no such triangle.
+    pub fn new(mesh: &TriMesh, triangle: usize, weights: [f64; 3]) -> Self {
+        Self { position: mesh.point_at(triangle, weights), triangle, weights }
+    }
+
     /// The value here of a quantity given at each vertex of `mesh`.
     ///
     /// # Panics
@@ -35,13 +43,13 @@ impl SurfacePoint {
     where
         T: Copy + Add<Output = T> + Mul<f64, Output = T>,
     {
-        let [a, b, c] = mesh.triangles()[self.triangle];
-        values[a] * self.weights[0] + values[b] * self.weights[1] + values[c] * self.weights[2]
+        mesh.interpolate(self.triangle, self.weights, values)
     }
 }
 
 /// Where a ray first meets a mesh.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
 pub struct RayHit {
     /// How far along the ray, in lengths of its direction.
     pub distance: f64,
@@ -136,7 +144,7 @@ impl SurfaceIndex {
     ) -> Option<RayHit> {
         let ray = Ray::new(origin, direction);
         let (mut first, mut reach) = (None, max_distance);
-        self.bvh.along(origin, direction, max_distance, |slot| {
+        self.bvh.along::<true>(origin, direction, max_distance, |slot| {
             let crossing = ray.cross(&self.corners[slot], reach)?;
             (first, reach) = (Some((slot, crossing.weights)), crossing.distance);
             Some(reach)
@@ -157,8 +165,8 @@ impl SurfaceIndex {
     ) -> bool {
         let ray = Ray::new(origin, direction);
         let mut occluded = false;
-        self.bvh.along(origin, direction, max_distance, |slot| {
-            occluded = occluded || ray.cross(&self.corners[slot], max_distance).is_some();
+        self.bvh.along::<false>(origin, direction, max_distance, |slot| {
+            occluded = ray.cross(&self.corners[slot], max_distance).is_some();
             occluded.then_some(f64::NEG_INFINITY)
         });
         occluded
@@ -196,7 +204,7 @@ impl SurfaceIndex {
         mut visit: impl FnMut(usize, Crossing),
     ) {
         let ray = Ray::new(origin, direction);
-        self.bvh.along(origin, direction, reach, |slot| {
+        self.bvh.along::<false>(origin, direction, reach, |slot| {
             visit(self.bvh.item(slot), ray.cross(&self.corners[slot], reach)?);
             None
         });

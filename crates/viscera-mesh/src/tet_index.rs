@@ -36,28 +36,33 @@ impl TetIndex {
     pub fn locate(&self, point: &Point3<f64>) -> Option<TetPoint> {
         let mut best: Option<TetPoint> = None;
         self.bvh.near(point, f64::INFINITY, |slot| {
-            let found = self.relative_to(self.bvh.item(slot), point)?;
-            best.is_none_or(|best| found.distance < best.distance)
-                .then(|| best.insert(found).distance)
+            let limit = best.map_or(f64::INFINITY, |best| best.distance);
+            Some(best.insert(self.nearer_than(limit, self.bvh.item(slot), point)?).distance)
         });
         best
     }
 
-    fn relative_to(&self, tet: usize, point: &Point3<f64>) -> Option<TetPoint> {
+    fn nearer_than(&self, limit: f64, tet: usize, point: &Point3<f64>) -> Option<TetPoint> {
+        if limit == 0.0 {
+            return None;
+        }
         let corners = self.mesh.corners(tet);
-        let edges = Matrix3::from_columns(&[1, 2, 3].map(|k| corners[k] - corners[0]));
-        let local = edges.try_inverse()? * (point - corners[0]);
+        let [a, b, c, d] = corners;
+        let inverse = Matrix3::from_columns(&[b - a, c - a, d - a]).try_inverse()?;
+        let local = inverse * (point - a);
         let weights = [1.0 - local.sum(), local.x, local.y, local.z];
-        let to_face = |face: [usize; 3]| {
-            let face = face.map(|k| corners[k]);
+        // A weight over the length of its gradient is the height above the opposite face's plane.
+        let slope = |k: usize| if k == 0 { inverse.row_sum() } else { inverse.row(k - 1).into() };
+        let facing = (0..4).filter(|&k| weights[k] < 0.0);
+        if facing.clone().any(|k| weights[k].powi(2) > limit * limit * slope(k).norm_squared()) {
+            return None;
+        }
+        let to_face = |k: usize| {
+            let face = FACES[k].map(|corner| corners[corner]);
             (triangle::point_at(&face, triangle::closest_weights(&face, point)) - point).norm()
         };
-        let facing = (0..4).filter(|&k| weights[k] < 0.0).map(|k| to_face(FACES[k]));
-        let distance = facing.min_by(f64::total_cmp).unwrap_or(0.0);
-        weights.iter().all(|weight| weight.is_finite()).then_some(TetPoint {
-            tet,
-            weights,
-            distance,
-        })
+        let distance = facing.map(to_face).min_by(f64::total_cmp).unwrap_or(0.0);
+        let is_found = distance < limit && weights.iter().all(|weight| weight.is_finite());
+        is_found.then_some(TetPoint { tet, weights, distance })
     }
 }

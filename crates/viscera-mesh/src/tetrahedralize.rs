@@ -82,7 +82,7 @@ impl Default for TetrahedralizeOptions {
 /// How well the tetrahedra turned out.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
-pub struct TetReport {
+pub struct TetrahedralizeReport {
     /// The number of tetrahedra.
     pub tets: usize,
     /// The number that was asked for.
@@ -101,7 +101,7 @@ pub struct TetReport {
     pub is_simplified: bool,
 }
 
-impl TetReport {
+impl TetrahedralizeReport {
     /// A sentence for each way in which the mesh falls short: dihedral angles outside 15 to 155
     /// degrees, a volume off by over 1 %, a count off by over 25 %, or parts left out.
     pub fn warnings(&self) -> Vec<String> {
@@ -116,8 +116,8 @@ impl TetReport {
             (4 * tets.abs_diff(target) > target)
                 .then(|| format!("the shape takes {tets} tetrahedra, not the {target} asked for")),
             self.is_simplified.then(|| format!("the surface is too porous to follow, so its narrowest features were left out; {advice}")),
-(self.omitted_share > 0.01).then(|| {
-                format!("{:.1} % of the surface was too small or thin to fill; {advice}",100.0 * self.omitted_share)
+            (self.omitted_share > 0.01).then(|| {
+                format!("{:.1} % of the surface was too small or thin to fill; {advice}", 100.0 * self.omitted_share)
             }),
         ]
         .into_iter()
@@ -168,7 +168,7 @@ pub enum TetrahedralizeError {
 pub fn tetrahedralize(
     surface: &TriMesh,
     options: &TetrahedralizeOptions,
-) -> Result<(TetMesh, TetReport), TetrahedralizeError> {
+) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
     tetrahedralize_regions(surface, |_| 0, options)
 }
 
@@ -181,7 +181,7 @@ pub fn tetrahedralize_regions(
     surface: &TriMesh,
     region_at: impl Fn(&Point3<f64>) -> usize,
     options: &TetrahedralizeOptions,
-) -> Result<(TetMesh, TetReport), TetrahedralizeError> {
+) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
     let (mesh, report) = fill(surface, options)?;
     let regions =
         (0..mesh.tets().len()).map(|tet| commonest_region(mesh.corners(tet), &region_at)).collect();
@@ -191,7 +191,7 @@ pub fn tetrahedralize_regions(
 fn fill(
     surface: &TriMesh,
     options: &TetrahedralizeOptions,
-) -> Result<(TetMesh, TetReport), TetrahedralizeError> {
+) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
     let target = OutOfRange::check("tets", options.tets, 20..=2_000_000)?;
     let progress = &options.progress;
     progress.report("placing nodes", 0.0)?;
@@ -224,7 +224,7 @@ fn fill(
         mesh.nodes().iter().map(|node| solid.to_space(node)).collect(),
         mesh.tets().to_vec(),
     )?;
-    let report = TetReport {
+    let report = TetrahedralizeReport {
         tets: mesh.tets().len(),
         target,
         quality: tet_quality(&mesh),

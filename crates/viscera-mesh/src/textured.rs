@@ -1,6 +1,6 @@
 //! Meshes with texture coordinates and tangent frames, ready to be drawn.
 
-use nalgebra::{Point2, Vector3, Vector4};
+use nalgebra::{Matrix3, Point2, Vector3, Vector4};
 
 use crate::tri_mesh::check_length;
 use crate::{MeshError, TriMesh};
@@ -58,6 +58,30 @@ impl TexturedMesh {
     pub fn tangents(&self) -> &[Vector4<f64>] {
         &self.tangents
     }
+
+    /// The texture coordinates at barycentric `weights` in `triangle`.
+    #[inline]
+    pub fn uv_at(&self, triangle: usize, weights: [f64; 3]) -> Point2<f64> {
+        let [a, b, c] = self.mesh.triangles()[triangle].map(|vertex| self.uvs[vertex].coords);
+        (a * weights[0] + b * weights[1] + c * weights[2]).into()
+    }
+
+    /// The unit normal of the smooth surface there.
+    #[inline]
+    pub fn normal_at(&self, triangle: usize, weights: [f64; 3]) -> Vector3<f64> {
+        let blend = self.mesh.interpolate(triangle, weights, &self.normals);
+        blend.try_normalize(0.0).unwrap_or_else(|| self.mesh.triangle_normal(triangle))
+    }
+
+    /// The frame of a normal map there. Its columns lie along growing u, along growing v, and along
+    /// the normal, so that it takes a texel's normal into space.
+    #[inline]
+    pub fn frame_at(&self, triangle: usize, weights: [f64; 3]) -> Matrix3<f64> {
+        let normal = self.normal_at(triangle, weights);
+        let tangent = self.mesh.interpolate(triangle, weights, &self.tangents);
+        let along_u = tangent.xyz().try_normalize(0.0).unwrap_or_default();
+        Matrix3::from_columns(&[along_u, normal.cross(&along_u) * tangent.w.signum(), normal])
+    }
 }
 
 fn direction(vector: &Vector3<f64>) -> Option<Vector3<f64>> {
@@ -101,5 +125,18 @@ mod tests {
         };
         assert_relative_eq!(tangent(|x, y| Point2::new(y, -x)), Vector4::new(0.0, 1.0, 0.0, 1.0));
         assert_relative_eq!(tangent(|x, y| Point2::new(-x, y)), Vector4::new(-1.0, 0.0, 0.0, -1.0));
+    }
+
+    #[test]
+    fn a_point_in_a_triangle_has_the_coordinates_and_frame_of_its_chart() {
+        let sheet = shapes::sheet([2.0, 2.0], [2, 2]);
+        let uvs = sheet.vertices().iter().map(|p| Point2::new(-p.x, p.y)).collect();
+        let mirrored = TexturedMesh::new(sheet.clone(), uvs, sheet.vertex_normals()).unwrap();
+        let point = sheet.point_at(3, [0.2, 0.3, 0.5]);
+        let weights = sheet.weights_at(3, &(point + Vector3::z()));
+        let uv = Point2::new(-point.x, point.y);
+        assert_relative_eq!(mirrored.uv_at(3, weights), uv, epsilon = 1e-12);
+        let frame = Matrix3::from_diagonal(&Vector3::new(-1.0, 1.0, 1.0));
+        assert_relative_eq!(mirrored.frame_at(3, weights), frame, epsilon = 1e-12);
     }
 }

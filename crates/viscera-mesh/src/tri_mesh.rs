@@ -1,8 +1,10 @@
 //! Indexed triangle meshes and their measures.
 
+use std::ops::{Add, Mul};
+
 use nalgebra::{Point3, Vector3};
 
-use crate::{Bounds, triangle, weld};
+use crate::{Bounds, Topology, triangle, weld};
 
 /// Why points and indices do not make a mesh.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -10,12 +12,14 @@ use crate::{Bounds, triangle, weld};
 pub enum MeshError {
     /// A coordinate is NaN or infinite.
     #[error("point {point} has a coordinate that is not a finite number")]
+    #[non_exhaustive]
     NotFinite {
         /// The point's index.
         point: usize,
     },
     /// An element names a point that does not exist.
     #[error("element {element} names point {index}, but there are only {count} points")]
+    #[non_exhaustive]
     IndexOutOfRange {
         /// The triangle or tetrahedron.
         element: usize,
@@ -26,6 +30,7 @@ pub enum MeshError {
     },
     /// An array does not have one entry for each point or element.
     #[error("the mesh needs {expected} {attribute} but was given {found}")]
+    #[non_exhaustive]
     AttributeLength {
         /// What the array holds.
         attribute: &'static str,
@@ -67,7 +72,7 @@ pub(crate) fn check_length(
 /// Vertices in millimetres, and triangles wound counter-clockwise as seen from outside.
 ///
 /// Every coordinate is finite and every index is in range. Nothing more is promised: the mesh may
-/// be open, unwelded or not manifold.
+/// be open, unwelded or not manifold. Methods that take a triangle panic if there is no such one.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct TriMesh {
     vertices: Vec<Point3<f64>>,
@@ -150,6 +155,16 @@ impl TriMesh {
         weld::compact(&self.vertices, triangles.iter().map(|&t| self.triangles[t]).collect()).0
     }
 
+    /// The [piece](Topology::components) of a welded mesh that has the most area, unless none has
+    /// any.
+    pub fn largest_piece(&self) -> Option<Self> {
+        let area = |piece: &[usize]| piece.iter().map(|&t| self.triangle_area(t)).sum::<f64>();
+        let pieces = Topology::new(self).components().into_iter().map(|p| (area(&p), p));
+        let largest =
+            pieces.filter(|(area, _)| area.is_normal()).max_by(|a, b| a.0.total_cmp(&b.0));
+        largest.map(|(_, piece)| self.submesh(&piece))
+    }
+
     /// The positions of the corners of `triangle`.
     #[inline]
     pub fn corners(&self, triangle: usize) -> [Point3<f64>; 3] {
@@ -160,6 +175,24 @@ impl TriMesh {
     #[inline]
     pub fn point_at(&self, triangle: usize, weights: [f64; 3]) -> Point3<f64> {
         triangle::point_at(&self.corners(triangle), weights)
+    }
+
+    /// The barycentric weights of the point of `triangle` that is closest to `point`.
+    pub fn weights_at(&self, triangle: usize, point: &Point3<f64>) -> [f64; 3] {
+        triangle::closest_weights(&self.corners(triangle), point)
+    }
+
+    /// The value, at barycentric `weights` in `triangle`, of a quantity given at each vertex.
+    ///
+    /// # Panics
+    /// If `values` has no entry for a corner.
+    #[inline]
+    pub fn interpolate<T>(&self, triangle: usize, weights: [f64; 3], values: &[T]) -> T
+    where
+        T: Copy + Add<Output = T> + Mul<f64, Output = T>,
+    {
+        let [a, b, c] = self.triangles[triangle];
+        values[a] * weights[0] + values[b] * weights[1] + values[c] * weights[2]
     }
 
     /// The outward normal of `triangle`, as long as the triangle's area.
@@ -245,6 +278,14 @@ mod tests {
         for (vertex, normal) in cube.vertices().iter().zip(cube.vertex_normals()) {
             assert_relative_eq!(normal, vertex.coords.normalize(), epsilon = 1e-12);
         }
+    }
+
+    #[test]
+    fn the_largest_piece_is_chosen_by_area_and_not_by_count() {
+        let mut both = shapes::sphere(1.0, 2);
+        both.append(&shapes::cuboid([5.0; 3]));
+        assert_eq!(both.largest_piece(), Some(shapes::cuboid([5.0; 3])));
+        assert_eq!(TriMesh::default().largest_piece(), None);
     }
 
     #[test]

@@ -11,7 +11,7 @@ use viscera_mesh::{DecimateOptions, Topology, TriMesh, check_organ_size, decimat
 
 use crate::case::{Amount, PathologyCase};
 use crate::generate::Job;
-use crate::{OrganError, SurfaceOptions, read_surface};
+use crate::{OrganError, Repairs, SurfaceOptions, read_surface};
 
 /// A label's surface is reduced to this many triangles, beyond which they show only the voxels.
 const LABEL_TRIANGLES: usize = 60_000;
@@ -53,8 +53,10 @@ impl Anatomy {
         let options = SurfaceOptions {
             unit: job.organ.unit,
             label: job.organ.label,
-            fill_holes: !job.organ.pathologies.is_empty(),
-            skip_repair: false,
+            repairs: match job.organ.pathologies.is_empty() {
+                true => Repairs::Defects,
+                false => Repairs::DefectsAndHoles,
+            },
             progress: job.progress.part(0.0..0.05),
         };
         let mut surface = read_surface(source, &options)?;

@@ -50,7 +50,7 @@ pub use record::{Frame, RecordError};
 pub use report::{BodySummary, OrganReport, PathologyReport, Region, UnwrapSummary};
 pub use scene::{Organ, Scene};
 pub use skin::{DeformError, Skin};
-pub use source::{Surface, SurfaceError, SurfaceOptions, read_surface};
+pub use source::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
 pub use store::{LoadError, SaveError};
 
 /// The version of the formats of case files and scene folders.

@@ -16,12 +16,23 @@ pub struct SurfaceOptions {
     pub unit: Option<Unit>,
     /// The label to take from a volume. One with a single label needs none.
     pub label: Option<u32>,
-    /// Whether to close a mesh's holes.
-    pub fill_holes: bool,
-    /// Whether to leave a mesh's vertices and triangles as they are in the file, defects and all.
-    pub skip_repair: bool,
+    /// What to mend in a mesh.
+    pub repairs: Repairs,
     /// Reports and cancellation.
     pub progress: Progress,
+}
+
+/// What [`read_surface`] mends in a mesh.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repairs {
+    /// Nothing: vertices and triangles stay as they are in the file.
+    Skip,
+    /// All that keeps it from being a manifold that is wound outward. Holes stay open.
+    #[default]
+    Defects,
+    /// That, and its holes.
+    DefectsAndHoles,
 }
 
 /// What [`read_surface`] made of a file.
@@ -90,12 +101,12 @@ fn from_mesh_file(file: MeshFile, options: &SurfaceOptions) -> Result<Surface, S
 
 /// Repairs `mesh`, whose file's coordinates were multiplied by `scale`.
 fn mend(mesh: &TriMesh, scale: f64, options: &SurfaceOptions) -> Result<Surface, String> {
-    if options.skip_repair {
+    if options.repairs == Repairs::Skip {
         let size = check_organ_size(mesh, scale).map(|size| size.to_string());
         return Ok(Surface { mesh: mesh.clone(), label: None, warnings: Vec::from_iter(size) });
     }
     let mut repairs = RepairOptions::default();
-    repairs.fill_holes = options.fill_holes;
+    repairs.fill_holes = options.repairs == Repairs::DefectsAndHoles;
     let (mesh, report) = repair(mesh, &repairs).map_err(|error| error.to_string())?;
     let repaired = (!report.is_clean()).then(|| format!("the mesh was repaired: {report}"));
     let size = check_organ_size(&mesh, scale).map(|size| size.to_string());

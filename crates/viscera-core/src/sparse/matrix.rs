@@ -1,5 +1,6 @@
 //! Storage of a sparse symmetric matrix.
 
+use std::mem::replace;
 use std::sync::Arc;
 
 use faer::sparse::SymbolicSparseColMatRef;
@@ -40,15 +41,25 @@ impl SymmetricMatrix {
         size: usize,
         entries: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<Self, SolveError> {
-        let mut columns: Vec<Vec<usize>> = (0..size).map(|diagonal| vec![diagonal]).collect();
-        for (i, j) in entries {
-            columns.get_mut(i.max(j)).ok_or(SolveError::Shape { size })?.push(i.min(j));
+        let upper = entries.into_iter().map(|(i, j)| (i.min(j), i.max(j)));
+        let entries = Vec::from_iter(upper.chain((0..size).map(|diagonal| (diagonal, diagonal))));
+        // A counting sort gathers each column's rows, and leaves `starts` at the columns' starts.
+        let mut starts = vec![0; size + 1];
+        for &(_, column) in &entries {
+            *starts[..size].get_mut(column).ok_or(SolveError::Shape { size })? += 1;
+        }
+        (1..=size).for_each(|column| starts[column] += starts[column - 1]);
+        let mut rows = vec![0; entries.len()];
+        for (row, column) in entries {
+            starts[column] -= 1;
+            rows[starts[column]] = row;
         }
         let mut pattern = Pattern { starts: vec![0], rows: Vec::new() };
-        for mut column in columns {
-            column.sort_unstable();
-            column.dedup();
-            pattern.rows.extend(column);
+        let mut last_column = vec![usize::MAX; size];
+        for (column, span) in starts.windows(2).enumerate() {
+            let is_new = |&&row: &&usize| replace(&mut last_column[row], column) != column;
+            pattern.rows.extend(rows[span[0]..span[1]].iter().filter(is_new));
+            pattern.rows[pattern.starts[column]..].sort_unstable();
             pattern.starts.push(pattern.rows.len());
         }
         Ok(Self { values: vec![0.0; pattern.rows.len()], pattern: Arc::new(pattern) })

@@ -158,11 +158,7 @@ impl<'a> Bed<'a> {
                 break;
             };
             travelled += hit.distance;
-            let foot = SurfacePoint {
-                position: from + direction * travelled,
-                triangle: hit.triangle,
-                weights: hit.weights,
-            };
+            let foot = SurfacePoint::new(self.wall.index.mesh(), hit.triangle, hit.weights);
             if build.is_stalked() || crossed == crossings.len() || self.freedom(&foot) < 0.5 {
                 let facing = -self.wall.normal(&foot).dot(direction);
                 let clearance =

@@ -5,7 +5,8 @@
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
-use viscera_mesh::{DynamicMesh, SurfacePoint};
+use viscera_mesh::SurfacePoint;
+use viscera_mesh::internal::DynamicMesh;
 
 use super::bed::Bed;
 use super::body::{Body, Stalk};

@@ -1,6 +1,7 @@
 //! Removing triangles that have the corners of another.
 
-use crate::disjoint_sets::DisjointSets;
+use viscera_core::internal::DisjointSets;
+
 use crate::edge_table::{EdgeTable, apex, ascends};
 
 /// A double-sided patch with under this share of the triangles, and touching no other, is debris.

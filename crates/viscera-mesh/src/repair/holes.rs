@@ -4,8 +4,9 @@
 use nalgebra::{Point3, Vector3};
 
 use super::RepairReport;
+use crate::dynamic_mesh::DynamicMesh;
 use crate::dynamic_mesh::{LONG, SHORT};
-use crate::{DynamicMesh, Topology, TriMesh, triangle};
+use crate::{Topology, TriMesh, triangle};
 
 /// The search for the best triangulation is cubic, so a longer rim is first cut in two.
 const MAX_SEARCHED_RIM: usize = 100;

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use nalgebra::Point3;
+use viscera_core::internal::DisjointSets;
 
 use super::RepairReport;
 use crate::Topology;
-use crate::disjoint_sets::DisjointSets;
 use crate::edge_table::{Edge, EdgeTable, apex, ascends, ends};
 use crate::triangle::{self, unit};
 use crate::weld::drop_unused;

@@ -23,13 +23,16 @@ pub(crate) struct Crossing {
 }
 
 impl Ray {
+    #[inline]
     pub(super) fn new(origin: &Point3<f64>, direction: &Vector3<f64>) -> Self {
-        let z = direction.iamax();
-        let (x, y) = ((z + 1) % 3, (z + 2) % 3);
-        let axes = if direction[z] < 0.0 { [y, x, z] } else { [x, y, z] };
+        let size = direction.abs();
+        let z = usize::from(size.y > size.x);
+        let z = if size.z > size[z] { 2 } else { z };
+        let descends = usize::from(direction[z] < 0.0);
+        let (x, y) = ((z + 1 + descends) % 3, (z + 2 - descends) % 3);
         let inverse = direction[z].recip();
-        let shear = [direction[axes[0]] * inverse, direction[axes[1]] * inverse, inverse];
-        Self { origin: axes.map(|axis| origin[axis]), axes, shear }
+        let shear = [direction[x] * inverse, direction[y] * inverse, inverse];
+        Self { origin: [origin[x], origin[y], origin[z]], axes: [x, y, z], shear }
     }
 
     /// The crossing, if it lies ahead of the origin and before `reach`. Edges count as inside.

@@ -1,7 +1,8 @@
 //! Leaving out the specks that a ragged surface breaks into.
 
+use viscera_core::internal::DisjointSets;
+
 use super::{Draft, shape};
-use crate::disjoint_sets::DisjointSets;
 
 /// A piece is a speck if it has less volume than this many average tetrahedra, and under this
 /// share of the whole.

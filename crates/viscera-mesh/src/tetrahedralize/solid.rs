@@ -2,9 +2,9 @@
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::DisjointSets;
 
 use super::TetrahedralizeError;
-use crate::disjoint_sets::DisjointSets;
 use crate::edge_table::{Edge, EdgeTable};
 use crate::{RepairOptions, SurfaceIndex, TriMesh, repair};
 

@@ -5,13 +5,13 @@
 
 use nalgebra::Point3;
 use rayon::prelude::*;
+use viscera_core::internal::DisjointSets;
 
 use super::Draft;
 use super::detail::Detail;
 use super::pieces::Pieces;
 use super::shape::edges_of;
 use super::solid::Solid;
-use crate::disjoint_sets::DisjointSets;
 
 /// A cut keeps this share of its edge from either end.
 const MARGIN: f64 = 0.04;

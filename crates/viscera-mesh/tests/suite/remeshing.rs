@@ -3,9 +3,10 @@ use std::f64::consts::PI;
 use approx::assert_relative_eq;
 use nalgebra::Point3;
 use viscera_core::Seed;
+use viscera_mesh::internal::DynamicMesh;
 use viscera_mesh::{
-    DecimateOptions, DynamicMesh, RemeshError, RemeshOptions, SmoothOptions, Subdivision,
-    SurfaceIndex, SurfacePoint, Topology, TriMesh, curvature, decimate, remesh, remesh_graded,
+    DecimateOptions, RemeshError, RemeshOptions, SmoothOptions, Subdivision, SurfaceIndex,
+    SurfacePoint, Topology, TriMesh, curvature, decimate, remesh, remesh_graded,
     self_intersections, shapes, smooth, subdivide,
 };
 

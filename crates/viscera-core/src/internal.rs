@@ -1,0 +1,16 @@
+//! What Viscera's crates share among themselves.
+//!
+//! This module is no part of the public interface: any release may change or remove what is in it.
+//! That is why the crates ask for one another's exact version.
+
+mod disjoint_sets;
+mod extension;
+mod json;
+mod lbfgs;
+mod statistics;
+
+pub use disjoint_sets::DisjointSets;
+pub use extension::has_extension;
+pub use json::JsonFormat;
+pub use lbfgs::{Evaluation, Lbfgs, LbfgsOptions};
+pub use statistics::{centroid, quantile};
