@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use viscera_core::internal::has_extension;
 use viscera_core::{Rgb, Volume};
 
-use crate::format::has_extension;
 use crate::{Fault, ImageFile, MeshFile, ReadError, Segmentation, TetFile, image, mesh, volume};
 
 /// What a file turned out to hold.

@@ -34,6 +34,7 @@ pub enum Fault {
     Io(io::Error),
     /// The file's extension names no format that suits the call.
     #[error("its extension is not that of {expected}; use one of {extensions}")]
+    #[non_exhaustive]
     UnknownFormat {
         /// The kind of data that the call handles.
         expected: &'static str,
@@ -54,6 +55,7 @@ pub enum Fault {
     Ambiguous(String),
     /// The data is larger than one of the [`limits`](crate::limits).
     #[error("{count} {what} are over the limit of {limit}; reduce or split the data")]
+    #[non_exhaustive]
     OverLimit {
         /// What was counted.
         what: &'static str,
@@ -88,7 +90,7 @@ impl Fault {
     }
 
     pub(crate) fn writing(self, path: &Path) -> WriteError {
-        WriteError { path: path.to_owned(), fault: self }
+        WriteError { path: crate::folder::destination(path), fault: self }
     }
 }
 
@@ -118,6 +120,7 @@ fn describe(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "there is no such file or folder; check the path".to_owned(),
         io::ErrorKind::StorageFull => "the disk is full; free some space".to_owned(),
+        io::ErrorKind::QuotaExceeded => "the disk quota is used up; free some space".to_owned(),
         _ => error.to_string().to_lowercase(),
     }
 }

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use viscera_core::internal::has_extension;
+
 use crate::Fault;
 
 /// The formats that suit one call, each under its extension.
@@ -23,12 +25,6 @@ impl<F: Copy> Formats<F> {
         let dotted = self.by_extension.iter().map(|(extension, _)| format!(".{extension}"));
         dotted.collect::<Vec<_>>().join(" ")
     }
-}
-
-/// Whether the name ends in `extension`, which is in lower case and may have several parts.
-pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.'))
 }
 
 /// The name of the file that goes with `path` under another extension, in the same case.

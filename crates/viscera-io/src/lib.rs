@@ -5,11 +5,11 @@
 //! | surfaces | [`read_mesh`] | [`write_mesh`], [`write_obj`] |
 //! | textured parts | [`read_glb`] | [`write_glb`] |
 //! | tetrahedra | [`read_tets`] | [`write_tets`], [`encode_tets`] |
-//! | volumes | [`read_volume`] | [`write_volume`] |
+//! | volumes | [`read_volume`] | [`write_volume`], [`write_labels`] |
 //! | images | [`read_image`] | [`write_image`], [`encode_png`] |
 //! | whichever of these a file holds | [`read_any`] | |
 //! | tables | [`read_table`] | |
-//! | text, bytes | [`read_text`], [`read_file`] | [`write_file`], [`StagedFolder`] |
+//! | text, bytes | [`read_text`], [`read_text_file`], [`read_file`] | [`write_file`], [`StagedFolder`] |
 //!
 //! The extension chooses the format, in any case. Geometry arrives in the patient's RAS frame. A
 //! damaged file, or one over the [`limits`], gives an error that names the cause, and a file is
@@ -43,18 +43,25 @@ mod text;
 mod unit;
 mod volume;
 
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::image::StoredImage;
+}
+
 pub use contents::{Contents, DataKind, read_any};
 pub use error::{Fault, ReadError, WriteError};
 pub use file::{read_file, write_file};
 pub use folder::StagedFolder;
 pub use image::{ImageFile, Pixel, encode_png, read_image, write_image};
-pub use mesh::gltf::{Clearcoat, GlbPart, read_glb, write_glb};
+pub use mesh::gltf::{GlbPart, read_glb, write_glb};
 pub use mesh::obj::write_obj;
 pub use mesh::{
     MeshFile, TetArrays, TetFile, encode_tets, read_mesh, read_tets, write_mesh, write_tets,
 };
 pub use name::safe_file_name;
 pub use table::{Table, read_table};
-pub use text::read_text;
+pub use text::{TextFile, read_text, read_text_file};
 pub use unit::{Unit, UnknownUnit};
-pub use volume::{Segmentation, Voxel, read_volume, write_volume};
+pub use volume::{Segmentation, Voxel, read_volume, write_labels, write_volume};

@@ -1,5 +1,6 @@
 //! Tables of text, as spreadsheets and ImageJ save them.
 
+mod header;
 mod layout;
 mod number;
 mod remarks;
@@ -15,6 +16,7 @@ use layout::{Layout, Row};
 pub struct Table {
     path: PathBuf,
     delimiter: u8,
+    heading: Vec<Row>,
     columns: Vec<String>,
     rows: Vec<Row>,
 }
@@ -34,8 +36,8 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table, ReadError> {
 
 impl Table {
     fn parse(path: &Path, text: &str) -> Result<Self, Fault> {
-        let Layout { delimiter, columns, rows } = Layout::detect(text)?;
-        Ok(Self { path: path.to_owned(), delimiter, columns, rows })
+        let Layout { delimiter, heading, columns, rows } = Layout::detect(text)?;
+        Ok(Self { path: path.to_owned(), delimiter, heading, columns, rows })
     }
 
     /// The names in the header.
@@ -71,26 +73,17 @@ impl Table {
     }
 
     fn find(&self, name: &str) -> Result<usize, Fault> {
-        let simplifications: [fn(&str) -> String; 3] = [str::to_owned, plain, without_unit];
-        for (simplify, wanted) in
-            simplifications.iter().zip([name.to_owned(), plain(name), plain(name)])
+        const SHOWN_COLUMNS: usize = 20;
+        if let Some(index) = position(&self.columns, name)? {
+            return Ok(index);
+        }
+        // A row of data that has no number at all can pass for the header, and that for a title.
+        for pair in self.heading.windows(2).filter(|pair| pair[0].cells.len() >= self.columns.len())
         {
-            let mut matches =
-                (0..self.columns.len()).filter(|&i| simplify(&self.columns[i]) == wanted);
-            match (matches.next(), matches.next()) {
-                (Some(index), None) => return Ok(index),
-                (Some(first), Some(second)) => {
-                    return Err(Fault::Ambiguous(format!(
-                        "columns {} and {} both answer to {}; rename one",
-                        first + 1,
-                        second + 1,
-                        quote(name)
-                    )));
-                }
-                _ => {}
+            if let Some(index) = position(&pair[0].cells, name)? {
+                return Err(number::not_a_number(&pair[1], index, &pair[0].cells[index]));
             }
         }
-        const SHOWN_COLUMNS: usize = 20;
         let names: Vec<String> = self.columns.iter().take(SHOWN_COLUMNS).map(quote).collect();
         Err(Fault::malformed(format!(
             "no column is called {}; choose among {}",
@@ -98,6 +91,29 @@ impl Table {
             names.join(", ")
         )))
     }
+}
+
+/// The column that answers to `name`, the more exact matches first.
+fn position(columns: &[String], name: &str) -> Result<Option<usize>, Fault> {
+    let simplifications: [fn(&str) -> String; 3] = [str::to_owned, plain, without_unit];
+    for (simplify, wanted) in
+        simplifications.iter().zip([name.to_owned(), plain(name), plain(name)])
+    {
+        let mut matches = (0..columns.len()).filter(|&i| simplify(&columns[i]) == wanted);
+        match (matches.next(), matches.next()) {
+            (Some(first), Some(second)) => {
+                return Err(Fault::Ambiguous(format!(
+                    "columns {} and {} both answer to {}; rename one",
+                    first + 1,
+                    second + 1,
+                    quote(name)
+                )));
+            }
+            (Some(index), None) => return Ok(Some(index)),
+            _ => {}
+        }
+    }
+    Ok(None)
 }
 
 fn plain(name: &str) -> String {

@@ -12,14 +12,39 @@ use crate::{Fault, ReadError, limits};
 ///
 /// UTF-8 and UTF-16 are recognized with or without a mark, UTF-32 with one. Anything else is taken
 /// as Windows-1252, which includes Latin-1. In another legacy code page numbers and ASCII words
-/// come out right, and other letters do not.
+/// come out right, and other letters do not; [`read_text_file`] tells when that may be so.
 ///
 /// # Errors
 /// If the file cannot be read, is over [`limits::TEXT_BYTES`], or is not text.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, ReadError> {
+    read_text_file(path).map(|file| file.text)
+}
+
+/// A text, and how sure its letters are.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TextFile {
+    /// What [`read_text`] returns.
+    pub text: String,
+    /// Whether some bytes were not Unicode, and were taken as Windows-1252.
+    pub is_guessed: bool,
+}
+
+/// As [`read_text`], for a caller to whom it matters that letters may be wrong.
+///
+/// # Errors
+/// As [`read_text`].
+pub fn read_text_file(path: impl AsRef<Path>) -> Result<TextFile, ReadError> {
     let path = path.as_ref();
-    let read = || tidy(&decode(&to_narrow(read_at_most(path, limits::TEXT_BYTES)?)?));
-    read().map_err(|fault| fault.reading(path))
+    let bytes = read_at_most(path, limits::TEXT_BYTES);
+    bytes.and_then(TextFile::from_bytes).map_err(|fault| fault.reading(path))
+}
+
+impl TextFile {
+    fn from_bytes(bytes: Vec<u8>) -> Result<Self, Fault> {
+        let bytes = to_narrow(bytes)?;
+        Ok(Self { text: tidy(&decode(&bytes))?, is_guessed: str::from_utf8(&bytes).is_err() })
+    }
 }
 
 fn tidy(text: &str) -> Result<String, Fault> {
@@ -120,7 +145,14 @@ mod tests {
     use super::*;
 
     fn read(bytes: &[u8]) -> Result<String, Fault> {
-        tidy(&decode(&to_narrow(bytes.to_vec())?))
+        TextFile::from_bytes(bytes.to_vec()).map(|file| file.text)
+    }
+
+    #[test]
+    fn only_legacy_letters_are_a_guess() {
+        let files: [&[u8]; 5] = [b"e", b"\xc3\xa9", b"\xff\xfe\xe9\0", b"\xe9", b"\xc3\xa9\xe9"];
+        let guesses = files.map(|bytes| TextFile::from_bytes(bytes.to_vec()).unwrap().is_guessed);
+        assert_eq!(guesses, [false, false, false, true, true]);
     }
 
     #[test]

@@ -80,7 +80,14 @@ fn encode<P: Pixel>(image: &Image<P>, format: ImageFormat) -> Result<Vec<u8>, Fa
     if limits::check("pixels", image.pixels().len(), limits::PIXELS)? == 0 {
         return Err(Fault::malformed("the image is empty; there is nothing to write"));
     }
-    let (picture, mut bytes) = (P::to_picture(image), Vec::new());
+    encode_picture(&P::to_picture(image), format)
+}
+
+pub(super) fn encode_picture(
+    picture: &DynamicImage,
+    format: ImageFormat,
+) -> Result<Vec<u8>, Fault> {
+    let mut bytes = Vec::new();
     let written = match format {
         ImageFormat::Jpeg => {
             picture.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY))

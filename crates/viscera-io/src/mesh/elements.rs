@@ -52,6 +52,7 @@ pub(crate) struct Elements {
     pub(super) regions: Vec<usize>,
     pub(super) arrays: TetArrays,
     pub(super) declared_unit: Option<Unit>,
+    pub(super) has_attributes: bool,
     pub(super) is_lps: bool,
 }
 
@@ -144,8 +145,10 @@ impl Elements {
 
     /// The file's surface, which for a volume mesh is its boundary.
     pub(crate) fn into_surface(mut self) -> Result<MeshFile, Fault> {
+        let has_attributes = self.has_attributes;
         if self.has_tets() {
-            return Ok(MeshFile { mesh: self.into_tets()?.mesh.boundary(), declared_unit: None });
+            let mesh = self.into_tets()?.mesh.boundary();
+            return Ok(MeshFile { mesh, declared_unit: None, has_attributes });
         }
         if self.triangles.is_empty() {
             return Err(Fault::unsupported(format!(
@@ -159,7 +162,7 @@ impl Elements {
             triangulate(&mut self.triangles[fan], &self.points)?;
         }
         let mesh = TriMesh::new(self.points, self.triangles).map_err(refused)?;
-        Ok(MeshFile { mesh, declared_unit: self.declared_unit })
+        Ok(MeshFile { mesh, declared_unit: self.declared_unit, has_attributes })
     }
 
     pub(crate) fn into_tets(mut self) -> Result<TetFile, Fault> {

@@ -20,7 +20,13 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<Elements, Fault> {
     while let Some(mut line) = file.line() {
         let text = line.rest();
         match line.next_word() {
-            Some(b"v" | b"V") => elements.push_point(line.before_comment().point("a vertex")?)?,
+            Some(b"v" | b"V") => {
+                let mut numbers = line.before_comment();
+                elements.push_point(numbers.point("a vertex")?)?;
+                // A fourth number is a weight, and three more are a colour.
+                elements.has_attributes |= numbers.next_word().and(numbers.next_word()).is_some();
+            }
+            Some(b"vt") => elements.has_attributes = true,
             Some(b"f" | b"F" | b"fo") => {
                 read_face(line.clone().before_comment(), elements.points.len(), &mut corners)?;
                 elements.push_cell(Cell::Polygon, &corners)?;

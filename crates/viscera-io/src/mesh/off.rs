@@ -11,8 +11,8 @@ use crate::text::find;
 
 pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let mut file = Scanner::new(bytes);
-    let (vertices, faces) = read_counts(&mut file)?;
     let mut elements = Elements::default();
+    let (vertices, faces) = read_counts(&mut file, &mut elements)?;
     // Normals and colours may follow on each line, and are passed over.
     for _ in 0..vertices {
         elements.push_point(file.uncommented_line("the vertices")?.point("a vertex")?)?;
@@ -29,7 +29,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     Ok(elements)
 }
 
-fn read_counts(file: &mut Scanner) -> Result<(usize, usize), Fault> {
+fn read_counts(file: &mut Scanner, elements: &mut Elements) -> Result<(usize, usize), Fault> {
     let what = "the header";
     let mut line = file.uncommented_line(what)?;
     // The keyword is optional, and ModelNet runs the counts into it, as in "OFF490 518 0".
@@ -40,6 +40,8 @@ fn read_counts(file: &mut Scanner) -> Result<(usize, usize), Fault> {
                 "only text OFF in three dimensions is read; export that",
             ));
         }
+        // "ST" announces texture coordinates, and "C" colours.
+        elements.has_attributes = variant.iter().any(|letter| b"SC".contains(letter));
         if line.clone().next_word().is_none() {
             line = file.uncommented_line(what)?;
         }

@@ -27,6 +27,7 @@ struct Property {
 enum Role {
     Coordinate(usize),
     Corners(Cell),
+    Normal,
     Other,
 }
 
@@ -35,6 +36,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let mut elements = Elements::default();
     let (storage, tables) = read_header(&mut file, &mut elements)?;
     for table in tables.iter().filter(|table| !table.properties.is_empty()) {
+        elements.has_attributes |= table.properties.iter().any(|p| p.role == Role::Other);
         read_table(&mut file, table, storage, &mut elements)?;
     }
     Ok(elements)
@@ -88,6 +90,7 @@ fn read_property(mut line: Scanner, table: &str) -> Result<Property, Fault> {
         ("VERTEX", "Z", None) => Role::Coordinate(2),
         ("FACE", "VERTEX_INDICES" | "VERTEX_INDEX", Some(_)) => Role::Corners(Cell::Polygon),
         ("TRISTRIPS", "VERTEX_INDICES", Some(_)) => Role::Corners(Cell::Strip),
+        (_, "NX" | "NY" | "NZ", None) => Role::Normal,
         _ => Role::Other,
     };
     Ok(Property { role, list, scalar })
@@ -113,8 +116,8 @@ fn read_table(
             let length = list.map_or(Ok(1), |list| file.stored_whole(list, storage, what))?;
             for _ in 0..length {
                 match (role, storage) {
-                    (Role::Other, Storage::Text) => drop(file.word(what)?),
-                    (Role::Other, _) => drop(file.take(scalar.size(), what)?),
+                    (Role::Normal | Role::Other, Storage::Text) => drop(file.word(what)?),
+                    (Role::Normal | Role::Other, _) => drop(file.take(scalar.size(), what)?),
                     (Role::Coordinate(axis), _) => {
                         point[axis] = file.stored(scalar, storage, what)?
                     }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use viscera_core::internal::has_extension;
 use viscera_mesh::TetMesh;
 
 use super::elements::{Cell, Elements};
@@ -9,7 +10,7 @@ use super::numbering::Numbering;
 use super::rows::Rows;
 use crate::Fault;
 use crate::file::read_companion;
-use crate::format::{has_extension, sibling};
+use crate::format::sibling;
 use crate::limits::check_elements;
 use crate::scanner::Scanner;
 use crate::text::to_narrow;

@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use super::header;
 use super::number::is_number;
-use super::remarks::{drop_summaries, holds_units, is_comment, is_gap};
+use super::remarks::{drop_summaries, holds_units, is_comment};
 use crate::Fault;
 
 /// In order of preference: a comma or a space may also be part of a number.
 const DELIMITERS: [u8; 5] = *b"\t;|, ";
 
 /// How many rows are looked at to find the delimiter and the header.
-const SAMPLE: usize = 200;
+pub(super) const SAMPLE: usize = 200;
 
 #[derive(Debug, Clone)]
 pub(super) struct Row {
@@ -24,18 +25,16 @@ impl Row {
         self.cells.get(index).map_or("", String::as_str)
     }
 
-    fn count(&self, test: impl Fn(&str) -> bool) -> usize {
-        self.cells.iter().filter(|cell| test(cell)).count()
-    }
-
     /// Whether numbers are all that the row holds.
-    fn is_numeric(&self) -> bool {
+    pub(super) fn is_numeric(&self) -> bool {
         self.cells.iter().all(|cell| cell.is_empty() || is_number(cell))
     }
 }
 
 pub(super) struct Layout {
     pub(super) delimiter: u8,
+    /// The header, if there is one, after the rows above it.
+    pub(super) heading: Vec<Row>,
     pub(super) columns: Vec<String>,
     pub(super) rows: Vec<Row>,
 }
@@ -48,10 +47,10 @@ impl Layout {
             _ => DELIMITERS.into_iter().find(|&delimiter| parts(text, delimiter)).unwrap_or(b'\t'),
         };
         let mut rows: Vec<Row> = split(text, delimiter).collect();
-        let columns: Vec<String> = match find_header(&rows) {
-            Some(index) => {
-                rows.drain(..=index).next_back().map(|row| row.cells).unwrap_or_default()
-            }
+        let data_start = header::find(&rows).map_or(0, |header| header + 1);
+        let heading = Vec::from_iter(rows.drain(..data_start));
+        let columns: Vec<String> = match heading.last() {
+            Some(header) => header.cells.clone(),
             None => (1..=usual_width(&rows)).map(|number| number.to_string()).collect(),
         };
         rows.retain(|row| row.cells != columns && !is_comment(row));
@@ -69,7 +68,7 @@ impl Layout {
                 columns.len()
             )));
         }
-        Ok(Self { delimiter, columns, rows })
+        Ok(Self { delimiter, heading, columns, rows })
     }
 }
 
@@ -114,33 +113,11 @@ fn parts(text: &str, delimiter: u8) -> bool {
 }
 
 /// The commonest number of cells in a row, and of equally common ones that of the later rows.
-fn usual_width(rows: &[Row]) -> usize {
+pub(super) fn usual_width(rows: &[Row]) -> usize {
     let mut tally = BTreeMap::new();
     for (index, row) in rows.iter().take(SAMPLE).enumerate() {
         let (count, latest) = tally.entry(row.cells.len()).or_insert((0, 0));
         (*count, *latest) = (*count + 1, index);
     }
     tally.into_iter().max_by_key(|&(_, rank)| rank).map_or(0, |(width, _)| width)
-}
-
-/// The header is the fullest row of names above the data, and the last of equally full ones.
-fn find_header(rows: &[Row]) -> Option<usize> {
-    let (sample, width) = (&rows[..rows.len().min(SAMPLE)], usual_width(rows));
-    let lower_half = &sample[sample.len() / 2..];
-    let holds_numbers = |&column: &usize| {
-        2 * lower_half.iter().filter(|row| is_number(row.cell(column))).count() > lower_half.len()
-    };
-    let numeric: Vec<usize> = (0..width).filter(holds_numbers).collect();
-    if numeric.is_empty() {
-        return sample.iter().position(|row| row.cells.len() >= width);
-    }
-    let is_data = |row: &Row| {
-        let numbers = numeric.iter().filter(|&&column| is_number(row.cell(column))).count();
-        2 * numbers > numeric.len() || numbers > 0 && row.is_numeric()
-    };
-    let above = &sample[..sample.iter().position(is_data).unwrap_or(1)];
-    let fullness = |row: &Row| {
-        row.count(|cell| !cell.is_empty() && !is_number(cell) && !is_gap(cell)).min(width)
-    };
-    (0..above.len()).max_by_key(|&index| (!holds_units(&above[index]), fullness(&above[index])))
 }

@@ -1,6 +1,6 @@
 //! Numbers as people write them: with a decimal point or comma, and perhaps grouped in thousands.
 
-use super::Table;
+use super::{Row, Table};
 use crate::Fault;
 use crate::error::quote;
 
@@ -45,7 +45,7 @@ pub(super) fn parse_column(table: &Table, index: usize) -> Result<Vec<f64>, Faul
     let mark = evident_mark(table.rows.iter().map(|row| row.cell(index)))
         .or_else(|| evident_mark(all_cells));
     let name = quote(&table.columns[index]);
-    let parse_row = |row: &super::Row| {
+    let parse_row = |row: &Row| {
         let (line, cell) = (row.line, row.cell(index));
         // Without evidence a point marks decimals, except where semicolons hint at decimal commas.
         let is_doubtful = || cell.contains(',') || table.delimiter == b';';
@@ -63,11 +63,15 @@ pub(super) fn parse_column(table: &Table, index: usize) -> Result<Vec<f64>, Faul
                  above; use one mark",
                 quote(cell)
             ))),
-            (None, _) => Err(Fault::malformed(format!(
-                "line {line}: {} in column {name} is not a number; correct it or remove the row",
-                quote(cell)
-            ))),
+            (None, _) => Err(not_a_number(row, index, &table.columns[index])),
         }
     };
     table.rows.iter().map(parse_row).collect()
+}
+
+pub(super) fn not_a_number(row: &Row, index: usize, column: &str) -> Fault {
+    let (line, cell, column) = (row.line, quote(row.cell(index)), quote(column));
+    Fault::malformed(format!(
+        "line {line}: {cell} in column {column} is not a number; correct it or remove the row"
+    ))
 }

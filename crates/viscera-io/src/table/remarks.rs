@@ -29,6 +29,9 @@ const UNITS: [&str; 17] = [
 /// What programs write where they have no number.
 const GAPS: [&str; 8] = ["nan", "inf", "-inf", "infinity", "na", "n/a", "null", "?"];
 
+/// What people write there, without its dots.
+const EXCUSES: [&str; 8] = ["nd", "na", "none", "missing", "unknown", "failed", "tbd", "pending"];
+
 pub(super) fn is_comment(row: &Row) -> bool {
     row.cell(0).starts_with("```")
         || row.cell(0).starts_with('#')
@@ -40,6 +43,17 @@ pub(super) fn is_gap(cell: &str) -> bool {
     let cell = cell.to_ascii_lowercase();
     GAPS.contains(&cell.trim_start_matches('#'))
         || cell.starts_with('#') && cell.ends_with('!') && !cell.contains(' ')
+}
+
+/// Whether a cell is meant as a number: it is one, also hedged or with a unit, or marks a gap.
+pub(super) fn stands_for_a_number(cell: &str) -> bool {
+    let figure = cell.trim_start_matches(['<', '>', '=', '~', '≤', '≥', '≈', ' ']);
+    let base = figure.trim_end_matches(['^', '2', '3', '²', '³']);
+    let has_unit = |unit: &&str| base.strip_suffix(unit).is_some_and(|rest| is_number(rest.trim()));
+    is_number(figure)
+        || UNITS.iter().any(has_unit)
+        || is_gap(cell)
+        || EXCUSES.contains(&cell.to_ascii_lowercase().replace('.', "").as_str())
 }
 
 /// Whether every cell is empty, in brackets, or a unit or a power of one.

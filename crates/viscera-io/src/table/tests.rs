@@ -55,6 +55,28 @@ fn what_cannot_be_read_is_named_with_its_line() {
 }
 
 #[test]
+fn a_first_row_without_numbers_is_blamed_and_not_the_header() {
+    for (first, cell, keeps_header) in [
+        ("a,n.d.,low", "n.d.", true),
+        ("a,12 mm2,<0.5", "12 mm2", true),
+        ("a,lost,lost", "lost", true),
+        ("s0.tif,torn,folded", "torn", true),
+        ("a,torn,folded", "torn", false),
+    ] {
+        let text =
+            format!("Grains\nLabel,Area,Round\n{first}\ns1.tif,1,2\ns2.tif,3,4\ns3.tif,5,6\n");
+        let expected = format!("line 3: \"{cell}\" in column \"Area\" is not a number");
+        assert!(areas(&text).unwrap_err().starts_with(&expected), "{first}");
+        let table = Table::parse(Path::new("t"), &text).unwrap();
+        assert!(!keeps_header || table.texts("Label").unwrap().len() == 4, "{first}");
+    }
+    for text in [" ,Area\n1,torn\n2,5\n3,6\n4,7\n", "Area\ntorn\n5\n6\n7\n"] {
+        assert!(areas(text).unwrap_err().starts_with("line 2: \"torn\" in column \"Area\""));
+    }
+    assert_eq!(areas("Operator,Anonymous\nLabel,Area\na,1\nb,2\nc,3\n"), Ok(vec![1.0, 2.0, 3.0]));
+}
+
+#[test]
 fn columns_without_a_header_are_numbered() {
     let table = Table::parse(Path::new("t"), "1.5,up\n2.5,down\n").unwrap();
     assert_eq!(table.numbers("1").unwrap(), [1.5, 2.5]);

@@ -177,7 +177,7 @@ fn read_segments(header: &Header) -> Result<Vec<Segment>, Fault> {
 }
 
 pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, Fault> {
-    let Layout { grid, scalar, channels, .. } = &stored.layout;
+    let Layout { grid, scalar, channels, segments, .. } = &stored.layout;
     let kind = match scalar {
         Scalar::U8 => "uint8",
         Scalar::U16 => "uint16",
@@ -191,11 +191,22 @@ pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, Fault> {
     let [x, y, z] = grid.size();
     let [i, j, k] = [0, 1, 2].map(|axis| join(grid.axes().column(axis), ","));
     let origin = join(&grid.origin().coords, ",");
+    let segment = |(index, Segment { name, layer, value }): (usize, &Segment)| {
+        let key = format!("Segment{index}");
+        format!(
+            "{key}_ID:=Segment_{value}\n{key}_Name:={name}\n{key}_Layer:={layer}\n\
+             {key}_LabelValue:={value}\n{key}_Extent:=0 {} 0 {} 0 {}\n",
+            x - 1,
+            y - 1,
+            z - 1
+        )
+    };
+    let segments: String = segments.iter().enumerate().map(segment).collect();
     let header = format!(
         "NRRD0004\ntype: {kind}\ndimension: {dimension}\nspace: right-anterior-superior\n\
          sizes: {list_size}{x} {y} {z}\nspace directions: {list_step}({i}) ({j}) ({k})\n\
          kinds: {list_kind}domain domain domain\nendian: little\nencoding: gzip\n\
-         space units: \"mm\" \"mm\" \"mm\"\nspace origin: ({origin})\n\n"
+         space units: \"mm\" \"mm\" \"mm\"\nspace origin: ({origin})\n{segments}\n"
     );
     Ok([header.into_bytes(), gzip(&stored.bytes)?].concat())
 }

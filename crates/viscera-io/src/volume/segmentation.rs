@@ -6,7 +6,7 @@ use viscera_core::{Grid, Volume};
 
 use super::stored::{Stored, collect};
 use crate::Fault;
-use crate::error::quote;
+use crate::error::{quote, without_controls};
 
 /// One entry of a `.seg.nrrd` header.
 #[derive(Debug, Clone)]
@@ -125,6 +125,18 @@ impl Segmentation {
             self.runs().fold((0, 0), |(runs, voxels), run| (runs + 1, voxels + run.len()));
         self.names.is_empty() && 2 * runs > voxels && self.voxel_counts().len() > MANY_VALUES
     }
+}
+
+/// A segment for each label that has a voxel or a name, unless none has a name.
+pub(super) fn segments(labels: &Volume<u32>, names: &BTreeMap<u32, String>) -> Vec<Segment> {
+    if names.is_empty() {
+        return Vec::new();
+    }
+    let present = labels.values().chunk_by(u32::eq).map(|run| run[0]);
+    let mut values = BTreeSet::new();
+    values.extend(present.chain(names.keys().copied()).filter(|&value| value != 0));
+    let name = |value| without_controls(names.get(&value).map_or("", String::as_str));
+    values.into_iter().map(|value| Segment { name: name(value), layer: 0, value }).collect()
 }
 
 fn renumber(layers: &mut [Volume<u32>], segments: &mut [Segment]) -> Result<(), Fault> {

@@ -3,6 +3,7 @@ use std::io::Cursor;
 use image::{DynamicImage, ImageBuffer, ImageFormat, Luma, Rgb, Rgba};
 use viscera_core::Image;
 use viscera_core::colour::to_bytes;
+use viscera_io::internal::StoredImage;
 use viscera_io::{ImageFile, read_image, write_image};
 
 use crate::{Folder, Sample, bytes, packed};
@@ -114,4 +115,37 @@ fn every_type_of_pixel_can_be_written_in_every_format() {
         check(write_image(&path, &Image::filled(3, 2, true)));
         assert!(write_image(&path, &Image::filled(0, 2, true)).is_err());
     }
+}
+
+/// What `picture` becomes on the way from PNG or TIFF to the format of `name`, and the warnings.
+fn saved_as(picture: &DynamicImage, name: &str) -> (DynamicImage, String) {
+    let folder = Folder::new();
+    let format = if picture.as_rgb32f().is_some() { ImageFormat::Tiff } else { ImageFormat::Png };
+    let stored = StoredImage::read(&folder.put("in", encoded(picture.clone(), format))).unwrap();
+    let losses = stored.write(&folder.path(name)).unwrap();
+    (image::open(folder.path(name)).unwrap(), losses.join("\n"))
+}
+
+#[test]
+fn a_picture_keeps_its_depth_and_alpha_wherever_there_is_room() {
+    let grey = ImageBuffer::from_fn(4, 1, |x, _| Luma([1365 * x as u16])).into();
+    let deep = ImageBuffer::from_fn(4, 1, |x, _| Rgba([1, 258, 40_000, 20_001 * x as u16])).into();
+    let faded = ImageBuffer::from_fn(4, 1, |x, _| Rgba([9, 8, 7, 1 + 70 * x as u8])).into();
+    let float = ImageBuffer::from_fn(4, 1, |x, _| Rgb([-1.5 + x as f32; 3])).into();
+    for (picture, name) in [
+        (&grey, "a.png"),
+        (&grey, "a.tif"),
+        (&deep, "a.tif"),
+        (&faded, "a.webp"),
+        (&faded, "a.bmp"),
+        (&float, "a.tif"),
+    ] {
+        assert_eq!(saved_as(picture, name), (picture.clone(), String::new()), "{name}");
+    }
+
+    let (shallow, warning) = saved_as(&grey, "a.bmp");
+    assert_eq!(shallow.into_luma8().into_raw(), [0, 85, 170, 255]);
+    assert!(warning.starts_with("16 bits became 8, with 0 as black and 4095 as white"));
+    assert!(saved_as(&float, "a.png").1.starts_with("32 bits became 16, with -1.5 as black"));
+    assert!(saved_as(&faded, "a.jpg").1.starts_with("transparency was left out"));
 }

@@ -103,3 +103,36 @@ fn obj_indexes_texture_coordinates_apart_from_positions() {
             .ends_with("vt 0.0 0.25\nvt 1.0 0.0\nf 1/2 2/1 3/2\n")
     );
 }
+
+#[test]
+fn attributes_other_than_normals_are_noticed() {
+    let (folder, points) = (Folder::new(), "0 0 0\n1 0 0\n0 1 0\n");
+    let obj = |extra: &str| format!("v 0 0 0\nv 1 0 0\nv 0 1 0 {extra}\nf 1 2 3\n");
+    let ply = |extra: &str| {
+        let [x, y, z, extra] =
+            ["x", "y", "z", extra].map(|name| format!("property float {name}\n"));
+        format!(
+            "ply\nformat ascii 1.0\nelement vertex 3\n{x}{y}{z}{extra}element face 1\n\
+             property list uchar int vertex_indices\nend_header\n{}3 0 1 2\n",
+            points.replace('\n', " 1\n")
+        )
+    };
+    let off =
+        |variant: &str| format!("{variant}\n3 1 0\n{}3 0 1 2\n", points.replace('\n', " 1 1 1\n"));
+    let vtk = |section: &str| {
+        format!(
+            "# vtk DataFile Version 3.0\n\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n{points}\
+             POLYGONS 1 4\n3 0 1 2\nPOINT_DATA 3\n{section} a float\n{points}"
+        )
+    };
+    for (name, texts) in [
+        ("a.obj", [obj("1.0"), obj("1 0 0")]),
+        ("a.ply", [ply("nx"), ply("red")]),
+        ("a.off", [off("NOFF"), off("COFF")]),
+        ("a.vtk", [vtk("NORMALS"), vtk("VECTORS")]),
+    ] {
+        let has_attributes =
+            |text| viscera_io::read_mesh(folder.put(name, text)).unwrap().has_attributes;
+        assert_eq!(texts.map(has_attributes), [false, true], "{name}");
+    }
+}

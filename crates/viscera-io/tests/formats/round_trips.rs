@@ -8,9 +8,8 @@ use proptest::test_runner::RngSeed;
 use viscera_core::colour::{from_bytes, to_bytes};
 use viscera_core::{Grid, Image, SurfaceMaps, Volume};
 use viscera_io::{
-    Clearcoat, GlbPart, TetArrays, Voxel, encode_tets, read_glb, read_image, read_mesh, read_table,
-    read_tets, read_volume, safe_file_name, write_glb, write_image, write_mesh, write_tets,
-    write_volume,
+    GlbPart, TetArrays, Voxel, encode_tets, read_glb, read_image, read_mesh, read_table, read_tets,
+    read_volume, safe_file_name, write_glb, write_image, write_mesh, write_tets, write_volume,
 };
 use viscera_mesh::{TexturedMesh, TriMesh, shapes};
 
@@ -151,7 +150,7 @@ proptest! {
 fn textured_parts_return_in_their_order() {
     let folder = Folder::new();
     let mut parts = [textured_part("\"liver\" </a> ../é\n", 1), textured_part("spleen", 0)];
-    (parts[0].clearcoat, parts[0].double_sided) = (Some(Clearcoat::new(0.7, 0.1)), true);
+    (parts[0].wet, parts[0].double_sided) = (true, true);
     write_glb(folder.path("scene.glb"), &parts).unwrap();
     let returned = read_glb(folder.path("scene.glb")).unwrap();
     assert_eq!(returned.len(), 2);
@@ -170,10 +169,17 @@ fn textured_parts_return_in_their_order() {
 fn the_gltf_crate_finds_metres_with_y_up_and_an_optional_clearcoat() {
     let folder = Folder::new();
     let mut part = textured_part("liver", 1);
-    part.clearcoat = Some(Clearcoat::new(1.0, 0.1));
+    part.wet = true;
     write_glb(folder.path("scene.glb"), std::slice::from_ref(&part)).unwrap();
     let file = gltf::Gltf::open(folder.path("scene.glb")).unwrap();
-    assert_eq!((file.extensions_used().len(), file.extensions_required().len()), (1, 0));
+    assert_eq!((file.extensions_used().len(), file.extensions_required().len()), (2, 0));
+    let material = file.materials().next().unwrap();
+    let (normal, film) = (material.normal_texture().unwrap(), material.extensions().unwrap());
+    let film = &film["KHR_materials_clearcoat"]["clearcoatNormalTexture"];
+    assert_eq!(
+        (normal.scale(), film),
+        (0.35, &serde_json::json!({"index": normal.texture().index()}))
+    );
     let primitive = file.meshes().next().unwrap().primitives().next().unwrap();
     let reader = primitive.reader(|_| file.blob.as_deref());
     let stored =

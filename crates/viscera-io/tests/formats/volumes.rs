@@ -1,10 +1,10 @@
 use approx::assert_relative_eq;
 use nalgebra::{Matrix3, Point3};
 use viscera_core::{Grid, Rgb, Seed, Volume};
-use viscera_io::{Contents, read_any, read_volume, write_volume};
+use viscera_io::{Contents, read_any, read_volume, write_labels, write_volume};
 
-use crate::Folder;
-use crate::volume_samples::{LABELS, layered_segmentation, volumes};
+use crate::volume_samples::{LABELS, layered_segmentation, nifti_header, patch, volumes};
+use crate::{Folder, bytes, gzip, packed};
 
 fn cube(side: usize) -> Grid {
     Grid::cubic([side; 3], Point3::origin(), 1.0).unwrap()
@@ -49,6 +49,36 @@ fn scans_and_interpolated_labels_are_not_taken_for_labels() {
     write_volume(&path, &Volume::from_fn(cube(3), |[x, ..]| x as f32 / 2.0)).unwrap();
     assert!(matches!(read_any(&path), Ok(Contents::Scalars(_))));
     assert!(read_volume::<u32>(&path).unwrap_err().to_string().contains("[1, 0, 0] holds 0.5"));
+}
+
+#[test]
+fn a_scaled_scan_and_a_dose_arrive_as_their_numbers() {
+    let folder = Folder::new();
+    let stored: [i16; 12] = [-32768, -2000, -1, 0, 1, 2, 100, 2048, 3000, 4095, 9000, 32767];
+    let mut scan = nifti_header();
+    patch(&mut scan, 70, packed([4, 16], i16::to_be_bytes));
+    patch(&mut scan, 112, packed([0.5, -1024.0], f32::to_be_bytes));
+    scan.extend(packed(stored, i16::to_be_bytes));
+    let hounsfield = read_volume::<f32>(folder.put("ct.nii.gz", gzip(&scan))).unwrap();
+    assert_eq!(hounsfield.values(), stored.map(|value| f32::from(value) / 2.0 - 1024.0));
+
+    let grays = [0.0, 1.5e-7, 61.25];
+    let header =
+        "NRRD0004\ntype: float\ndimension: 3\nsizes: 3 1 1\nendian: big\nencoding: raw\n\n";
+    let dose = folder.put("dose.nrrd", bytes![header, packed(grays, f32::to_be_bytes)]);
+    assert_eq!(read_volume::<f32>(dose).unwrap().values(), grays);
+}
+
+#[test]
+fn names_of_labels_are_kept_in_nrrd_alone() {
+    let folder = Folder::new();
+    let labels = Volume::from_fn(cube(3), |[x, ..]| [0, 7, 300][x]);
+    let names = [(300, "Foie: lobe é".to_owned())].into();
+    assert!(!write_labels(folder.path("a.nii"), &labels, &names).unwrap());
+    assert!(write_labels(folder.path("a.seg.nrrd"), &labels, &names).unwrap());
+    let Ok(Contents::Labels(found)) = read_any(folder.path("a.seg.nrrd")) else { panic!() };
+    assert_eq!(found.names(), &names);
+    assert_eq!(found.into_volume().unwrap(), labels);
 }
 
 #[test]

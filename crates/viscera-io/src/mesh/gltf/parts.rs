@@ -4,20 +4,26 @@ use std::path::Path;
 
 use gltf::json::mesh::Semantic;
 use gltf::json::texture::{LINEAR, LINEAR_MIPMAP_LINEAR};
-use gltf::json::{Index, Material, Texture};
+use gltf::json::{Index, Texture};
 use nalgebra::Point2;
+use rayon::prelude::*;
 use serde_json::{Value, json};
-use viscera_core::{Image, SurfaceMaps};
+use viscera_core::SurfaceMaps;
 use viscera_mesh::TexturedMesh;
 
 use super::document::Document;
 use super::scene::{Instance, attribute, instances};
-use super::{Builder, CLEARCOAT, turn};
+use super::{Builder, turn};
 use crate::error::{quote, refused};
 use crate::file::read_data;
 use crate::image::decode_map;
 use crate::mesh::elements::{Elements, require_writable};
 use crate::{Fault, ReadError, WriteError, encode_png, write_file};
+
+const CLEARCOAT: &str = "KHR_materials_clearcoat";
+const SPECULAR: &str = "KHR_materials_specular";
+/// The share of the relief that still shades tissue in which light spreads under the surface.
+const WET_RELIEF: f64 = 0.35;
 
 /// A node of a GLB file, with its mesh and its material.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,33 +35,17 @@ pub struct GlbPart {
     pub mesh: TexturedMesh,
     /// The maps of a material that is not metal.
     pub maps: SurfaceMaps,
-    /// A glossy film, which a viewer without `KHR_materials_clearcoat` leaves out.
-    pub clearcoat: Option<Clearcoat>,
+    /// Whether the surface is tissue under a film of fluid. The film then takes the roughness, the
+    /// full relief and all the gloss, as a clearcoat, and the tissue's own relief is softened.
+    pub wet: bool,
     /// Whether the back of each face is drawn too.
     pub double_sided: bool,
 }
 
-/// A clear film over a material. It follows the material's normal map.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Clearcoat {
-    /// From no film at 0 to a full one at 1.
-    pub strength: f64,
-    /// From a mirror at 0 to matt at 1.
-    pub roughness: f64,
-}
-
-impl Clearcoat {
-    /// A film of the given strength and roughness, each from 0 to 1.
-    pub fn new(strength: f64, roughness: f64) -> Self {
-        Self { strength, roughness }
-    }
-}
-
 impl GlbPart {
-    /// A part that is single-sided and has no clearcoat.
+    /// A part that is dry and single-sided.
     pub fn new(name: impl Into<String>, mesh: TexturedMesh, maps: SurfaceMaps) -> Self {
-        Self { name: name.into(), mesh, maps, clearcoat: None, double_sided: false }
+        Self { name: name.into(), mesh, maps, wet: false, double_sided: false }
     }
 }
 
@@ -65,8 +55,7 @@ impl GlbPart {
 /// an engine has no reason to split or renumber them.
 ///
 /// # Errors
-/// If there is no part, a mesh or map is empty, a clearcoat is out of range, or the file system
-/// refuses.
+/// If there is no part, a mesh or map is empty, or the file system refuses.
 pub fn write_glb(path: impl AsRef<Path>, parts: &[GlbPart]) -> Result<(), WriteError> {
     let path = path.as_ref();
     write_file(path, encode(parts).map_err(|fault| fault.writing(path))?)
@@ -94,11 +83,12 @@ fn encode(parts: &[GlbPart]) -> Result<Vec<u8>, Fault> {
 }
 
 fn push_material(builder: &mut Builder, part: &GlbPart) -> Result<usize, Fault> {
-    let colour = push_texture(builder, &part.maps.colour)?;
-    let normal = push_texture(builder, &part.maps.normal)?;
     // Roughness is read from green and metalness from blue.
-    let roughness =
-        push_texture(builder, &part.maps.roughness.map(|&roughness| [0, roughness, 0]))?;
+    let roughness = part.maps.roughness.map(|&roughness| [0, roughness, 0]);
+    let maps = [&part.maps.colour, &part.maps.normal, &roughness];
+    let files: Vec<_> = maps.into_par_iter().map(encode_png).collect::<Result<_, _>>()?;
+    let textures = Vec::from_iter(files.into_iter().map(|png| push_texture(builder, png)));
+    let (colour, normal, roughness) = (&textures[0], &textures[1], &textures[2]);
     let mut material = json!({
         "name": part.name,
         "pbrMetallicRoughness": {
@@ -109,26 +99,24 @@ fn push_material(builder: &mut Builder, part: &GlbPart) -> Result<usize, Fault> 
         "normalTexture": normal,
         "doubleSided": part.double_sided,
     });
-    if let Some(Clearcoat { strength, roughness }) = part.clearcoat {
-        if ![strength, roughness].iter().all(|value| (0.0..=1.0).contains(value)) {
-            return Err(Fault::malformed(
-                "a clearcoat is out of range; keep its values from 0 to 1",
-            ));
-        }
+    if part.wet {
+        material["normalTexture"]["scale"] = WET_RELIEF.into();
         material["extensions"][CLEARCOAT] = json!({
-            "clearcoatFactor": strength,
-            "clearcoatRoughnessFactor": roughness,
+            "clearcoatFactor": 1.0,
+            "clearcoatRoughnessFactor": 1.0,
+            "clearcoatRoughnessTexture": roughness,
             "clearcoatNormalTexture": normal,
         });
-        builder.root["extensionsUsed"] = json!([CLEARCOAT]);
+        material["extensions"][SPECULAR] = json!({"specularFactor": 0.0});
+        builder.root["extensionsUsed"] = json!([CLEARCOAT, SPECULAR]);
     }
     Ok(builder.push("materials", material))
 }
 
-fn push_texture(builder: &mut Builder, map: &Image<[u8; 3]>) -> Result<Value, Fault> {
-    let view = builder.push_view(encode_png(map)?, None);
+fn push_texture(builder: &mut Builder, png: Vec<u8>) -> Value {
+    let view = builder.push_view(png, None);
     let image = builder.push("images", json!({"bufferView": view, "mimeType": "image/png"}));
-    Ok(json!({"index": builder.push("textures", json!({"source": image, "sampler": 0}))}))
+    json!({"index": builder.push("textures", json!({"source": image, "sampler": 0}))})
 }
 
 /// Reads the parts of a file of [`write_glb`], or of any whose primitives each have normals,
@@ -175,12 +163,7 @@ fn read_part(document: &Document, instance: &Instance) -> Result<GlbPart, Fault>
     let roughness =
         map(pbr.metallic_roughness_texture.as_ref().map(|info| info.index), "roughness map")?;
     let maps = SurfaceMaps::new(colour, normal, roughness.map(|texel| texel[1]));
-    let (clearcoat, double_sided) = (read_clearcoat(material), material.double_sided);
-    Ok(GlbPart { name: instance.name.to_owned(), mesh, maps, clearcoat, double_sided })
-}
-
-fn read_clearcoat(material: &Material) -> Option<Clearcoat> {
-    let clearcoat = material.extensions.as_ref()?.others.get(CLEARCOAT)?;
-    let factor = |key: &str| clearcoat[key].as_f64().unwrap_or(0.0).clamp(0.0, 1.0);
-    Some(Clearcoat::new(factor("clearcoatFactor"), factor("clearcoatRoughnessFactor")))
+    let wet = material.extensions.iter().any(|used| used.others.contains_key(CLEARCOAT));
+    let double_sided = material.double_sided;
+    Ok(GlbPart { name: instance.name.to_owned(), mesh, maps, wet, double_sided })
 }

@@ -36,6 +36,8 @@ pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, F
             instance.add_points(&document, &mut elements)?;
         }
         instance.add_faces(&document, first, &mut elements)?;
+        let has = |semantic| attribute(instance.primitive, semantic).is_some();
+        elements.has_attributes |= has(Semantic::TexCoords(0)) || has(Semantic::Colors(0));
     }
     Ok(elements)
 }

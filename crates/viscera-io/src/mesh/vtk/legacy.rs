@@ -127,6 +127,7 @@ impl Reader<'_> {
     fn read_attribute(&mut self, keyword: &str, what: &str) -> Result<(), Fault> {
         let unknown = self.file.clone();
         let name = percent_decode(self.file.word(what)?);
+        self.piece.has_attributes |= !matches!(keyword, "NORMALS" | "FIELD");
         let components = match keyword {
             "FIELD" => return self.read_field(what),
             "SCALARS" => return self.read_scalars(name, what),
@@ -177,6 +178,7 @@ impl Reader<'_> {
     }
 
     fn keep(&mut self, name: String, components: usize, values: Vec<f64>) {
+        self.piece.has_attributes |= matches!(self.owner, Owner::Points | Owner::Cells);
         match (self.owner, components) {
             (Owner::Points, 1) => self.piece.point_arrays.insert(name, values),
             (Owner::Cells, 1) => self.piece.cell_arrays.insert(name, values),

@@ -63,6 +63,8 @@ fn read_piece(element: &Element, layout: &Layout) -> Result<Piece, Fault> {
         piece.point_arrays = read_arrays(element, "PointData", points, layout)?;
         piece.cell_arrays = read_arrays(element, "CellData", cells, layout)?;
     }
+    let mut arrays = element.within("PointData").chain(element.within("CellData"));
+    piece.has_attributes = arrays.any(|array| array.attribute("Name") != "Normals");
     Ok(piece)
 }
 

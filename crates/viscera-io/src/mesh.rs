@@ -72,6 +72,9 @@ pub struct MeshFile {
     pub mesh: TriMesh,
     /// The unit that the format prescribes. Only glTF has one: metres.
     pub declared_unit: Option<Unit>,
+    /// Whether the file also has texture coordinates, colours or values on the surface, which are
+    /// not in `mesh`.
+    pub has_attributes: bool,
 }
 
 impl MeshFile {

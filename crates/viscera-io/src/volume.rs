@@ -9,6 +9,7 @@ mod segmentation;
 mod stored;
 mod voxel;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use viscera_core::Volume;
@@ -95,19 +96,35 @@ pub fn write_volume<V: Voxel>(
     path: impl AsRef<Path>,
     volume: &Volume<V>,
 ) -> Result<(), WriteError> {
-    let path = path.as_ref();
-    let encode = |format| {
-        let stored = Stored::of(volume)?;
-        match format {
-            Format::Nifti => nifti::encode(&stored),
-            Format::NiftiGzip => gzip(&nifti::encode(&stored)?),
-            Format::Nrrd => nrrd::encode(&stored),
-            Format::MetaImage => Ok(metaimage::encode(&stored)),
-            Format::Ktx2 => Ok(ktx2::encode(stored)),
-        }
-    };
-    write_file(
-        path,
-        WRITTEN_FORMATS.of(path).and_then(encode).map_err(|fault| fault.writing(path))?,
-    )
+    write(path.as_ref(), Stored::of(volume)).map(drop)
+}
+
+/// Writes `labels` as [`write_volume`] does, with their `names` if the format has room for them,
+/// and returns whether it has. Only NRRD does, as the segments of 3D Slicer's `.seg.nrrd`.
+///
+/// # Errors
+/// As [`write_volume`].
+pub fn write_labels(
+    path: impl AsRef<Path>,
+    labels: &Volume<u32>,
+    names: &BTreeMap<u32, String>,
+) -> Result<bool, WriteError> {
+    let stored = Stored::of(labels).map(|mut stored| {
+        stored.layout.segments = segmentation::segments(labels, names);
+        stored
+    });
+    Ok(matches!(write(path.as_ref(), stored)?, Format::Nrrd))
+}
+
+fn write(path: &Path, stored: Result<Stored, Fault>) -> Result<Format, WriteError> {
+    let format = WRITTEN_FORMATS.of(path).map_err(|fault| fault.writing(path))?;
+    let bytes = stored.and_then(|stored| match format {
+        Format::Nifti => nifti::encode(&stored),
+        Format::NiftiGzip => gzip(&nifti::encode(&stored)?),
+        Format::Nrrd => nrrd::encode(&stored),
+        Format::MetaImage => Ok(metaimage::encode(&stored)),
+        Format::Ktx2 => Ok(ktx2::encode(stored)),
+    });
+    write_file(path, bytes.map_err(|fault| fault.writing(path))?)?;
+    Ok(format)
 }

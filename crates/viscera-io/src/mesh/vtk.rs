@@ -48,6 +48,8 @@ struct Piece {
     cells: Vec<(Cells, Vec<f64>)>,
     point_arrays: Arrays,
     cell_arrays: Arrays,
+    /// Whether points or cells have any array but normals, kept or not.
+    has_attributes: bool,
 }
 
 impl Piece {
@@ -59,6 +61,7 @@ impl Piece {
     fn add_to(self, elements: &mut Elements) -> Result<(), Fault> {
         let (first_point, point_count) = (elements.points.len(), self.coordinates.len() / 3);
         elements.push_points(&self.coordinates)?;
+        elements.has_attributes |= self.has_attributes;
         // For each new tetrahedron, the cell that it is or was cut from.
         let (mut sources, mut cell_count) = (Vec::new(), 0);
         for (cells, kinds) in &self.cells {

@@ -3,6 +3,7 @@
 mod completeness;
 mod palette_tiff;
 mod range;
+mod stored;
 mod write;
 
 use std::io::Cursor;
@@ -14,9 +15,9 @@ use viscera_core::colour::from_bytes;
 use viscera_core::{Image, Mask, Rgb};
 
 use crate::error::{refused, without_controls};
-use crate::file::read_data;
 use crate::format::Formats;
 use crate::{Fault, ReadError, limits};
+pub use stored::StoredImage;
 pub use write::{Pixel, encode_png, write_image};
 
 pub(crate) const FORMATS: Formats<ImageFormat> = Formats {
@@ -56,25 +57,22 @@ pub fn read_image(path: impl AsRef<Path>) -> Result<ImageFile, ReadError> {
 }
 
 pub(crate) fn read(path: &Path) -> Result<ImageFile, Fault> {
-    let mut bytes = read_data(path)?;
-    let palette = palette_tiff::take_palette(&mut bytes);
-    let picture = decode(&bytes)?;
-    let mask = match picture.color().has_alpha() {
-        true => Some(sized(&picture, picture.to_rgba8().pixels().map(|pixel| pixel[3] >= 128))?),
-        false => None,
+    let stored = StoredImage::open(path)?;
+    let (picture, mask) = (&stored.0, opaque_pixels(&stored.0)?);
+    let (pixels, stretched_from) = match stored.bits() {
+        8 => (picture.to_rgb8().pixels().map(|pixel| from_bytes(pixel.0)).collect(), None),
+        _ => range::normalize(picture, mask.as_ref())?,
     };
-    let mask = mask.filter(|mask| mask.pixels().contains(&false));
-    let mut stretched_from = None;
-    let colour = if let Some(palette) = palette {
-        sized(&picture, picture.to_luma8().iter().map(|&index| palette[usize::from(index)]))?
-    } else if picture.color().bytes_per_pixel() == picture.color().channel_count() {
-        sized(&picture, picture.to_rgb8().pixels().map(|pixel| from_bytes(pixel.0)))?
-    } else {
-        let pixels;
-        (pixels, stretched_from) = range::normalize(&picture, mask.as_ref())?;
-        sized(&picture, pixels)?
-    };
-    Ok(ImageFile { colour, mask, stretched_from })
+    Ok(ImageFile { colour: sized(picture, pixels)?, mask, stretched_from })
+}
+
+/// The pixels that are at least half opaque, if any is not.
+fn opaque_pixels(picture: &DynamicImage) -> Result<Option<Mask>, Fault> {
+    if !picture.color().has_alpha() {
+        return Ok(None);
+    }
+    let mask = sized(picture, picture.to_rgba8().pixels().map(|pixel| pixel[3] >= 128))?;
+    Ok(mask.pixels().contains(&false).then_some(mask))
 }
 
 /// Decodes a picture whose bytes are data, such as a normal map.

@@ -8,13 +8,12 @@ mod scene;
 use nalgebra::Vector3;
 
 pub(super) use builder::Builder;
-pub use parts::{Clearcoat, GlbPart, read_glb, write_glb};
+pub use parts::{GlbPart, read_glb, write_glb};
 pub(super) use scene::decode;
 
 const GLB_MAGIC: [u8; 4] = *b"glTF";
 const JSON_CHUNK: [u8; 4] = *b"JSON";
 const BINARY_CHUNK: [u8; 4] = *b"BIN\0";
-const CLEARCOAT: &str = "KHR_materials_clearcoat";
 
 /// Turns RAS into glTF's frame, where a figure stands along +Y and faces +Z with its left toward
 /// +X. The half turn is its own inverse.
