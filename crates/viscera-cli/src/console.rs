@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -13,23 +15,28 @@ const BAR_STEPS: f64 = 1000.0;
 #[derive(Debug)]
 pub(crate) struct Console {
     is_quiet: bool,
+    is_cancelled: Arc<AtomicBool>,
     bar: ProgressBar,
 }
 
 impl Console {
-    pub(crate) fn new(is_quiet: bool) -> Self {
+    pub(crate) fn new(is_quiet: bool, is_cancelled: Arc<AtomicBool>) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS as u64) };
         let style = ProgressStyle::with_template("{bar:30} {percent:>3} % {wide_msg}");
-        Self { is_quiet, bar: bar.with_style(style.expect("the template is valid")) }
+        Self { is_quiet, is_cancelled, bar: bar.with_style(style.expect("the template is valid")) }
     }
 
-    /// A handle that moves the bar, which is drawn only on a terminal.
+    /// A handle for one long call, which Ctrl-C cancels. It moves the bar from its start, and the
+    /// bar is drawn only on a terminal.
     pub(crate) fn progress(&self) -> Progress {
-        let bar = self.bar.clone();
-        Progress::new(move |stage, done| {
-            bar.set_position(bar.position().max((done * BAR_STEPS) as u64));
+        let (bar, furthest) = (self.bar.clone(), AtomicU64::new(0));
+        let progress = Progress::new(move |stage, done| {
+            // Stages that run side by side report out of order.
+            let steps = (done * BAR_STEPS) as u64;
+            bar.set_position(furthest.fetch_max(steps, Ordering::Relaxed).max(steps));
             bar.set_message(stage.to_owned());
-        })
+        });
+        progress.cancelled_by(self.is_cancelled.clone())
     }
 
     /// Prints a result. A reader that has left, as `head` does, is no error.
@@ -37,7 +44,8 @@ impl Console {
         self.finish();
         match writeln!(io::stdout(), "{result}") {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            outcome => outcome,
+            Err(error) => Err(io::Error::other(format!("cannot print the result: {error}"))),
+            Ok(()) => Ok(()),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use viscera::io::{self, Contents, ImageFile, Segmentation, Unit};
+use viscera::io::{self, Contents, Segmentation, Unit};
 use viscera::mesh::{LabelSurfaceOptions, TriMesh, check_organ_size, label_surface};
 
 use crate::commands::{Context, Outcome};
@@ -36,9 +36,7 @@ impl Reading {
             }
             _ => {}
         }
-        if let Contents::Image(ImageFile { stretched_from: Some([black, white]), .. }) = contents {
-            warn(format!("took the values {black} and {white} of {name} as black and white"));
-        }
+        context.console.progress().check()?;
         Ok(contents)
     }
 

@@ -6,6 +6,7 @@ mod contents;
 mod input;
 mod numbers;
 mod photo;
+mod signals;
 mod stereology;
 
 use std::num::NonZero;
@@ -16,6 +17,10 @@ use viscera::core::Seed;
 
 use crate::commands::{Command, Context, Outcome};
 use crate::console::Console;
+use crate::signals::Interruption;
+
+/// More threads than any machine has cores for would only take long to start.
+const MAX_THREADS: u16 = 1024;
 
 /// Generates scenes for surgical simulators: anatomy, textures and mechanical models.
 #[derive(Debug, Parser)]
@@ -30,7 +35,7 @@ struct Arguments {
 
     /// Worker threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", display_order = 101)]
-    threads: Option<NonZero<u8>>,
+    threads: Option<NonZero<u16>>,
 
     /// Print neither progress nor warnings
     #[arg(long, short, global = true, display_order = 102)]
@@ -39,20 +44,25 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let Arguments { command, seed, threads, quiet } = Arguments::parse();
-    let context = Context { given_seed: seed.map(Seed::new), console: Console::new(quiet) };
-    let outcome = start_threads(threads).and_then(|()| command.run(&context));
+    let interruption = Interruption::default();
+    let console = Console::new(quiet, interruption.is_asked.clone());
+    let context = Context { given_seed: seed.map(Seed::new), console };
+    let run = || {
+        interruption.listen()?;
+        start_threads(threads)?;
+        command.run(&context)
+    };
+    let outcome = run();
     context.console.finish();
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            context.console.error(error);
-            ExitCode::FAILURE
-        }
+    if let Err(error) = &outcome {
+        context.console.error(error);
     }
+    let usual = if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    interruption.exit_code().unwrap_or(usual)
 }
 
-fn start_threads(count: Option<NonZero<u8>>) -> Outcome {
+fn start_threads(count: Option<NonZero<u16>>) -> Outcome {
     // To rayon, zero means one for each core.
-    let count = count.map_or(0, |count| count.get().into());
+    let count = count.map_or(0, |count| count.get().min(MAX_THREADS).into());
     Ok(rayon::ThreadPoolBuilder::new().num_threads(count).build_global()?)
 }

@@ -1,14 +1,20 @@
 //! `viscera convert`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use viscera::core::Image;
-use viscera::io::{self, Contents, DataKind, ImageFile};
+use viscera::core::colour::{from_bytes, to_bytes};
+use viscera::core::internal::has_extension;
+use viscera::core::{Rgb, Volume};
+use viscera::io::internal::StoredImage;
+use viscera::io::{self, Contents, DataKind, Segmentation, TetArrays, TetFile};
 use viscera::mesh::{RepairOptions, TriMesh, repair, weld};
 
 use super::{Context, Outcome};
 use crate::input::Reading;
+
+/// What a format had no room for, as a warning.
+type Loss = Option<&'static str>;
 
 /// Save a mesh, a volume or an image in another format, or a label as a surface
 #[derive(Debug, Args)]
@@ -53,29 +59,69 @@ impl Convert {
         if kind != DataKind::Surface && (self.repair || self.fill_holes) {
             context.console.warn("only a surface is repaired");
         }
-        match (contents, kind) {
-            (Contents::Surface(file), _) => self.write_surface(file.mesh, context)?,
-            (Contents::Tetrahedra(file), DataKind::Surface) => {
-                self.write_surface(weld(&file.mesh.boundary()), context)?
+        let losses = self.write(contents, kind, context)?;
+        losses.iter().for_each(|loss| context.console.warn(loss));
+        Ok(())
+    }
+
+    /// Saves `contents`, and returns a warning for each thing that was left behind.
+    fn write(&self, contents: Contents, kind: DataKind, context: &Context) -> Outcome<Vec<String>> {
+        let loss = match (contents, kind) {
+            (Contents::Surface(file), _) => {
+                self.write_surface(file.mesh, context)?;
+                let loss = "texture coordinates, colours and values on the surface were left out";
+                file.has_attributes.then_some(loss)
             }
-            (Contents::Tetrahedra(file), _) => io::write_tets(out, &file.mesh, &file.arrays)?,
+            (Contents::Tetrahedra(file), DataKind::Surface) => {
+                self.write_surface(weld(&file.mesh.boundary()), context)?;
+                None
+            }
+            (Contents::Tetrahedra(file), _) => self.write_tets(&file)?,
             (Contents::Labels(labels), DataKind::Surface) => {
                 self.write_surface(self.reading.label_surface(&labels, context)?, context)?;
+                None
             }
-            (Contents::Labels(labels), _) if self.reading.label.is_some() => {
-                let (label, volume) = labels.select(self.reading.label)?;
-                io::write_volume(
-                    out,
-                    &volume.map(|&value| if value == label { label } else { 0 }),
-                )?;
+            (Contents::Labels(labels), _) => self.write_labels(labels)?,
+            (Contents::Scalars(volume), _) => {
+                io::write_volume(&self.output, &volume)?;
+                None
             }
-            (Contents::Labels(labels), _) => io::write_volume(out, &labels.into_volume()?)?,
-            (Contents::Scalars(volume), _) => io::write_volume(out, &volume)?,
-            (Contents::Colours(volume), _) => io::write_volume(out, &volume)?,
-            (Contents::Image(file), _) => write_image(out, &file)?,
+            (Contents::Colours(volume), _) => self.write_colours(&volume)?,
+            (Contents::Image(_), _) => {
+                return Ok(StoredImage::read(&self.input)?.write(&self.output)?);
+            }
             (other, _) => return Err(format!("{} cannot be converted", other.description()).into()),
-        }
-        Ok(())
+        };
+        Ok(Vec::from_iter(loss.map(str::to_owned)))
+    }
+
+    fn write_tets(&self, TetFile { mesh, arrays, .. }: &TetFile) -> Outcome<Loss> {
+        io::write_tets(&self.output, mesh, arrays)?;
+        let has_room = ["vtk", "vtu"].iter().any(|format| has_extension(&self.output, format));
+        let loss = "the arrays of values were left out; .vtk and .vtu keep them";
+        Ok((!has_room && *arrays != TetArrays::default()).then_some(loss))
+    }
+
+    fn write_labels(&self, labels: Segmentation) -> Outcome<Loss> {
+        let mut names = labels.names().clone();
+        let volume = if self.reading.label.is_some() {
+            let (label, layer) = labels.select(self.reading.label)?;
+            names.retain(|&named, _| named == label);
+            layer.map(|&value| if value == label { label } else { 0 })
+        } else {
+            labels.into_volume()?
+        };
+        let has_room = io::write_labels(&self.output, &volume, &names)?;
+        let loss = "the names of the labels were left out; .nrrd keeps them";
+        Ok((!has_room && !names.is_empty()).then_some(loss))
+    }
+
+    fn write_colours(&self, volume: &Volume<Rgb>) -> Outcome<Loss> {
+        io::write_volume(&self.output, volume)?;
+        let is_finer = |&colour: &Rgb| {
+            from_bytes(to_bytes(colour)).iter().zip(colour).any(|(a, b)| (a - b).abs() > 1e-6)
+        };
+        Ok(volume.values().iter().any(is_finer).then_some("the colours were rounded to 8 bits"))
     }
 
     fn write_surface(&self, mut mesh: TriMesh, context: &Context) -> Outcome {
@@ -94,16 +140,4 @@ impl Convert {
         }
         Ok(io::write_mesh(&self.output, &mesh)?)
     }
-}
-
-fn write_image(
-    path: &Path,
-    ImageFile { colour, mask, .. }: &ImageFile,
-) -> Result<(), io::WriteError> {
-    let Some(mask) = mask else { return io::write_image(path, colour) };
-    let pixel = |x, y| {
-        let [red, green, blue] = colour[(x, y)];
-        [red, green, blue, f32::from(mask[(x, y)])]
-    };
-    io::write_image(path, &Image::from_fn(colour.width(), colour.height(), pixel))
 }

@@ -54,6 +54,9 @@ enum Description {
     Image {
         size: [usize; 2],
         transparent_pixels: usize,
+        /// The stored values that are taken as black and white, if they are unusual.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        stretched_from: Option<[f32; 2]>,
     },
 }
 
@@ -83,7 +86,8 @@ impl Inspect {
                     .map(|pick| volume.values().iter().copied().reduce(pick)),
             },
             Contents::Colours(volume) => Description::Colours(describe_grid(volume.grid())),
-            Contents::Image(ImageFile { colour, mask, .. }) => Description::Image {
+            Contents::Image(ImageFile { colour, mask, stretched_from, .. }) => Description::Image {
+                stretched_from,
                 size: colour.size(),
                 transparent_pixels: mask
                     .iter()

@@ -1,11 +1,14 @@
 //! `viscera inspect` and `viscera convert`.
 
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Output};
 
 use serde_json::{Value, json};
-use viscera::core::{Grid, Volume};
-use viscera::io::{TetArrays, read_mesh, write_mesh, write_tets, write_volume};
+use viscera::core::{Grid, Image, Volume};
+use viscera::io::{
+    TetArrays, read_mesh, write_file, write_image, write_labels, write_mesh, write_tets,
+    write_volume,
+};
 use viscera::mesh::shapes;
 use viscera::nalgebra::Point3;
 
@@ -73,4 +76,40 @@ fn a_label_converts_to_a_volume_or_a_surface() {
     run(folder, "convert one.nrrd one.stl").unwrap();
     let volume = inspect(folder, "one.stl")["volume_mm3"].as_f64().unwrap();
     assert!((volume / 10368.0 - 1.0).abs() < 0.03);
+}
+
+/// What a conversion that succeeds says on standard error.
+fn warnings(folder: &Path, arguments: &str) -> String {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_viscera"));
+    let output = command.current_dir(folder).arg("convert").args(arguments.split(' ')).output();
+    let Output { status, stderr, .. } = output.unwrap();
+    assert!(status.success(), "{arguments}");
+    String::from_utf8(stderr).unwrap()
+}
+
+#[test]
+fn a_conversion_keeps_what_it_can_and_names_what_it_drops() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write_image(folder.join("deep.png"), &Image::from_fn(4, 1, |x, _| 1001 * x as u16)).unwrap();
+    let labels = Volume::filled(Grid::cubic([2; 3], Point3::origin(), 1.0).unwrap(), 3);
+    write_labels(folder.join("named.nrrd"), &labels, &[(3, "liver".to_owned())].into()).unwrap();
+    let (block, mut arrays) = (shapes::tet_block([20.0; 3], [1; 3]), TetArrays::default());
+    arrays.per_tet.insert("young".to_owned(), vec![1.5; 6]);
+    write_tets(folder.join("block.vtu"), &block, &arrays).unwrap();
+    let triangle = "v 0 0 0\nv 20 0 0\nv 0 20 0\nf 1 2 3\n";
+    write_file(folder.join("plain.obj"), triangle).unwrap();
+    write_file(folder.join("mapped.obj"), format!("{triangle}vt 0 0\n")).unwrap();
+
+    for (whole, lossy, loss) in [
+        ("deep.png deep.tif", "deep.tif a.jpg", "16 bits became 8"),
+        ("named.nrrd b.seg.nrrd", "b.seg.nrrd b.nii", "names of the labels"),
+        ("block.vtu c.vtk", "c.vtk c.msh", "arrays of values"),
+        ("plain.obj d.ply", "mapped.obj d.ply", "texture coordinates"),
+    ] {
+        assert_eq!(warnings(folder, whole), "");
+        assert!(warnings(folder, lossy).contains(loss), "{lossy}");
+    }
+    assert_eq!(inspect(folder, "deep.tif")["stretched_from"], json!([0.0, 4095.0]));
+    assert_eq!(inspect(folder, "b.seg.nrrd")["names"], json!({"3": "liver"}));
 }

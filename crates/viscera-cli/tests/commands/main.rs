@@ -6,6 +6,8 @@ mod aggregates;
 mod body;
 mod formats;
 mod generate;
+#[cfg(target_os = "linux")]
+mod mishaps;
 mod shape;
 mod textures;
 mod unwrapping;
