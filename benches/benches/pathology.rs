@@ -3,9 +3,9 @@
 use std::hint::black_box;
 
 use criterion::{BenchmarkId, Criterion};
-use viscera_geometry::anatomy::{UterusOptions, uterus};
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
 use viscera_geometry::pathology::{Growth, Kind, Pathology, PathologyOptions, Place, grow};
-use viscera_geometry::shape::Organ;
+use viscera_geometry::shape::{Organ, SampleOptions, sample};
 use viscera_geometry::vessels::{VesselGrowth, VesselOptions, Visibility, in_volume, on_surface};
 
 fn tumours(criterion: &mut Criterion, organ: &Organ) {
@@ -67,7 +67,8 @@ fn vessels(criterion: &mut Criterion, organ: &Organ) {
 }
 
 fn main() {
-    let organ = uterus(&UterusOptions::default()).expect("the defaults are plausible");
+    let model = BuiltIn::Uterus.model(&AnatomyOptions::default()).expect("the model is built in");
+    let organ = sample(&model, &SampleOptions::default()).expect("the defaults are plausible");
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     tumours(&mut criterion, &organ);
     vessels(&mut criterion, &organ);

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use viscera_geometry::anatomy::{BuiltIn, UterusOptions, uterus};
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
 use viscera_geometry::shape::{
     BuildOptions, FitOptions, SampleOptions, build, fit_template, sample,
 };
 use viscera_mesh::TriMesh;
 
 fn draws(organ: BuiltIn, count: usize) -> Vec<TriMesh> {
-    let model = organ.model(1.0).expect("the model is built in");
+    let model = organ.model(&AnatomyOptions::default()).expect("the model is built in");
     let mut options = SampleOptions::default();
     let draw = |seed| {
         options.seed = viscera_core::Seed::new(seed);
@@ -20,7 +20,7 @@ fn draws(organ: BuiltIn, count: usize) -> Vec<TriMesh> {
 }
 
 fn solves(criterion: &mut Criterion) {
-    let model = BuiltIn::Uterus.model(1.0).expect("the model is built in");
+    let model = BuiltIn::Uterus.model(&AnatomyOptions::default()).expect("the model is built in");
     let posterior = model.posterior();
     let seven =
         sample(&model, &SampleOptions::default()).expect("nothing is asked for").measurements;
@@ -37,11 +37,15 @@ fn solves(criterion: &mut Criterion) {
 fn whole_calls(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("shape");
     group.sample_size(10).sampling_mode(criterion::SamplingMode::Flat);
-    let model = BuiltIn::Uterus.model(1.0).expect("the model is built in");
+    let model = BuiltIn::Uterus.model(&AnatomyOptions::default()).expect("the model is built in");
     group.bench_function("uterus from a kept model", |b| {
         b.iter(|| sample(&model, &SampleOptions::default()))
     });
-    group.bench_function("uterus with its model", |b| b.iter(|| uterus(&UterusOptions::default())));
+    for organ in BuiltIn::ALL {
+        group.bench_function(format!("model of the {}", organ.name()), |b| {
+            b.iter(|| organ.model(&AnatomyOptions::default()))
+        });
+    }
     let livers = draws(BuiltIn::Liver, 20);
     group.bench_function("build from 20 livers", |b| {
         b.iter(|| build(&livers, &BuildOptions::default()))

@@ -4,18 +4,33 @@
 //! passes through the same principal component analysis as a user's.
 //!
 //! ```
-//! use viscera_geometry::anatomy::{UterusOptions, uterus};
+//! use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
+//! use viscera_geometry::shape::{SampleOptions, sample};
 //!
-//! let mut options = UterusOptions::default();
+//! let model = BuiltIn::Uterus.model(&AnatomyOptions::default())?;
+//! let mut options = SampleOptions::default();
 //! options.measurements.insert("fundus_width".into(), 48.0);
-//! let organ = uterus(&options)?;
+//! let organ = sample(&model, &options)?;
 //! assert!((organ.measurements["fundus_width"] - 48.0).abs() < 1e-6);
-//! # Ok::<(), viscera_geometry::anatomy::AnatomyError>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Organs that are drawn one by one do not fit together. Move each onto its [`BuiltIn::anchor`], and
+//! [`press`] it out of its neighbours.
 
+mod abdominal_wall;
+mod bone;
+mod bowel;
+mod elongated;
 mod field;
+mod gallbladder;
+mod lathe;
 mod liver;
+mod muscle;
+mod naming;
+mod omentum;
 mod population;
+mod press;
 mod surface;
 mod uterus;
 
@@ -23,12 +38,12 @@ use std::fmt;
 
 use viscera_core::OutOfRange;
 
-use crate::shape::{SampleError, ShapeModel};
+use crate::shape::ShapeModel;
 
-pub use uterus::{UterusOptions, uterus};
+pub use press::{PressError, PressOptions, Pressed, press};
 
 /// An organ whose synthetic model comes with the library.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BuiltIn {
     /// A synthetic uterus: serosa and cavity, joined through the cervical canal and both tubes.
@@ -45,19 +60,70 @@ pub enum BuiltIn {
     ///
     /// - Measurements: `width`, `right_lobe_height`, `right_lobe_depth`, `left_lobe_height`.
     /// - Covariate: `age`.
-    /// - Landmarks: `umbilical_notch`, `gallbladder_fossa`, `porta_hepatis`, and the ends of the
-    ///   measurements.
+    /// - Landmarks: `umbilical_notch`, `gallbladder_fossa`, `cystic_notch`, `colic_impression`,
+    ///   `porta_hepatis`, and the ends of the measurements.
     /// - Sites: `right_lobe`, `left_lobe` (both on the front), `dome`, `visceral`.
     Liver,
+    /// A synthetic gallbladder, as a solid, in the fossa of [`BuiltIn::Liver`].
+    ///
+    /// - Measurements: `length`, `width`.
+    /// - Landmarks: `fundus`, `neck`, `cystic_duct`, `cystic_notch`, and the ends of the width.
+    /// - Sites: `fundus`, `body` (its free side), `neck`.
+    Gallbladder,
+    /// A synthetic omentum: a lobed pad of fat below [`BuiltIn::Liver`].
+    ///
+    /// - Measurements: `width`, `height`, `thickness`.
+    /// - Landmarks: `colic_impression`, and the ends of the measurements.
+    /// - Site: `front`.
+    Omentum,
+    /// A synthetic abdominal wall and diaphragm, inflated around [`BuiltIn::Liver`]. It is a
+    /// [backdrop](BuiltIn::is_backdrop).
+    ///
+    /// - Measurements: `width`, `depth`.
+    /// - Landmarks: `port` and `target`, which aim a laparoscope of 75° with y upward,
+    ///   `cystic_notch`, and the ends of the measurements.
+    /// - Site: `diaphragm`.
+    AbdominalWall,
+    /// A synthetic fusiform muscle with a tendon at each end, along z about the origin.
+    ///
+    /// - Measurements: `length`, `belly_width`, `belly_depth`.
+    /// - Landmarks: `origin`, `insertion`, and the ends of the belly's measurements.
+    /// - Sites: `belly`, `tendons`.
+    Muscle,
+    /// A synthetic long bone, shaped as a short and stout humerus, along z about the origin.
+    ///
+    /// - Measurements: `length`, `shaft_width`, `epicondylar_width`.
+    /// - Landmarks: `head`, `trochlea`, `medial_epicondyle`, `lateral_epicondyle`, and the ends of the
+    ///   shaft's width.
+    /// - Sites: `shaft`, `proximal_end`, `distal_end`.
+    Bone,
+    /// A synthetic segment of bowel with an open lumen and circular folds, along z about the origin.
+    ///
+    /// - Measurements: `length`, `diameter`.
+    /// - Landmarks: `proximal_opening`, `distal_opening`, and the ends of the diameter.
+    /// - Sites: `lining`, `serosa`.
+    Bowel,
+}
+
+/// Settings of [`BuiltIn::model`].
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct AnatomyOptions {
+    /// How far the cavity of the uterus is opened, from 0, a slit, to 1, the default, as in
+    /// hysteroscopy. A seed gives the same patient at every distension, though on other triangles.
+    pub distension: f64,
+}
+
+impl Default for AnatomyOptions {
+    fn default() -> Self {
+        Self { distension: 1.0 }
+    }
 }
 
 /// Why there is no built-in organ.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AnatomyError {
-    /// The request cannot be met.
-    #[error(transparent)]
-    Sample(#[from] SampleError),
     /// An option is out of range.
     #[error(transparent)]
     OutOfRange(#[from] OutOfRange),
@@ -68,13 +134,28 @@ pub enum AnatomyError {
 
 impl BuiltIn {
     /// Every built-in organ.
-    pub const ALL: &[Self] = &[Self::Uterus, Self::Liver];
+    pub const ALL: &[Self] = &[
+        Self::Uterus,
+        Self::Liver,
+        Self::Gallbladder,
+        Self::Omentum,
+        Self::AbdominalWall,
+        Self::Muscle,
+        Self::Bone,
+        Self::Bowel,
+    ];
 
     /// The name in case files and on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Uterus => "uterus",
             Self::Liver => "liver",
+            Self::Gallbladder => "gallbladder",
+            Self::Omentum => "omentum",
+            Self::AbdominalWall => "abdominal_wall",
+            Self::Muscle => "muscle",
+            Self::Bone => "bone",
+            Self::Bowel => "bowel",
         }
     }
 
@@ -83,18 +164,37 @@ impl BuiltIn {
         Self::ALL.iter().copied().find(|organ| organ.name() == name)
     }
 
-    /// Builds the model, in mm in the patient's RAS frame; keep it to draw many organs.
-    ///
-    /// `distension` opens a hollow organ's cavity, from 0 at rest to 1 for endoscopy. A seed gives
-    /// the same patient at every distension, though on other triangles.
+    /// Whether it only surrounds a scene: one surface that faces inward, with no tissue behind it.
+    pub fn is_backdrop(self) -> bool {
+        self == Self::AbdominalWall
+    }
+
+    /// The landmark that it shares with [`BuiltIn::Liver`], if it lies by the liver. It suits a
+    /// particular liver once it is moved so that the two coincide.
+    pub fn anchor(self) -> Option<&'static str> {
+        match self {
+            Self::Gallbladder | Self::AbdominalWall => Some("cystic_notch"),
+            Self::Omentum => Some("colic_impression"),
+            Self::Uterus | Self::Liver | Self::Muscle | Self::Bone | Self::Bowel => None,
+        }
+    }
+
+    /// Builds the model, in mm in the patient's RAS frame. Keep it to
+    /// [`sample`](crate::shape::sample) many organs.
     ///
     /// # Errors
-    /// If `distension` is not from 0 to 1.
-    pub fn model(self, distension: f64) -> Result<ShapeModel, AnatomyError> {
-        OutOfRange::check("distension", distension, 0.0..=1.0)?;
+    /// If the distension is not from 0 to 1.
+    pub fn model(self, options: &AnatomyOptions) -> Result<ShapeModel, AnatomyError> {
+        let distension = OutOfRange::check("distension", options.distension, 0.0..=1.0)?;
         match self {
             Self::Uterus => uterus::model(distension),
             Self::Liver => liver::model(),
+            Self::Gallbladder => gallbladder::model(),
+            Self::Omentum => omentum::model(),
+            Self::AbdominalWall => abdominal_wall::model(),
+            Self::Muscle => muscle::model(),
+            Self::Bone => bone::model(),
+            Self::Bowel => bowel::model(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Small functions of lines and ramps that tumours and vessels share.
+//! Small functions of lines and ramps that organs, tumours and vessels share.
 
 use nalgebra::Point3;
 
@@ -9,8 +9,9 @@ pub(crate) fn along_segment(start: &Point3<f64>, end: &Point3<f64>, point: &Poin
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`; `to` may be the smaller.
+#[inline]
 pub(crate) fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
-    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    let t = ((x - from) * (to - from).recip()).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }
 

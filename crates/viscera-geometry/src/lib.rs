@@ -1,7 +1,7 @@
 //! Statistical shape models, synthetic anatomy, tumours and vessels.
 //!
 //! [`shape`] turns a population of meshes into a model, and draws new organs of it with the
-//! measurements asked for. [`anatomy`] has two such models built in, a synthetic uterus and liver.
+//! measurements asked for. [`anatomy`] has such models of synthetic organs built in.
 //! Lengths are in millimetres.
 //!
 //! ```

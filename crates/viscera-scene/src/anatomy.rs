@@ -184,7 +184,9 @@ impl Anatomy {
 
 fn shape_model(job: &Job<'_>) -> Result<ShapeModel, OrganError> {
     if let Some(built_in) = job.organ.built_in() {
-        return Ok(built_in.model(job.organ.distension.map_or(1.0, Amount::value))?);
+        let mut options = viscera_geometry::anatomy::AnatomyOptions::default();
+        options.distension = job.organ.distension.map_or(1.0, Amount::value);
+        return Ok(built_in.model(&options)?);
     }
     let path = job.organ.model.clone().unwrap_or_default();
     if !path.exists() {

@@ -97,7 +97,7 @@ fn sweep(growth: Growth) {
     let range = std::env::var("VISCERA_SEEDS").unwrap_or_else(|_| "0..5".into());
     let (first, end) = range.split_once("..").expect("a range such as 0..50");
     let [first, end]: [u64; 2] = [first, end].map(|seed| seed.parse().expect("a number"));
-    let model = BuiltIn::Uterus.model(1.0).expect("the distension is in range");
+    let model = BuiltIn::Uterus.model(&Default::default()).expect("the model is built in");
     let (mut worst, mut refused) = (0.0_f64, 0);
     for seed in first..end {
         let mut options = SampleOptions::default();

@@ -84,7 +84,7 @@ fn mistakes_are_answered_with_a_remedy() {
         ("build a.obj d.obj", "different patients"),
         ("build a.obj b.obj --annotations typo.toml", "line 2"),
         ("build b.obj d.obj --covariates ages.csv", "give each shape one row"),
-        ("sample spleen", "uterus or liver"),
+        ("sample spleen", "one of uterus, liver"),
         ("sample a.obj", "viscera shape build"),
         ("sample uterus --measure girth=3", "fundus_width"),
     ] {

@@ -5,13 +5,10 @@
 
 use nalgebra::{Point3, Vector3};
 
-/// 0 up to `from`, 1 from `to` on, and an S between. `from` may be the greater.
-pub(super) fn ramp(from: f64, to: f64, value: f64) -> f64 {
-    let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
-}
+pub(super) use crate::curve::smoothstep as ramp;
 
 /// 1 at `centre`, falling smoothly to 0 at `reach` on either side.
+#[inline]
 pub(super) fn bump(centre: f64, reach: f64, value: f64) -> f64 {
     ramp(reach, 0.0, (value - centre).abs())
 }
@@ -21,6 +18,7 @@ pub(super) fn mix(a: f64, b: f64, share_of_b: f64) -> f64 {
 }
 
 /// The union of two fields, filleted where they are within `fillet` of each other.
+#[inline]
 pub(super) fn unite(a: f64, b: f64, fillet: f64) -> f64 {
     let overlap = (1.0 - (a - b).abs() / fillet).max(0.0);
     a.min(b) - overlap * overlap * overlap * fillet / 6.0
@@ -32,11 +30,12 @@ pub(super) fn carve(solid: f64, hollow: f64, rounding: f64) -> f64 {
 }
 
 /// Near the signed distance to an ellipsoid, close to its surface.
+#[inline]
 pub(super) fn ellipsoid(point: &Point3<f64>, centre: [f64; 3], radii: [f64; 3]) -> f64 {
-    let radii = Vector3::from(radii);
-    let scaled = (point - Point3::from(centre)).component_div(&radii);
-    let slope = scaled.component_div(&radii).norm();
-    if slope > 0.0 { (scaled.norm() - 1.0) * scaled.norm() / slope } else { -radii.min() }
+    let inverse = Vector3::from(radii.map(f64::recip));
+    let scaled = (point - Point3::from(centre)).component_mul(&inverse);
+    let (size, slope) = (scaled.norm(), scaled.component_mul(&inverse).norm());
+    if slope > 0.0 { (size - 1.0) * size / slope } else { -inverse.max().recip() }
 }
 
 pub(super) fn distance_to_path(point: &Point3<f64>, path: &[[f64; 3]]) -> f64 {
@@ -57,8 +56,9 @@ pub(super) struct Profile {
 }
 
 impl Profile {
+    #[inline]
     pub(super) fn at(&self, position: f64) -> f64 {
-        let place = (position - self.start) / self.step + 2.0;
+        let place = (position - self.start) * self.step.recip() + 2.0;
         let knot = place.max(0.0) as usize;
         let t = place.max(0.0) - knot as f64;
         let value = |k: usize| self.values[(knot + k).saturating_sub(3).min(self.values.len() - 1)];

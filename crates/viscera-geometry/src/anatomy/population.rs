@@ -6,7 +6,9 @@ use viscera_core::Seed;
 use viscera_mesh::TriMesh;
 
 use super::AnatomyError;
-use crate::shape::{Alignment, Annotations, BuildOptions, Misnumbered, ShapeModel, build};
+use crate::shape::{
+    Alignment, Annotations, BuildOptions, Misnumbered, ShapeModel, build_from_points,
+};
 
 /// More than any organ has traits; the surplus dimensions carry the irregularity of the surface.
 const MEMBERS: usize = 48;
@@ -31,6 +33,13 @@ pub(super) struct Member {
     pub(super) covariates: Vec<(&'static str, f64)>,
 }
 
+impl Member {
+    /// A patient of whom only the shape is known.
+    pub(super) fn of(shape: Vec<Point3<f64>>) -> Self {
+        Self { shape, covariates: Vec::new() }
+    }
+}
+
 /// The model of the population that `vary` makes of `template`.
 pub(super) fn model_of(
     template: &TriMesh,
@@ -45,14 +54,15 @@ pub(super) fn model_of(
             .map_err(AnatomyError::template)?,
         ..BuildOptions::default()
     };
-    let mut meshes = Vec::new();
+    let mut shapes = Vec::new();
     for member in traits().into_par_iter().map(vary).collect::<Vec<_>>() {
-        meshes.push(template.with_vertices(member.shape).map_err(AnatomyError::template)?);
+        shapes.push(member.shape);
         for (name, value) in member.covariates {
             options.covariates.entry(name.to_owned()).or_default().push(value);
         }
     }
-    Ok(build(&meshes, &options).map_err(AnatomyError::template)?.0)
+    let (model, _) = build_from_points(shapes, &options).map_err(AnatomyError::template)?;
+    Ok(model.with_triangles(template.triangles().to_vec()))
 }
 
 /// Random draws made orthogonal to each other and to a constant, so that a small population shows

@@ -13,7 +13,9 @@ use super::AnatomyError;
 /// Newton steps that take a vertex from a coarse triangle onto the surface.
 const PROJECTION_STEPS: usize = 3;
 /// Subdivision evens the triangles out further, so few rounds do.
-const REMESHING_ROUNDS: usize = 4;
+const REMESHING_ROUNDS: usize = 3;
+/// A block's corner is 1.7 voxels from its middle, and no field is twice as steep as a distance.
+const FAR: f64 = 3.5;
 /// The step of the finite differences, in mm.
 const NUDGE: f64 = 1e-3;
 
@@ -31,12 +33,8 @@ pub(super) trait Template: Sync {
 
     /// Remeshes at twice the edge length and subdivides, which costs a quarter of doing it at once.
     fn triangulate(&self) -> Result<TriMesh, AnatomyError> {
-        let size = Self::BOUNDS.extent().map(|side| (side / Self::VOXEL) as usize + 2);
-        let grid = Grid::cubic(size.into(), Self::BOUNDS.min, Self::VOXEL)
+        let rough = isosurface(&self.sample()?, &IsosurfaceOptions::default())
             .map_err(AnatomyError::template)?;
-        let samples = Volume::par_from_fn(grid, |voxel| self.field(&grid.centre(voxel)) as f32);
-        let rough =
-            isosurface(&samples, &IsosurfaceOptions::default()).map_err(AnatomyError::template)?;
         let rough = self.project(&rough)?;
         let lengths: Vec<f64> =
             rough.vertices().par_iter().map(|p| 2.0 * self.edge_length(p)).collect();
@@ -44,6 +42,22 @@ pub(super) trait Template: Sync {
         options.iterations = REMESHING_ROUNDS;
         let coarse = remesh_graded(&rough, |at| at.interpolate(&rough, &lengths), &options);
         self.project(&subdivide(&coarse.map_err(AnatomyError::template)?.mesh, Subdivision::Loop))
+    }
+
+    /// The field on a grid. Far from the surface, a block of voxels shares the value at its middle.
+    fn sample(&self) -> Result<Volume<f32>, AnatomyError> {
+        let grid = |size: Vector3<usize>, origin, spacing| {
+            Grid::cubic(size.into(), origin, spacing).map_err(AnatomyError::template)
+        };
+        let size = Self::BOUNDS.extent().map(|side| (side / Self::VOXEL) as usize + 2);
+        let fine = grid(size, Self::BOUNDS.min, Self::VOXEL)?;
+        let coarse = grid(size.map(|n| n.div_ceil(3)), fine.centre([1; 3]), 3.0 * Self::VOXEL)?;
+        let blocks = Volume::par_from_fn(coarse, |block| self.field(&coarse.centre(block)));
+        Ok(Volume::par_from_fn(fine, |voxel| {
+            let shared = blocks[voxel.map(|i| i / 3)];
+            let is_far = shared.abs() > FAR * Self::VOXEL;
+            (if is_far { shared } else { self.field(&fine.centre(voxel)) }) as f32
+        }))
     }
 
     fn project(&self, mesh: &TriMesh) -> Result<TriMesh, AnatomyError> {
@@ -63,9 +77,4 @@ pub(super) trait Template: Sync {
         mesh.with_vertices(mesh.vertices().par_iter().copied().map(settle).collect())
             .map_err(AnatomyError::template)
     }
-}
-
-/// The vertices of `mesh` that pass a test of their number and position.
-pub(super) fn select(mesh: &TriMesh, test: impl Fn(usize, &Point3<f64>) -> bool) -> Vec<usize> {
-    mesh.vertices().iter().enumerate().filter(|(v, p)| test(*v, p)).map(|(v, _)| v).collect()
 }

@@ -55,6 +55,11 @@ impl ShapeModel {
         &self.triangles
     }
 
+    /// Gives a model of bare points the triangles of a mesh of as many vertices.
+    pub(crate) fn with_triangles(self, triangles: Vec<[usize; 3]>) -> Self {
+        Self { triangles, ..self }
+    }
+
     /// The variance along each mode in mm², summed over the vertices, in falling order.
     pub fn variances(&self) -> &[f64] {
         self.variances.as_slice()

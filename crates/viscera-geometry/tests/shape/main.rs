@@ -5,4 +5,5 @@ mod anatomy;
 mod conditions;
 mod correspondence;
 mod model;
+mod neighbours;
 mod populations;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
-use viscera::geometry::anatomy::BuiltIn;
+use viscera::geometry::anatomy::{AnatomyOptions, BuiltIn};
 use viscera::geometry::shape::{SampleOptions, ShapeModel, sample};
 use viscera::io::write_mesh;
 
@@ -14,7 +14,8 @@ use crate::commands::{Context, Outcome};
 /// Draw an organ with the measurements asked for
 #[derive(Debug, Args)]
 pub(super) struct Sample {
-    /// A model's file, or a built-in synthetic model: uterus or liver
+    /// A model's file, or a built-in synthetic model: uterus, liver, gallbladder, omentum,
+    /// abdominal_wall, muscle, bone or bowel
     model: PathBuf,
 
     /// The mesh to write
@@ -70,13 +71,16 @@ impl Sample {
             return Err("only the built-in uterus can be distended; leave --distension out".into());
         }
         match built_in {
-            Some(organ) => Ok(organ.model(self.distension.unwrap_or(1.0))?),
+            Some(organ) => {
+                let mut options = AnatomyOptions::default();
+                options.distension = self.distension.unwrap_or(options.distension);
+                Ok(organ.model(&options)?)
+            }
             None if self.model.exists() => super::read_model(&self.model),
             None => {
                 let names: Vec<&str> = BuiltIn::ALL.iter().map(|organ| organ.name()).collect();
-                let (path, names) = (self.model.display(), names.join(" or "));
-                Err(format!("{path}: no such file; give a model's file, or the synthetic {names}")
-                    .into())
+                let (path, names) = (self.model.display(), names.join(", "));
+                Err(format!("{path}: no such file; give a model's file, or one of {names}").into())
             }
         }
     }

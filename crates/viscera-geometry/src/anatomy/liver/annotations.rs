@@ -4,7 +4,8 @@ use nalgebra::{Point3, Vector3};
 use viscera_mesh::TriMesh;
 
 use super::template::{FALCIFORM, GALLBLADDER, PORTA, floor};
-use crate::anatomy::surface::select;
+use super::{COLIC_IMPRESSION, CYSTIC_NOTCH};
+use crate::anatomy::naming::{self, select};
 use crate::shape::{Annotations, Landmark};
 
 const MEASUREMENTS: [(&str, [&str; 2]); 4] = [
@@ -40,6 +41,8 @@ pub(super) fn annotate(mesh: &TriMesh) -> Annotations {
         ("left_lobe_border", farthest(-Vector3::z(), Some(LEFT_LOBE))),
         ("umbilical_notch", farthest(Vector3::new(0.0, 1.0, -0.5), Some(FALCIFORM))),
         ("gallbladder_fossa", over(GALLBLADDER)),
+        ("cystic_notch", Landmark::Near { near: CYSTIC_NOTCH }),
+        ("colic_impression", Landmark::Near { near: COLIC_IMPRESSION }),
         ("porta_hepatis", over(PORTA)),
     ];
     let normals = mesh.vertex_normals();
@@ -60,13 +63,5 @@ pub(super) fn annotate(mesh: &TriMesh) -> Annotations {
     let bare = |v: usize, p: &Point3<f64>| {
         normals[v].y < -0.3 && p.z > 20.0 && p.y < -15.0 && (0.0..75.0).contains(&p.x)
     };
-    Annotations {
-        landmarks: landmarks.map(|(name, landmark)| (name.to_owned(), landmark)).into(),
-        measurements: MEASUREMENTS
-            .map(|(name, ends)| (name.to_owned(), ends.map(str::to_owned)))
-            .into(),
-        sites: sites.map(|(name, vertices)| (name.to_owned(), vertices)).into(),
-        supports: select(mesh, bare),
-        ..Annotations::default()
-    }
+    Annotations { supports: select(mesh, bare), ..naming::annotate(landmarks, MEASUREMENTS, sites) }
 }

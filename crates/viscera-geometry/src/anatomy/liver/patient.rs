@@ -7,8 +7,9 @@ use super::template::FALCIFORM;
 use crate::anatomy::field::{bump, ramp};
 use crate::anatomy::population::{Member, Traits};
 
-/// The wavelengths and amplitudes, in mm, of the irregularity that neighbouring organs press in.
-const IRREGULARITY: [(f64, f64); 2] = [(75.0, 6.0), (28.0, 1.4)];
+/// The wavelength and amplitude, in mm, of the irregularity that neighbouring organs press in.
+const WAVELENGTH: f64 = 80.0;
+const AMPLITUDE: f64 = 8.0;
 
 pub(super) struct Patient {
     age: f64,
@@ -23,7 +24,9 @@ pub(super) struct Patient {
     tongue: f64,
     dome: f64,
     apron: f64,
-    noise: [GradientNoise; 3],
+    /// Each member is irregular in one direction; a draw mixes those of all.
+    irregularity: Vector3<f64>,
+    noise: GradientNoise,
 }
 
 impl Patient {
@@ -38,7 +41,8 @@ impl Patient {
             tongue: traits.draw(0.0, 10.0),
             dome: traits.draw(0.0, 5.0),
             apron: traits.draw(0.0, 6.0),
-            noise: [0, 1, 2].map(|axis| GradientNoise::new(traits.seed.index(axis))),
+            irregularity: AMPLITUDE * traits.seed.rng().direction(),
+            noise: GradientNoise::new(traits.seed),
         }
     }
 
@@ -57,11 +61,9 @@ impl Patient {
             - self.tongue * ramp(0.0, -110.0, p.z)
             + self.dome * ramp(0.0, 80.0, p.z) * bump(45.0, 80.0, p.x)
             - self.apron * ramp(0.0, 85.0, p.y);
-        let mut moved = p + self.left_tip * share_of_tip + Vector3::z() * rise;
-        for (wavelength, amplitude) in IRREGULARITY {
-            let place = (p.coords / wavelength).add_scalar(0.37);
-            moved += amplitude * Vector3::from(self.noise.map(|noise| f64::from(noise.at(place))));
-        }
+        let noise = f64::from(self.noise.at((p.coords * WAVELENGTH.recip()).add_scalar(0.37)));
+        let moved =
+            p + self.left_tip * share_of_tip + Vector3::z() * rise + self.irregularity * noise;
         moved.coords.component_mul(&self.scale).into()
     }
 }

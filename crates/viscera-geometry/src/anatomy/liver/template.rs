@@ -12,7 +12,7 @@ use crate::anatomy::surface::Template;
 /// The sagittal plane of the falciform ligament, between the right and left lobes.
 pub(super) const FALCIFORM: f64 = -22.0;
 /// The courses of two valleys of the visceral surface, seen from below.
-pub(super) const GALLBLADDER: [[f64; 3]; 2] = [[24.0, 30.0, 0.0], [34.0, 54.0, 0.0]];
+pub(super) const GALLBLADDER: [[f64; 3]; 2] = [[24.0, 30.0, 0.0], [40.0, 68.0, 0.0]];
 pub(super) const PORTA: [[f64; 3]; 2] = [[-14.0, 10.0, 0.0], [18.0, 2.0, 0.0]];
 const VENA_CAVA: [[f64; 3]; 2] = [[14.0, -50.0, -40.0], [6.0, -40.0, 90.0]];
 
@@ -35,7 +35,7 @@ pub(super) fn floor(p: &Point3<f64>) -> f64 {
         |course: &[[f64; 3]], reach: f64| bump(0.0, reach, distance_to_path(&plan, course));
     let kidney = bump(0.0, 42.0, (plan - Point3::new(52.0, -28.0, 0.0)).norm());
     FLOOR.at(p.x) - (FALL.at(p.x) + HOLLOW * p.y) * p.y
-        + 9.0 * valley(&GALLBLADDER, 22.0)
+        + 11.5 * valley(&GALLBLADDER, 30.0)
         + 9.0 * valley(&PORTA, 15.0)
         + 9.0 * kidney
         + mix(8.0, 20.0, ramp(-5.0, 50.0, p.y)) * cleft(p)
@@ -49,13 +49,13 @@ fn cleft(p: &Point3<f64>) -> f64 {
 
 impl Template for LiverTemplate {
     const BOUNDS: Bounds =
-        Bounds { min: Point3::new(-130.0, -80.0, -105.0), max: Point3::new(110.0, 85.0, 80.0) };
-    const VOXEL: f64 = 2.2;
+        Bounds { min: Point3::new(-130.0, -80.0, -105.0), max: Point3::new(114.0, 88.0, 80.0) };
+    const VOXEL: f64 = 3.0;
 
     fn field(&self, p: &Point3<f64>) -> f64 {
-        let right = ellipsoid(p, [40.0, 0.0, -14.0], [64.0, 73.0, 82.0]);
-        let left = ellipsoid(p, [-20.0, 18.0, -6.0], [106.0, 56.0, 66.0]);
-        let dome = unite(right, left, 30.0);
+        let right = ellipsoid(p, [40.0, 2.0, -12.0], [66.0, 76.0, 82.0]);
+        let left = ellipsoid(p, [-14.0, 12.0, -6.0], [112.0, 57.0, 66.0]);
+        let dome = unite(right, left, 40.0);
         if dome > 6.0 {
             return dome;
         }
@@ -77,6 +77,6 @@ impl Template for LiverTemplate {
             let step = Vector3::ith(axis, REACH);
             (self.field(&(p + step)) + self.field(&(p - step))).abs() / (REACH * REACH)
         };
-        (0.18 / (0..3).map(bend).sum::<f64>()).clamp(1.1, 3.2)
+        (0.22 / (0..3).map(bend).sum::<f64>()).clamp(1.2, 3.6)
     }
 }

@@ -4,7 +4,7 @@ use nalgebra::Point3;
 use viscera_mesh::TriMesh;
 
 use super::template::{CAVITY_FUNDUS, FUNDUS, INTERNAL_OS, OSTIUM, SHOULDER, UterusTemplate};
-use crate::anatomy::surface::select;
+use crate::anatomy::naming::{self, near, select};
 use crate::shape::{Annotations, Landmark};
 
 /// The seven of Harders (2008, 2.4.3), whose "fundus" is the whole body above the internal os.
@@ -28,7 +28,6 @@ pub(super) fn annotate(template: &UterusTemplate, mesh: &TriMesh) -> Annotations
     let ring = |z: f64, reach: f64| {
         Landmark::Centroid(select(mesh, |v, p| lining[v] > 0.1 && (p.z - z).abs() < reach))
     };
-    let near = |x: f64, y: f64, z: f64| Landmark::Near { near: Point3::new(x, y, z) };
     let ostium = |side: f64| {
         let tip = Point3::new(side * OSTIUM[0], OSTIUM[1], OSTIUM[2]);
         Landmark::Centroid(select(mesh, |_, p| (p - tip).norm() < 1.6))
@@ -55,21 +54,16 @@ pub(super) fn annotate(template: &UterusTemplate, mesh: &TriMesh) -> Annotations
     let held = |v: usize, p: &Point3<f64>| {
         lining[v] == 0.0 && (16.0..INTERNAL_OS).contains(&p.z) && p.y < 5.0
     };
+    let sites = sites(template, mesh, &lining);
     Annotations {
         centre_line: [landmarks[0].1.clone()]
             .into_iter()
             .chain(stations)
             .chain([landmarks[2].1.clone()])
             .collect(),
-        landmarks: landmarks.map(|(name, landmark)| (name.to_owned(), landmark)).into(),
-        measurements: MEASUREMENTS
-            .map(|(name, ends)| (name.to_owned(), ends.map(str::to_owned)))
-            .into(),
-        sites: sites(template, mesh, &lining)
-            .map(|(name, vertices)| (name.to_owned(), vertices))
-            .into(),
         supports: select(mesh, held),
         lining,
+        ..naming::annotate(landmarks, MEASUREMENTS, sites)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Nearly every trait warps space as a whole, so both faces of a wall move together and do not cross.
 
-use nalgebra::{Point3, Rotation2, Vector2, Vector3};
+use nalgebra::{Point3, Vector2, Vector3};
 use viscera_core::GradientNoise;
 use viscera_mesh::TriMesh;
 
@@ -26,6 +26,11 @@ pub(super) struct Spot {
     /// The displacement at a noise of 1, in broad swells and in fine folds.
     swell: Vector3<f64>,
     fold: Vector3<f64>,
+    /// Where each of those noises is read.
+    among_swells: [f64; 3],
+    among_folds: [f64; 3],
+    /// The displacement to the right with each birth, which leaves the external os a slit.
+    slit: f64,
 }
 
 pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<Spot> {
@@ -34,11 +39,17 @@ pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<Spot> {
         let room = mix(0.3, 1.0, template.distension * ramp(26.0, 42.0, position.z));
         // The tubes and the lip of the os bend too tightly to be moved along their normals.
         let normal = normal * away_from_tubes(&position) * ramp(3.0, 10.0, position.coords.norm());
+        let among = |size: [f64; 3]| {
+            position.coords.component_div(&Vector3::from(size)).add_scalar(0.37).into()
+        };
         Spot {
             position,
             lining,
             swell: normal * mix(0.7, 1.1 * room, lining),
             fold: normal * 0.42 * room.sqrt() * lining,
+            among_swells: among([13.0, 13.0, 16.0]),
+            among_folds: among([3.6, 3.6, 6.5]),
+            slit: 0.1 * position.x * ramp(13.0, 2.0, position.coords.norm()),
         }
     };
     mesh.vertices().iter().zip(mesh.vertex_normals()).map(spot).collect()
@@ -104,12 +115,9 @@ impl Patient {
     /// The traits of one face of the wall: irregularity, and the cavity's place within the serosa.
     fn sculpt(&self, spot: &Spot) -> Point3<f64> {
         let p = spot.position;
-        let noise = |size: [f64; 3]| {
-            f64::from(self.noise.at(p.coords.component_div(&Vector3::from(size)).add_scalar(0.37)))
-        };
-        // A birth leaves the external os a transverse slit.
-        let slit = p.x * 0.1 * (self.parity - 1.6) * ramp(13.0, 2.0, p.coords.norm());
-        let rough = p + Vector3::x() * slit + spot.swell * noise([13.0, 13.0, 16.0]);
+        let noise = |place: [f64; 3]| f64::from(self.noise.at(place));
+        let slit = spot.slit * (self.parity - 1.6);
+        let rough = p + Vector3::x() * slit + spot.swell * noise(spot.among_swells);
         if spot.lining == 0.0 {
             return rough;
         }
@@ -121,7 +129,7 @@ impl Patient {
             (p.y * self.cavity.y + self.eccentricity * between_cornua) * in_body,
             -self.saddle * between_cornua * ramp(CAVITY_FUNDUS - 25.0, CAVITY_FUNDUS, p.z),
         );
-        rough + spot.fold * noise([3.6, 3.6, 6.5]) + shift * spot.lining
+        rough + spot.fold * noise(spot.among_folds) + shift * spot.lining
     }
 
     /// The traits of the whole, with z measured from the internal os afterwards.
@@ -129,24 +137,26 @@ impl Patient {
         let height = p.z - INTERNAL_OS;
         let scale = self.cervix.lerp(&self.body, ramp(-12.0, 20.0, height));
         let stretch = mix(self.cervix.z, self.body.z, ramp(-6.0, 6.0, height));
-        let up = (height / (FUNDUS - INTERNAL_OS)).max(0.0).powi(2);
+        let up = (height * (FUNDUS - INTERNAL_OS).recip()).max(0.0).powi(2);
         let girth = 1.0 + self.plumpness * bump(12.0, 24.0, height);
-        let across =
-            Rotation2::new(self.torsion * up) * p.coords.xy().component_mul(&scale.xy()) * girth;
+        let plan = p.coords.xy().component_mul(&scale.xy()) * girth;
+        // The turn is small enough for the first terms of its cosine and sine.
+        let turn = self.torsion * up;
+        let across = plan * (1.0 - turn * turn / 2.0) + Vector2::new(-plan.y, plan.x) * turn;
         let dome = self.dome * ramp(CAVITY_FUNDUS - 4.0, FUNDUS + 4.0, p.z) * bump(0.0, 27.0, p.x);
         Point3::new(
             across.x + self.deviation * up,
             across.y,
-            height * stretch + dome + self.tilt * up * p.x / OSTIUM[0],
+            height * stretch + dome + self.tilt * up * p.x * OSTIUM[0].recip(),
         )
     }
 
     fn flex(&self, p: Point3<f64>) -> Point3<f64> {
         let place = p.z + AXIS_REACH as f64;
         let below = (place as usize).min(self.axis.len() - 2);
-        let [centre, front] = [0, 1]
-            .map(|i| self.axis[below][i].lerp(&self.axis[below + 1][i], place - below as f64));
-        let sagittal = centre + front * p.y;
+        let beside = |[centre, front]: Station| centre + front * p.y;
+        let (low, high) = (beside(self.axis[below]), beside(self.axis[below + 1]));
+        let sagittal = low + (high - low) * (place - below as f64);
         Point3::new(p.x, sagittal.x, sagittal.y)
     }
 }

@@ -111,7 +111,7 @@ pub(super) fn away_from_tubes(p: &Point3<f64>) -> f64 {
 impl Template for UterusTemplate {
     const BOUNDS: Bounds =
         Bounds { min: Point3::new(-34.0, -24.4, -1.0), max: Point3::new(34.0, 24.4, 82.0) };
-    const VOXEL: f64 = 0.9;
+    const VOXEL: f64 = 1.15;
 
     fn field(&self, p: &Point3<f64>) -> f64 {
         let serosa = self.serosa(p);
