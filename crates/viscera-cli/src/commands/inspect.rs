@@ -1,22 +1,23 @@
 //! `viscera inspect`.
 
+mod documents;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
 use viscera::core::Grid;
-use viscera::io::{Contents, ImageFile, Segmentation, TetFile};
+use viscera::io::{Contents, Fault, ImageFile, ReadError, Segmentation, TetFile};
 use viscera::mesh::{MeshSummary, summarize};
 
-use super::shape::{ModelSummary, is_model, read_model};
 use super::{Context, Outcome};
 use crate::input::Reading;
 
-/// Describe a mesh, a volume, an image or a shape model as JSON
+/// Describe a mesh, a volume, an image, a table, a case, a model or a scene as JSON
 #[derive(Debug, Args)]
 pub(crate) struct Inspect {
-    /// The file to describe
+    /// The file to describe, or the folder of a scene, a batch or a recording
     file: PathBuf,
 
     #[command(flatten)]
@@ -70,10 +71,16 @@ struct GridDescription {
 
 impl Inspect {
     pub(crate) fn run(self, context: &Context) -> Outcome {
-        if is_model(&self.file) {
-            return Ok(context.console.print_json(&ModelSummary::of(&read_model(&self.file)?)?)?);
+        let contents = self.reading.contents(&self.file, context);
+        let fault = contents.as_ref().err().and_then(|error| error.downcast_ref::<ReadError>());
+        let is_unknown =
+            fault.is_some_and(|error| matches!(error.fault, Fault::UnknownFormat { .. }));
+        if (is_unknown || self.file.is_dir())
+            && let Some(description) = documents::describe(&self.file)?
+        {
+            return Ok(context.console.print_json(&description)?);
         }
-        let description = match self.reading.contents(&self.file, context)? {
+        let description = match contents? {
             Contents::Surface(file) => Description::Surface(summarize(&file.mesh)),
             Contents::Labels(labels) if self.reading.label.is_some() => {
                 Description::Surface(summarize(&self.reading.label_surface(&labels, context)?))

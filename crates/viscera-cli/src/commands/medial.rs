@@ -168,7 +168,7 @@ impl Harmonic {
 }
 
 /// Reads any kind of medial model, which its text tells apart.
-fn read_model(path: &Path) -> Outcome<MedialModel> {
+pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
     let text = read_text(path)?;
     let model = match text.trim_start().chars().next() {
         Some('<') => match SrepHeader::parse(&text) {

@@ -5,8 +5,6 @@ mod population;
 mod sample;
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use clap::{Args, Subcommand};
@@ -36,15 +34,6 @@ impl Shape {
             Action::Sample(command) => command.run(context),
         }
     }
-}
-
-/// Whether the file means to be a shape model, whatever its extension.
-pub(super) fn is_model(path: &Path) -> bool {
-    // Enough to pass a byte order mark and some blank lines.
-    let mut start = [0; 16];
-    let is_json = File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start.contains(&b'{');
-    is_json && read_text(path).is_ok_and(|text| text.contains("\"shape_model\""))
 }
 
 pub(super) fn read_model(path: &Path) -> Outcome<ShapeModel> {

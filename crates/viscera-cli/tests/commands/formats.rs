@@ -6,7 +6,7 @@ use std::process::{Command, Output};
 use serde_json::{Value, json};
 use viscera::core::{Grid, Image, Volume};
 use viscera::io::{
-    TetArrays, read_mesh, write_file, write_image, write_labels, write_mesh, write_tets,
+    TetArrays, read_file, read_mesh, write_file, write_image, write_labels, write_mesh, write_tets,
     write_volume,
 };
 use viscera::mesh::shapes;
@@ -112,4 +112,41 @@ fn a_conversion_keeps_what_it_can_and_names_what_it_drops() {
     }
     assert_eq!(inspect(folder, "deep.tif")["stretched_from"], json!([0.0, 4095.0]));
     assert_eq!(inspect(folder, "b.seg.nrrd")["names"], json!({"3": "liver"}));
+}
+
+#[test]
+fn every_file_of_a_batch_and_every_model_is_known() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    write_mesh(folder.join("egg.stl"), &shapes::ellipsoid([30.0, 20.0, 10.0], 2)).unwrap();
+    let case = "quality = 'draft'\n[[organ]]\nname = 'liver'\nsource = 'egg.stl'\ntets = 300\n";
+    write_file(folder.join("case.toml"), case).unwrap();
+    run(folder, "batch case.toml --count 2 --shard 1/2 -o all").unwrap();
+    run(folder, "record all/000001 -o film --frames 2 --size 16").unwrap();
+    run(folder, "medial fit egg.stl -o medial.json --coordinates table.csv").unwrap();
+
+    let index: Value =
+        serde_json::from_slice(&read_file(folder.join("all/000001/scene.json")).unwrap()).unwrap();
+    for name in index["files"].as_array().unwrap() {
+        assert!(
+            inspect(folder, &format!("all/000001/{}", name.as_str().unwrap()))["kind"].is_string()
+        );
+    }
+    let tets = &inspect(folder, "all/000001/liver/body.msh")["tets"];
+    assert_eq!(&inspect(folder, "all/000001")["organs"][0]["tets"], tets);
+    for (name, kind, key, value) in [
+        ("all", "batch", "statuses", &json!({"done": 1, "pending": 1})),
+        ("all/000001/scene.json", "scene", "seed", &json!(1)),
+        ("all/000001/liver/body.json", "body", "tets", tets),
+        ("film", "frames", "frames", &json!(2)),
+        ("medial.json", "medial_model", "figure", &json!("slab")),
+        ("table.csv", "table", "rows", &json!(3 * 320)),
+    ] {
+        let found = inspect(folder, name);
+        assert_eq!((&found["kind"], &found[key]), (&json!(kind), value), "{name}");
+    }
+    assert_eq!(inspect(folder, "case.toml")["case"]["quality"], "draft");
+
+    write_file(folder.join("newer.json"), r#"{"format": 2, "frames": []}"#).unwrap();
+    assert!(run(folder, "inspect newer.json").unwrap_err().contains("format 2"));
 }
