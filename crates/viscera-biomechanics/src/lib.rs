@@ -29,20 +29,21 @@ pub mod analytical;
 pub mod aspiration;
 mod body;
 pub mod fem;
-pub mod fit;
+mod fit;
 pub mod genetic;
 mod loading;
 mod material;
+mod rig;
 pub mod simulate;
 pub mod springs;
 mod statics;
 
 pub use body::{
-    Anchor, Body, BodyError, BodyFormatError, BodyOptions, BodyReport, Method, SkinError, Supports,
-    build_body,
+    Anchor, Body, BodyError, BodyOptions, BodyReport, Method, SkinError, Supports, build_body,
 };
 pub use loading::{Axis, Loading};
 pub use material::{Material, MaterialError, TISSUES, Tissue};
+pub use rig::Deviation;
 pub use statics::SolveError;
 
 const METRES_PER_MM: f64 = 1e-3;

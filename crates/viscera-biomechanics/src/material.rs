@@ -18,6 +18,7 @@ pub struct Material {
 pub enum MaterialError {
     /// Young's modulus, the density or the stiffening is zero, negative, not a number or absurd.
     #[error("{name} is {value:?}; give a value from {:e} to {:e}", PLAUSIBLE.start(), PLAUSIBLE.end())]
+    #[non_exhaustive]
     Implausible {
         /// The quantity, with its unit.
         name: &'static str,

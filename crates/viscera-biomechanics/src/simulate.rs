@@ -1,16 +1,16 @@
 //! Explicit time stepping of a mass-spring model, fast enough for interaction.
 
+mod time_step;
+
 use nalgebra::{Point3, Vector3};
 use thiserror::Error;
-use viscera_core::{OutOfRange, Seed};
+use viscera_core::OutOfRange;
 
+pub(crate) use self::time_step::stable_time_step;
 use crate::Body;
 use crate::springs::{Constraint, Network, Term};
 use crate::statics::{Field, dot, zeros};
 
-/// The share of the critical step at rest that counts as stable. Terms stiffen as they deform, and
-/// this leaves room for more than twice the stiffness.
-const SAFETY: f64 = 0.6;
 /// The default retardation time, as a share of the stable step.
 const DAMPING_PER_STEP: f64 = 0.1;
 
@@ -45,6 +45,7 @@ pub enum SimulationError {
     OutOfRange(#[from] OutOfRange),
     /// The masses do not match the nodes.
     #[error("there are {masses} masses for {nodes} nodes; give one for each")]
+    #[non_exhaustive]
     MassCount {
         /// How many masses were given.
         masses: usize,
@@ -55,6 +56,7 @@ pub enum SimulationError {
     #[error(
         "the simulation blew up after {time:.3e} s; apply smaller forces or shorten the time step"
     )]
+    #[non_exhaustive]
     Unstable {
         /// The simulated time, in s.
         time: f64,
@@ -266,46 +268,4 @@ fn add_damped_forces<const N: usize>(
         term.pull(&gradient, value + lead * (value - *previous), forces);
         *previous = value;
     }
-}
-
-/// A step at which symplectic Euler is stable, whichever nodes are held: a share of 2/ω, with the
-/// highest frequency ω found by power iteration.
-pub(crate) fn stable_time_step(network: &Network, masses: &[f64]) -> f64 {
-    /// Enough to bring ω within 3 % on a million nodes, however close the next frequencies are.
-    const ITERATIONS: usize = 150;
-    /// For a network with no stiffness at all.
-    const LONGEST: f64 = 1.0;
-
-    fn add_response<const N: usize>(
-        terms: &[Term<N>],
-        rest: &[Point3<f64>],
-        mode: &Field,
-        forces: &mut Field,
-    ) where
-        Term<N>: Constraint<N>,
-    {
-        for term in terms {
-            let (_, gradient) = term.evaluate(&term.corners(rest));
-            term.pull(&gradient, term.change(&gradient, mode), forces);
-        }
-    }
-
-    let mut rng = Seed::new(0).rng();
-    let mut mode: Field =
-        masses.iter().map(|m| Vector3::from_fn(|_, _| rng.normal()) / m.sqrt()).collect();
-    let mut squared_frequency = 0.0;
-    for _ in 0..ITERATIONS {
-        let mut forces = zeros(masses.len());
-        add_response(&network.springs, &network.nodes, &mode, &mut forces);
-        add_response(&network.areas, &network.nodes, &mode, &mut forces);
-        add_response(&network.volumes, &network.nodes, &mode, &mut forces);
-        squared_frequency =
-            forces.iter().zip(masses).map(|(f, m)| f.norm_squared() / m).sum::<f64>().sqrt();
-        mode = forces
-            .iter()
-            .zip(masses)
-            .map(|(force, mass)| force / (mass * squared_frequency))
-            .collect();
-    }
-    (SAFETY * 2.0 / squared_frequency.sqrt()).min(LONGEST)
 }

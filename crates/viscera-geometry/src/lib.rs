@@ -2,7 +2,8 @@
 //!
 //! [`shape`] turns a population of meshes into a model, and draws new organs of it with the
 //! measurements asked for. [`anatomy`] has such models of synthetic organs built in.
-//! Lengths are in millimetres.
+//! [`pathology`] grows tumours on any closed surface and [`vessels`] its blood supply, and [`medial`]
+//! gives it coordinates that run along, around and through it. Lengths are in millimetres.
 //!
 //! ```
 //! use viscera_geometry::shape::{BuildOptions, SampleOptions, build, sample};

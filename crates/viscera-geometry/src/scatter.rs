@@ -1,8 +1,8 @@
-//! Random points on a surface.
+//! Points on a surface, at random or evenly spread.
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::Rng;
-use viscera_mesh::TriMesh;
+use viscera_mesh::{SurfacePoint, TriMesh};
 
 /// Draws points on a mesh, each triangle in proportion to its area and its weight.
 #[derive(Debug, Clone, Default)]
@@ -25,11 +25,28 @@ impl Scatter {
         self.cumulative.last().copied().unwrap_or(0.0)
     }
 
-    pub(crate) fn draw(&self, mesh: &TriMesh, rng: &mut Rng) -> Point3<f64> {
+    pub(crate) fn draw(&self, mesh: &TriMesh, rng: &mut Rng) -> SurfacePoint {
         let drawn = rng.uniform() * self.total();
         let triangle = self.cumulative.partition_point(|&sum| sum <= drawn);
-        let [a, b, c] = mesh.corners(triangle.min(self.cumulative.len() - 1));
         let (reach, side) = (rng.uniform().sqrt(), rng.uniform());
-        a.lerp(&b.lerp(&c, side), reach)
+        let weights = [1.0 - reach, reach * (1.0 - side), reach * side];
+        SurfacePoint::new(mesh, triangle.min(self.cumulative.len() - 1), weights)
     }
+}
+
+/// About `count` points with their normals, spread evenly over the area.
+pub(crate) fn even_samples(mesh: &TriMesh, count: usize) -> Vec<(Point3<f64>, Vector3<f64>)> {
+    // The inverse powers of the plastic number step most evenly through a square.
+    const STEPS: [f64; 2] = [0.754_877_666_246_693, 0.569_840_290_998_053];
+    let share = mesh.area() / count as f64;
+    let (mut points, mut covered) = (Vec::with_capacity(count), 0.0);
+    for triangle in 0..mesh.triangles().len() {
+        covered += mesh.triangle_area(triangle);
+        while points.len() < count && (points.len() as f64 + 0.5) * share < covered {
+            let [u, v] = STEPS.map(|step| (0.5 + step * points.len() as f64).fract());
+            let weights = [u.min(v), (u - v).abs(), 1.0 - u.max(v)];
+            points.push((mesh.point_at(triangle, weights), mesh.triangle_normal(triangle)));
+        }
+    }
+    points
 }

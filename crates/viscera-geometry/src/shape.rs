@@ -29,7 +29,6 @@ pub use align::Alignment;
 pub use annotations::{AnnotationError, Annotations, Landmark, UnknownName};
 pub use build::{BuildError, BuildOptions, BuildReport, Misnumbered, build, build_from_points};
 pub use evaluate::{EvaluateOptions, Evaluation, evaluate};
-pub use file::ModelFileError;
 pub use fit::{FitError, FitOptions, FitReport, fit_template};
 pub use lattice::Lattice;
 pub use model::{ProjectError, ShapeModel};

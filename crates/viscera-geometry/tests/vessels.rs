@@ -13,9 +13,7 @@ use viscera_mesh::{SurfaceIndex, TriMesh, shapes};
 const METHODS: [VesselGrowth; 2] = [VesselGrowth::Demand, VesselGrowth::LSystem];
 
 /// Two straight segments of radius 0.1 mm along x, whose upper side touches the plane z = 0.
-const SAMPLE: &str = r#"{"format":1,"nodes_mm":[[0.0,0.0,-0.1],[10.0,0.0,-0.1],[20.0,0.0,-0.1]],
-"surface_mm":[[0.0,0.0,0.0],[10.0,0.0,0.0],[20.0,0.0,0.0]],"depth_mm":[0.1,0.1,0.1],"segments":[[0,1],[1,2]],
-"radius_mm":[0.1,0.1],"flow_mm3_per_s":[2.0,2.0],"pressure_pa":[9000.0,7200.0]}"#;
+const SAMPLE: &str = include_str!("vessels.json");
 
 fn options(growth: VesselGrowth, spacing: f64) -> VesselOptions {
     let mut options = VesselOptions::default();
@@ -200,6 +198,31 @@ fn a_vessel_shows_the_same_at_any_texel_size_and_fades_with_depth_and_at_its_tip
 }
 
 #[test]
+fn every_value_of_the_sample_of_format_1_arrives() {
+    let vessels = Vessels::from_json(SAMPLE).unwrap();
+    let (tenth, node, segment) = (f64::from(0.1_f32), vessels.nodes()[2], vessels.segments()[1]);
+    assert_eq!((node.position, node.depth), (Point3::new(20.0, 0.0, -tenth), tenth));
+    assert_eq!(node.surface, Point3::new(20.0, 0.0, 0.0));
+    assert_eq!((segment.nodes, segment.radius), ([1, 2], tenth));
+    assert_eq!((segment.flow, segment.pressure), (2.0, 7200.0));
+}
+
+#[test]
+fn vessels_stay_in_a_volume_that_has_a_hole() {
+    let ball = shapes::sphere(10.0, 3);
+    let below = (0..ball.triangles().len()).filter(|&triangle| ball.corners(triangle)[0].z < 8.0);
+    let bowl = ball.submesh(&below.collect::<Vec<_>>());
+    for growth in METHODS {
+        let vessels = in_volume(&bowl, &options(growth, 1.5)).unwrap();
+        assert!(length(&vessels, |point| point.z > 5.0) > 20.0, "{growth:?}");
+        assert!(
+            vessels.nodes().iter().all(|node| node.position.coords.norm() < 10.0),
+            "{growth:?}"
+        );
+    }
+}
+
+#[test]
 fn the_file_gives_back_what_was_written_and_bad_files_are_named() {
     let mut vessels = Vessels::from_json(SAMPLE).unwrap();
     assert_eq!(vessels.to_json(), SAMPLE.replace('\n', ""));
@@ -210,9 +233,10 @@ fn the_file_gives_back_what_was_written_and_bad_files_are_named() {
 
     let message = |from, to| Vessels::from_json(&SAMPLE.replace(from, to)).unwrap_err().to_string();
     assert!(message(":1,", ":2,").contains("format 2"));
-    assert!(message("[1,2]]", "[1,3]]").contains("entry 1 of the vessel file's `segments`"));
-    assert!(message("[2.0,2.0]", "[2.0]").contains("`flow_mm3_per_s` has 1 entries"));
-    assert!(message("}", "").starts_with("not a vessel file"));
+    assert!(message("[1,2]]", "[1,3]]").contains(r#"entry 1 of "segments""#));
+    assert!(message("[0,1],[1,2]", "[1,2],[0,1]").contains("segment 1 joins two vessels, or"));
+    assert!(message("[2.0,2.0]", "[2.0]").contains(r#""flow_mm3_per_s" has 1 entries"#));
+    assert!(message("}", "").contains("ends too soon"));
 }
 
 #[test]

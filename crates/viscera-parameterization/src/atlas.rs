@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use nalgebra::Point2;
+use rayon::prelude::*;
 use viscera_mesh::{MeshError, TexturedMesh, TriMesh};
 
 use crate::chart::{Chart, NONE, next};
@@ -115,7 +116,7 @@ impl Atlas {
         };
         let wedges = wedges.into_flattened();
         let mut corners: Vec<_> = (0..wedges.len()).map(|c| ((source(c), wedges[c]), c)).collect();
-        corners.sort_unstable();
+        corners.par_sort_unstable();
         let mut triangles = vec![[0; 3]; owners.len()];
         let (mut sources, mut uvs) = (Vec::new(), Vec::new());
         for copies in corners.chunk_by(|a, b| a.0 == b.0) {

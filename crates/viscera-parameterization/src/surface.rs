@@ -62,6 +62,11 @@ impl Surface {
         self.triangles[triangle].map(|vertex| self.points[vertex])
     }
 
+    pub(crate) fn centroid(&self, triangle: usize) -> Point3<f64> {
+        let [a, b, c] = self.corners(triangle);
+        a + ((b - a) + (c - a)) / 3.0
+    }
+
     /// The normal of a triangle, as long as the triangle's area.
     pub(crate) fn area_normal(&self, triangle: usize) -> Vector3<f64> {
         let [a, b, c] = self.corners(triangle);
@@ -96,9 +101,18 @@ impl Surface {
     /// Every half-edge of an uncollapsed triangle beside its ends, sorted by them.
     pub(crate) fn sorted_edges(&self) -> Vec<([usize; 2], usize)> {
         let edges = (0..self.twins.len()).filter(|edge| !self.is_collapsed(edge / 3));
-        let mut edges: Vec<_> = edges.map(|edge| (self.ends(edge), edge)).collect();
-        edges.par_sort_unstable();
-        edges
+        let edges: Vec<_> = edges.map(|edge| (self.ends(edge), edge)).collect();
+        // A counting sort by the lower end leaves only a handful to compare with one another.
+        let mut places = vec![0; self.points.len() + 1];
+        edges.iter().for_each(|([lower, _], _)| places[lower + 1] += 1);
+        (1..places.len()).for_each(|vertex| places[vertex] += places[vertex - 1]);
+        let mut sorted = edges.clone();
+        for edge @ ([lower, _], _) in edges {
+            sorted[places[lower]] = edge;
+            places[lower] += 1;
+        }
+        sorted.chunk_by_mut(|a, b| a.0[0] == b.0[0]).for_each(<[_]>::sort_unstable);
+        sorted
     }
 
     /// Winds each sheet as the greater part of its area is wound.

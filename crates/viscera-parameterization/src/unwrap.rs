@@ -20,6 +20,7 @@ pub enum UnwrapError {
     NoCavity,
     /// A list does not have one value for each triangle.
     #[error("{option} has {found} values; give one for each of the {triangles} triangles")]
+    #[non_exhaustive]
     WrongLength {
         /// The name of the list.
         option: &'static str,
@@ -30,12 +31,14 @@ pub enum UnwrapError {
     },
     /// A forced or forbidden seam is no edge of the mesh.
     #[error("no edge joins vertices {} and {}; give a seam edge by edge", edge[0], edge[1])]
+    #[non_exhaustive]
     NotAnEdge {
         /// The two vertices.
         edge: [usize; 2],
     },
     /// An edge is among both the forced and the forbidden seams.
     #[error("the seam from vertex {} to {} is both forced and forbidden; choose one", edge[0], edge[1])]
+    #[non_exhaustive]
     ForcedAndForbidden {
         /// The two vertices.
         edge: [usize; 2],
@@ -44,6 +47,7 @@ pub enum UnwrapError {
     #[error(
         "{charts} charts do not fit the map with their padding; raise the resolution or lower the padding"
     )]
+    #[non_exhaustive]
     NoRoom {
         /// The number of charts.
         charts: usize,

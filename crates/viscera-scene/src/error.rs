@@ -6,7 +6,7 @@ use viscera_biomechanics::{BodyError, MaterialError, SkinError};
 use viscera_core::{Cancelled, GridError, OutOfRange};
 use viscera_geometry::anatomy::AnatomyError;
 use viscera_geometry::pathology::PathologyError;
-use viscera_geometry::shape::{ModelFileError, SampleError};
+use viscera_geometry::shape::SampleError;
 use viscera_geometry::vessels::VesselError;
 use viscera_io::ReadError;
 use viscera_mesh::{ImplausibleSize, MeshError, TetrahedralizeError};
@@ -61,7 +61,7 @@ pub enum OrganError {
     UnknownModel(PathBuf),
     /// The file of its model holds something else.
     #[error("{}: {}", .0.display(), .1)]
-    ModelFile(PathBuf, ModelFileError),
+    ModelFile(PathBuf, viscera_core::FormatError),
     /// Its built-in model cannot be made.
     #[error(transparent)]
     Anatomy(#[from] AnatomyError),

@@ -14,7 +14,7 @@ pub struct Probe<'a> {
     organ: &'a Organ,
     surface: SurfaceIndex,
     tets: Option<TetIndex>,
-    vessels: VesselIndex<'a>,
+    vessels: VesselIndex,
 }
 
 /// A point of an organ's surface.

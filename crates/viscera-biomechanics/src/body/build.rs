@@ -9,10 +9,10 @@ use super::tidy::tidy;
 use super::{Body, Supports};
 use crate::analytical::{self, Formula};
 use crate::fem::{Law, Model, ModelError, materials_by_tet};
-use crate::fit::{self, Deviation, FitOptions, Rig};
+use crate::rig::{Deviation, Rig};
 use crate::simulate::stable_time_step;
 use crate::springs::Network;
-use crate::{Material, SolveError, genetic};
+use crate::{Material, SolveError, fit, genetic};
 
 /// How the constants of the springs and volume terms are found.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,7 +20,7 @@ use crate::{Material, SolveError, genetic};
 #[non_exhaustive]
 pub enum Method {
     /// By a formula for each tetrahedron: whichever of [`Formula::RegularWithVolume`] and
-    /// [`Formula::EqualEnergy`] suits the mesh better.
+    /// [`Formula::EqualEnergy`] suits the mesh better, with one factor on all constants.
     #[default]
     Analytical,
     /// By a gradient descent on every constant, from the analytical ones. It is the most accurate.
@@ -30,19 +30,36 @@ pub enum Method {
 }
 
 /// Settings of [`build_body`].
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct BodyOptions {
     /// The nodes that are held in place.
     pub supports: Supports,
     /// How the constants are found.
     pub method: Method,
-    /// Settings of [`Method::Fit`]. With any method, a large-strain reference is also measured.
-    pub fit: FitOptions,
+    /// The law of the finite elements. With any but the linear one, the error under large loads is
+    /// measured too, and [`Method::Fit`] is fitted to such loads as well.
+    pub reference: Law,
+    /// The most steps of [`Method::Fit`] at small strain; 80 by default. A fifth as many follow at
+    /// large strain.
+    pub fit_iterations: usize,
     /// The source of the loads for training and for testing.
     pub seed: Seed,
     /// Reports and cancels.
     pub progress: Progress,
+}
+
+impl Default for BodyOptions {
+    fn default() -> Self {
+        Self {
+            supports: Supports::default(),
+            method: Method::default(),
+            reference: Law::Linear,
+            fit_iterations: 80,
+            seed: Seed::default(),
+            progress: Progress::default(),
+        }
+    }
 }
 
 /// What [`build_body`] measured, assumed and mended.
@@ -53,6 +70,8 @@ pub struct BodyReport {
     pub method: Method,
     /// The formula of the analytical constants, from which the other methods start.
     pub formula: Formula,
+    /// The one factor on all of that formula's constants that brought them nearest to the reference.
+    pub stiffness_factor: f64,
     /// The error against linear finite elements, under small loads that calibration has not seen.
     pub error: Deviation,
     /// The same under large loads, if the reference is a large-strain law.
@@ -102,7 +121,7 @@ pub fn build_body(
     materials: &[Material],
     options: &BodyOptions,
 ) -> Result<(Body, BodyReport), BodyError> {
-    let BodyOptions { supports, method, fit, seed, progress } = options;
+    let BodyOptions { supports, method, seed, progress, .. } = options;
     progress.report("deriving springs", 0.0)?;
     let tidy = tidy(mesh)?;
     let reference = Model::tetrahedra(&tidy.mesh, materials, Law::Linear)?;
@@ -111,10 +130,10 @@ pub fn build_body(
     let rig = Rig::new(&reference, &held, pressable(&tidy.mesh, &is_held))?;
 
     let (training, testing) = (seed.split("training"), seed.split("testing"));
-    let (formula, derived) = derive_closest(&rig, &reference, training)?;
+    let (formula, stiffness_factor, derived) = derive_closest(&rig, &reference, training)?;
     let network = match method {
         Method::Analytical => derived,
-        Method::Fit => fit::fit(&rig, &derived, fit, training, &progress.part(0.05..0.95))?,
+        Method::Fit => fit::fit(&rig, &derived, options, training, &progress.part(0.05..0.95))?,
         Method::Genetic => genetic::refine(&rig, &derived, training, &progress.part(0.05..0.95))?,
     };
 
@@ -123,8 +142,9 @@ pub fn build_body(
     let report = BodyReport {
         method: *method,
         formula,
+        stiffness_factor,
         error: rig.deviation(&network, testing)?,
-        large_strain_error: match fit.reference {
+        large_strain_error: match options.reference {
             Law::Linear => None,
             law => Some(fit::large_strain_deviation(&rig, &network, law, testing)?),
         },
@@ -146,17 +166,24 @@ pub fn build_body(
     Ok((body, report))
 }
 
+/// The formula that suits the mesh better, the best factor on its constants, and their network.
+///
+/// The inner nodes of an irregular network give way under a uniform strain, which those of finite
+/// elements do not. How much that costs depends on the mesh, so it is measured.
 fn derive_closest(
     rig: &Rig,
     reference: &Model,
     seed: Seed,
-) -> Result<(Formula, Network), SolveError> {
+) -> Result<(Formula, f64, Network), SolveError> {
+    let trials = rig.standard_trials(seed)?;
     let candidate = |formula| {
         let network = analytical::derive(reference, formula);
-        Ok((rig.deviation(&network, seed)?.mean, (formula, network)))
+        let (factor, error) = rig.best_factor(&network, &trials).ok_or(SolveError::Singular)?;
+        Ok((error.mean, (formula, factor, network.scaled(std::iter::repeat(factor)))))
     };
     let (regular, stretched) =
-        (candidate(Formula::RegularWithVolume)?, candidate(Formula::EqualEnergy)?);
+        rayon::join(|| candidate(Formula::RegularWithVolume), || candidate(Formula::EqualEnergy));
+    let (regular, stretched) = (regular?, stretched?);
     Ok(if stretched.0 < regular.0 { stretched.1 } else { regular.1 })
 }
 

@@ -2,73 +2,17 @@
 
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
-use thiserror::Error;
+use viscera_core::FormatError;
+use viscera_core::internal::JsonFormat;
 
-use super::{Anchor, Body, SkinError};
-use crate::fem::{Law, ModelError};
-use crate::springs::{Network, TermError};
-use crate::{Material, MaterialError};
+use super::{Anchor, Body};
+use crate::Material;
+use crate::fem::Law;
+use crate::springs::Network;
 
-const FORMAT: u64 = 1;
+const FORMAT: JsonFormat = JsonFormat { name: "a body", kind: None, version: 1 };
 /// No coordinate, in m, is larger: it keeps every volume and every length in mm finite.
 const FARTHEST: f64 = 1e30;
-
-/// Why a text is not a `body.json`.
-#[derive(Debug, Error)]
-#[non_exhaustive]
-pub enum BodyFormatError {
-    /// It is not JSON, or a key is missing or of the wrong type.
-    #[error("this is not a body: {0}")]
-    Syntax(#[from] serde_json::Error),
-    /// It is of another version of the format.
-    #[error("the body has format {0}, but this version reads format {FORMAT}; use a newer Viscera")]
-    Format(u64),
-    /// An array is too long or too short.
-    #[error("\"{key}\" has {found} entries, but \"{per}\" has {expected}; give one for each")]
-    Length {
-        /// The array's key.
-        key: &'static str,
-        /// The key of the array that it must match.
-        per: &'static str,
-        /// Its length.
-        found: usize,
-        /// The length that it must have.
-        expected: usize,
-    },
-    /// A value is out of range.
-    #[error("entry {index} of \"{key}\" is out of range; it must be {allowed}")]
-    Value {
-        /// The array's key.
-        key: &'static str,
-        /// The place in that array.
-        index: usize,
-        /// What the value may be.
-        allowed: &'static str,
-    },
-    /// The time step is not positive.
-    #[error("\"stable_time_step\" is {0}; it must be above 0")]
-    TimeStep(f64),
-    /// A material is impossible.
-    #[error("tetrahedron {0}: {1}")]
-    Material(usize, MaterialError),
-    /// A spring is impossible.
-    #[error("spring {0}: {1}")]
-    Spring(usize, TermError),
-    /// A tetrahedron's volume term is impossible.
-    #[error("tetrahedron {0}: {1}")]
-    Volume(usize, TermError),
-    /// The tetrahedra make no solid.
-    #[error(transparent)]
-    Model(#[from] ModelError),
-    /// The skin does not fit the tetrahedra.
-    #[error(transparent)]
-    Skin(#[from] SkinError),
-}
-
-#[derive(Deserialize)]
-struct Version {
-    format: u64,
-}
 
 #[derive(Serialize, Deserialize)]
 struct File {
@@ -98,7 +42,7 @@ impl Body {
             |property: fn(&Material) -> f64| self.materials.iter().map(property).collect();
         let springs = self.network.springs();
         let file = File {
-            format: FORMAT,
+            format: FORMAT.version,
             nodes: self.nodes().iter().map(|&node| node.into()).collect(),
             masses: self.masses.clone(),
             fixed: self.fixed.clone(),
@@ -122,13 +66,8 @@ impl Body {
     ///
     /// # Errors
     /// If it is not a body of format 1, or any length, index or value in it is impossible.
-    pub fn from_json(text: &str) -> Result<Self, BodyFormatError> {
-        let text = text.trim_start_matches('\u{feff}');
-        let Version { format } = serde_json::from_str(text)?;
-        if format != FORMAT {
-            return Err(BodyFormatError::Format(format));
-        }
-        let file: File = serde_json::from_str(text)?;
+    pub fn from_json(text: &str) -> Result<Self, FormatError> {
+        let file: File = FORMAT.read(text)?;
         file.check_lengths()?;
         file.check_values()?;
         let mut body = Self {
@@ -141,14 +80,14 @@ impl Body {
             stable_time_step: file.stable_time_step,
             skin: Vec::new(),
         };
-        body.try_fem(Law::Linear)?;
-        body.set_skin(file.skin)?;
+        body.try_fem(Law::Linear).map_err(|error| FORMAT.damaged(error))?;
+        body.set_skin(file.skin).map_err(|error| FORMAT.damaged(error))?;
         Ok(body)
     }
 }
 
 impl File {
-    fn check_lengths(&self) -> Result<(), BodyFormatError> {
+    fn check_lengths(&self) -> Result<(), FormatError> {
         let nodes = ("nodes", self.nodes.len());
         let tets = ("tets", self.tets.len());
         let springs = ("springs", self.springs.len());
@@ -164,14 +103,13 @@ impl File {
             ("rest_length", self.rest_length.len(), springs),
         ];
         match lengths.into_iter().find(|&(_, found, (_, expected))| found != expected) {
-            Some((key, found, (per, expected))) => {
-                Err(BodyFormatError::Length { key, per, found, expected })
-            }
+            Some((key, found, (per, expected))) => Err(FORMAT
+                .damaged(format_args!("{key:?} has {found} entries, but {per:?} has {expected}"))),
             None => Ok(()),
         }
     }
 
-    fn check_values(&self) -> Result<(), BodyFormatError> {
+    fn check_values(&self) -> Result<(), FormatError> {
         let too_far = |node: &[f64; 3]| node.iter().any(|x| x.abs() > FARTHEST);
         let faults = [
             ("nodes", self.nodes.iter().position(too_far), "a position in metres"),
@@ -185,34 +123,36 @@ impl File {
         ];
         for (key, fault, allowed) in faults {
             if let Some(index) = fault {
-                return Err(BodyFormatError::Value { key, index, allowed });
+                return Err(
+                    FORMAT.damaged(format_args!("entry {index} of {key:?} is not {allowed}"))
+                );
             }
         }
         if self.stable_time_step > 0.0 {
             Ok(())
         } else {
-            Err(BodyFormatError::TimeStep(self.stable_time_step))
+            Err(FORMAT.damaged("\"stable_time_step\" is not above 0"))
         }
     }
 
-    fn network(&self) -> Result<Network, BodyFormatError> {
+    fn network(&self) -> Result<Network, FormatError> {
         let mut network = Network::new(self.nodes.iter().map(|&node| Point3::from(node)).collect());
         for (index, (&ends, &stiffness)) in self.springs.iter().zip(&self.stiffness).enumerate() {
             network
                 .add_spring(ends, stiffness)
-                .map_err(|error| BodyFormatError::Spring(index, error))?;
+                .map_err(|error| FORMAT.damaged(format_args!("spring {index}: {error}")))?;
             network.springs[index].rest = self.rest_length[index];
         }
         for (index, (&tet, &stiffness)) in self.tets.iter().zip(&self.volume_stiffness).enumerate()
         {
             network
                 .add_volume(tet, stiffness)
-                .map_err(|error| BodyFormatError::Volume(index, error))?;
+                .map_err(|error| FORMAT.damaged(format_args!("tetrahedron {index}: {error}")))?;
         }
         Ok(network)
     }
 
-    fn materials(&self) -> Result<Vec<Material>, BodyFormatError> {
+    fn materials(&self) -> Result<Vec<Material>, FormatError> {
         let material = |tet: usize| {
             let mut material = Material::new(self.young[tet], self.poisson[tet])?;
             if let Some(density) = &self.density {
@@ -221,7 +161,10 @@ impl File {
             self.stiffening.as_ref().map_or(Ok(material), |all| material.with_stiffening(all[tet]))
         };
         (0..self.tets.len())
-            .map(|tet| material(tet).map_err(|error| BodyFormatError::Material(tet, error)))
+            .map(|tet| {
+                material(tet)
+                    .map_err(|error| FORMAT.damaged(format_args!("tetrahedron {tet}: {error}")))
+            })
             .collect()
     }
 }

@@ -1,9 +1,9 @@
 //! What other meshers leave in their files: unused nodes, and tetrahedra in either order.
 
+use viscera_core::internal::DisjointSets;
 use viscera_mesh::TetMesh;
 
 use super::BodyError;
-use crate::statics::Pieces;
 
 /// A mesh whose nodes are all used and whose tetrahedra are all positive.
 pub(super) struct Tidy {
@@ -48,7 +48,7 @@ fn pieces(tets: &[[usize; 4]]) -> Result<Vec<Vec<usize>>, BodyError> {
         }
     }
     faces.sort_unstable();
-    let mut pieces = Pieces::new(tets.len());
+    let mut pieces = DisjointSets::new(tets.len());
     for &[(face, is_odd, tet), (next_face, next_is_odd, next_tet)] in faces.array_windows() {
         if face == next_face {
             // Two positive tetrahedra that wind a shared face alike lie on the same side of it.

@@ -5,9 +5,9 @@
 
 use nalgebra::{DVector, Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::Evaluation;
 
-use super::lbfgs::Evaluation;
-use super::rig::{Rig, Trials};
+use crate::rig::{Rig, Trials};
 use crate::springs::{Constraint, Network, Term};
 use crate::statics::{Factor, Field, add_scaled, displaced};
 

@@ -3,12 +3,12 @@
 use nalgebra::DVector;
 use rayon::prelude::*;
 use viscera_core::Seed;
+use viscera_core::internal::Evaluation;
 use viscera_mesh::Bounds;
 
 use super::adjoint::large_strain_misfit;
-use super::lbfgs::Evaluation;
-use super::{Deviation, Rig};
 use crate::fem::{Law, Model};
+use crate::rig::{Deviation, Rig};
 use crate::springs::Network;
 use crate::statics::{Field, Problem, add_scaled, peak};
 use crate::{Loading, SolveError};

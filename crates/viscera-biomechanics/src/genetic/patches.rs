@@ -6,7 +6,7 @@ use viscera_mesh::Bounds;
 
 use super::evolution::Evolution;
 use crate::BodyError;
-use crate::fit::Rig;
+use crate::rig::Rig;
 use crate::springs::Network;
 
 /// The body is halved this many times, into 16 patches.

@@ -1,41 +1,7 @@
-//! Connected pieces, and the rigid motions that supports leave them.
+//! The rigid motions that supports leave a body.
 
 use nalgebra::{Matrix6, Point3, Vector3, Vector6};
 use viscera_mesh::Bounds;
-
-/// Disjoint sets of indices.
-pub(crate) struct Pieces {
-    parents: Vec<usize>,
-}
-
-impl Pieces {
-    pub(crate) fn new(count: usize) -> Self {
-        Self { parents: (0..count).collect() }
-    }
-
-    pub(crate) fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.parents[a.max(b)] = a.min(b);
-    }
-
-    fn root(&mut self, mut index: usize) -> usize {
-        while self.parents[index] != index {
-            self.parents[index] = self.parents[self.parents[index]];
-            index = self.parents[index];
-        }
-        index
-    }
-
-    /// The members of each piece, in ascending order.
-    pub(crate) fn into_lists(mut self) -> Vec<Vec<usize>> {
-        let mut lists = vec![Vec::new(); self.parents.len()];
-        for index in 0..self.parents.len() {
-            lists[self.root(index)].push(index);
-        }
-        lists.retain(|list| !list.is_empty());
-        lists
-    }
-}
 
 /// How many of the six rigid motions are stopped by holding each point along its axis.
 pub(crate) fn restrained_motions(held: impl Iterator<Item = (Point3<f64>, usize)>) -> usize {

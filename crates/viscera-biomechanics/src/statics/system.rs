@@ -1,11 +1,14 @@
 //! The unknowns that the supports leave, and linear solves for them.
 
+use std::borrow::Cow;
+
 use nalgebra::Vector3;
 use rayon::prelude::*;
-use viscera_core::sparse::{Cholesky, SymmetricMatrix};
+use viscera_core::internal::DisjointSets;
+use viscera_core::sparse::{self, Cholesky, SymmetricMatrix};
 
 use super::matrix::Pattern;
-use super::{BlockMatrix, Elastic, Field, Pieces, SolveError, restrained_motions, zeros};
+use super::{BlockMatrix, Elastic, Field, SolveError, restrained_motions, zeros};
 use crate::Loading;
 
 /// How many loads are solved together. It is fixed, so that rounding does not depend on threads.
@@ -20,14 +23,14 @@ pub(crate) struct System {
     /// For each value of `identity`: its block, and its place in that block.
     sources: Vec<(usize, usize)>,
     identity: SymmetricMatrix,
-    /// The factored `identity`, kept for its ordering.
-    ordering: Cholesky,
+    /// The factored stiffness of a linear model, or else `identity`. Later factors keep its ordering.
+    first: Cholesky,
 }
 
 /// A factored stiffness matrix.
 pub(crate) struct Factor<'a> {
     system: &'a System,
-    cholesky: Cholesky,
+    cholesky: Cow<'a, Cholesky>,
 }
 
 impl System {
@@ -67,8 +70,23 @@ impl System {
             sources[identity.slot(i, j).expect("the pattern is made of these entries")] = source;
         }
         (0..unknowns.len()).for_each(|i| identity.add(i, i, 1.0));
-        let ordering = Cholesky::new(&identity).map_err(|_| SolveError::TooLarge)?;
-        Ok(Self { pattern, unknowns, sources, identity, ordering })
+        let first = if model.is_linear() {
+            let mut stiffness = BlockMatrix::zeros(&pattern);
+            model.add_stiffness(&zeros(count), &mut stiffness);
+            Cholesky::new(&reduced(&identity, &sources, &stiffness, 0.0))
+        } else {
+            Cholesky::new(&identity)
+        };
+        let first = first.map_err(|error| match error {
+            sparse::SolveError::TooLarge => SolveError::TooLarge,
+            _ => SolveError::Singular,
+        })?;
+        Ok(Self { pattern, unknowns, sources, identity, first })
+    }
+
+    /// The factored stiffness of the model that this system was made for, which must be linear.
+    pub(crate) fn linear_factor(&self) -> Factor<'_> {
+        Factor { system: self, cholesky: Cow::Borrowed(&self.first) }
     }
 
     /// The tangent stiffness of a `model` with the connectivity that this system was made for.
@@ -85,14 +103,9 @@ impl System {
     /// Factors `matrix` with `shift` times its mean diagonal added to each diagonal entry, or gives
     /// `None` if that is not positive definite.
     pub(crate) fn factor(&self, matrix: &BlockMatrix, shift: f64) -> Option<Factor<'_>> {
-        let shift = shift * matrix.mean_diagonal();
-        let mut reduced = self.identity.clone();
-        for (value, &(block, place)) in reduced.values_mut().iter_mut().zip(&self.sources) {
-            *value = *value * shift + matrix.blocks[block][place];
-        }
-        let mut cholesky = self.ordering.clone();
-        cholesky.refactor(&reduced).ok()?;
-        Some(Factor { system: self, cholesky })
+        let mut cholesky = self.first.clone();
+        cholesky.refactor(&reduced(&self.identity, &self.sources, matrix, shift)).ok()?;
+        Some(Factor { system: self, cholesky: Cow::Owned(cholesky) })
     }
 
     /// The factored stiffness of `model` at rest.
@@ -106,6 +119,21 @@ impl System {
         self.unknowns.iter().for_each(|&(node, axis)| freedoms[node][axis] = 1.0);
         freedoms
     }
+}
+
+/// The entries of `matrix` that couple unknowns, plus `shift` times its mean diagonal on their own.
+fn reduced(
+    identity: &SymmetricMatrix,
+    sources: &[(usize, usize)],
+    matrix: &BlockMatrix,
+    shift: f64,
+) -> SymmetricMatrix {
+    let shift = shift * matrix.mean_diagonal();
+    let mut reduced = identity.clone();
+    for (value, &(block, place)) in reduced.values_mut().iter_mut().zip(sources) {
+        *value = *value * shift + matrix.blocks[block][place];
+    }
+    reduced
 }
 
 impl Factor<'_> {
@@ -156,7 +184,7 @@ pub(crate) fn check_loading(model: &impl Elastic, loading: &Loading) -> Result<(
 /// turn about its supports, as a pendulum does.
 fn check_supports(model: &impl Elastic, held: &[[bool; 3]]) -> Result<(), SolveError> {
     let rest = model.rest();
-    let mut pieces = Pieces::new(rest.len());
+    let mut pieces = DisjointSets::new(rest.len());
     for nodes in model.members() {
         nodes.iter().for_each(|&node| pieces.join(nodes[0], node));
     }

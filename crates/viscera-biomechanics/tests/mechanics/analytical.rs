@@ -67,7 +67,7 @@ fn equal_energy_springs_hold_the_shear_energy_of_a_stretched_tetrahedron() {
     let network = derive(&model, Formula::EqualEnergy);
     let held: f64 =
         network.springs().iter().map(|spring| spring.stiffness * spring.rest.powi(2) / 3.0).sum();
-    assert_relative_eq!(held, 1.05 * 5.0 * 4e3 * 3e-9, max_relative = 1e-9);
+    assert_relative_eq!(held, 5.0 * 4e3 * 3e-9, max_relative = 1e-9);
 }
 
 #[test]

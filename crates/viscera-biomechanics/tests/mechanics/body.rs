@@ -1,5 +1,6 @@
 use approx::assert_relative_eq;
 use nalgebra::{Isometry3, Point3, Vector3};
+use viscera_biomechanics::analytical::derive;
 use viscera_biomechanics::fem::Law;
 use viscera_biomechanics::{
     Anchor, BodyError, BodyOptions, Loading, Material, Method, SkinError, SolveError, Supports,
@@ -38,7 +39,7 @@ fn a_fit_follows_finite_elements_around_a_tumour_ten_times_as_stiff() {
     let [(derived, analytical), (_, genetic), (body, fit)] =
         [Method::Analytical, Method::Genetic, Method::Fit]
             .map(|method| body_of(&mesh, &materials, method));
-    assert!(fit.error.mean < analytical.error.mean / 3.0, "{analytical:?} {fit:?}");
+    assert!(fit.error.mean < f64::min(0.05, analytical.error.mean / 2.0), "{analytical:?} {fit:?}");
     assert!(genetic.error.mean < analytical.error.mean, "{analytical:?} {genetic:?}");
 
     let top = side(body.nodes(), 2, true);
@@ -46,16 +47,17 @@ fn a_fit_follows_finite_elements_around_a_tumour_ten_times_as_stiff() {
         .fix(body.fixed().to_vec())
         .push(top.into_iter().map(|node| (node, Vector3::y() * 1e-6)));
     let wanted = body.fem(Law::Linear).solve(&loading).unwrap();
-    let [before, after] = [derived, body]
-        .map(|body| relative_distance(&body.network().solve(&loading).unwrap(), &wanted));
-    assert!(after < before / 3.0, "{before} {after}");
+    let formula = derive(&body.fem(Law::Linear), analytical.formula);
+    let [plain, scaled, fitted] = [&formula, derived.network(), body.network()]
+        .map(|network| relative_distance(&network.solve(&loading).unwrap(), &wanted));
+    assert!(fitted < plain / 3.0 && fitted < scaled && scaled < plain, "{plain} {scaled} {fitted}");
 }
 
 #[test]
 fn a_fit_at_large_strain_beats_one_at_small_strain_there() {
     let mesh = uneven_block([2, 2, 3]);
     let mut options = with_supports(Supports::Nodes(side(mesh.nodes(), 2, false)));
-    (options.fit.reference, options.fit.iterations) = (Law::NeoHookean, 20);
+    (options.reference, options.fit_iterations) = (Law::NeoHookean, 20);
     let [analytical, fit] = [Method::Analytical, Method::Fit].map(|method| {
         options.method = method;
         build_body(&mesh, &[Material::default()], &options)
@@ -66,6 +68,21 @@ fn a_fit_at_large_strain_beats_one_at_small_strain_there() {
             .mean
     });
     assert!(fit < analytical, "{analytical} {fit}");
+}
+
+#[test]
+fn the_reported_factor_is_that_on_every_constant_of_the_formula() {
+    let (body, report) =
+        body_of(&uneven_block([3, 3, 4]), &[Material::default()], Method::Analytical);
+    let plain = derive(&body.fem(Law::Linear), report.formula);
+    for (ours, plain) in body.network().springs().iter().zip(plain.springs()) {
+        assert_relative_eq!(
+            ours.stiffness / plain.stiffness,
+            report.stiffness_factor,
+            epsilon = 1e-9
+        );
+    }
+    assert!((0.02..0.3).contains(&(report.stiffness_factor - 1.0).abs()), "{report:?}");
 }
 
 #[test]
@@ -138,7 +155,10 @@ fn impossible_supports_are_named() {
     };
     assert_eq!(build(vec![]), BodyError::NoSupport);
     assert_eq!(build((0..8).collect()), BodyError::AllFixed);
-    assert_eq!(build(vec![8]), BodyError::Solve(SolveError::NoSuchNode { node: 8, count: 8 }));
+    assert!(matches!(
+        build(vec![8]),
+        BodyError::Solve(SolveError::NoSuchNode { node: 8, count: 8, .. })
+    ));
 }
 
 #[test]
@@ -199,10 +219,10 @@ fn the_skin_follows_a_rigid_motion() {
         motion * (b + (b - d) / 2.0),
         epsilon = 1e-12
     );
-    assert_eq!(
+    assert!(matches!(
         body.skin_positions(&moved[1..]),
-        Err(SkinError::PositionCount { positions: 26, nodes: 27 })
-    );
+        Err(SkinError::PositionCount { positions: 26, nodes: 27, .. })
+    ));
 }
 
 #[test]

@@ -11,11 +11,22 @@ fn the_sample_of_format_1_still_reads() {
     assert_eq!(body.materials(), [Material::new(5400.0, 0.45).unwrap()]);
     let spring = body.network().springs()[2];
     assert_eq!((spring.nodes, spring.stiffness, spring.rest), ([1, 3], 22.0, 0.05));
+    assert_eq!((body.nodes()[1], body.masses()), (Point3::new(0.03, 0.0, 0.0), &[0.002; 4][..]));
+    assert_eq!((body.tets(), body.regions()), (&[[0, 1, 2, 3]][..], &[0][..]));
+    assert_eq!((body.fixed(), body.stable_time_step()), (&[0, 1, 2][..], 0.002));
+    assert_eq!(body.network().volumes()[0].stiffness, 0.12);
     assert_eq!(body.skin_positions(body.nodes()).unwrap(), [Point3::new(0.015, 0.0, 0.0)]);
     assert_eq!(
         Body::from_json(&format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"))).unwrap(),
         body
     );
+}
+
+#[test]
+fn the_optional_keys_of_format_1_arrive() {
+    let text = SAMPLE.replace(r#""region""#, r#""density": [920], "stiffening": [3], "region""#);
+    let material = Body::from_json(&text).unwrap().materials()[0];
+    assert_eq!((material.density(), material.stiffening()), (920.0, 3.0));
 }
 
 #[test]
@@ -29,8 +40,8 @@ fn a_body_comes_back_exactly() {
 #[test]
 fn each_fault_is_named() {
     let faults = [
-        (r#""format": 1"#, r#""format": 2"#, "has format 2"),
-        (r#""format": 1,"#, "", "missing field `format`"),
+        (r#""format": 1"#, r#""format": 2"#, "a body of format 2"),
+        (r#""format": 1,"#, "", r#"it has no "format""#),
         ("[5400]", "[5400, 1]", r#""young" has 2 entries, but "tets" has 1"#),
         ("[0.45]", "[0.5]", "Poisson ratio of 0.5"),
         ("[0.002, ", "[0, ", r#"entry 0 of "masses""#),

@@ -146,12 +146,12 @@ fn masses_sum_to_density_times_volume() {
 #[test]
 fn a_body_that_can_move_as_a_whole_is_refused() {
     let pushed = Loading::new().push([(7, Vector3::z())]);
-    let unsupported = Err(SolveError::Unsupported { node: 0 });
+    let is_unsupported = |result| matches!(result, Err(SolveError::Unsupported { node: 0, .. }));
     for law in LAWS {
         let model = Model::tetrahedra(&uneven_block([2; 3]), &[Material::default()], law).unwrap();
-        assert_eq!(model.solve(&pushed), unsupported);
+        assert!(is_unsupported(model.solve(&pushed)));
         if law == Law::Linear {
-            assert_eq!(model.solve(&pushed.clone().fix([0, 1, 2])), unsupported, "a hinge");
+            assert!(is_unsupported(model.solve(&pushed.clone().fix([0, 1, 2]))), "a hinge");
         }
     }
 }
@@ -160,7 +160,10 @@ fn a_body_that_can_move_as_a_whole_is_refused() {
 fn a_faulty_loading_is_named() {
     let [sheet, _] = uneven_sheets(Material::default());
     let solve = |node, force| sheet.solve(&Loading::new().fix([0, 1]).push([(node, force)]));
-    assert_eq!(solve(16, Vector3::x()), Err(SolveError::NoSuchNode { node: 16, count: 16 }));
+    assert!(matches!(
+        solve(16, Vector3::x()),
+        Err(SolveError::NoSuchNode { node: 16, count: 16, .. })
+    ));
     assert_eq!(solve(5, Vector3::x() * f64::NAN), Err(SolveError::NotFinite));
     assert_eq!(solve(5, Vector3::z()), Err(SolveError::OutOfPlane));
 }
@@ -169,29 +172,16 @@ fn a_faulty_loading_is_named() {
 fn a_faulty_mesh_is_named() {
     let material = Material::default();
     let dart = [[0.0, 0.0], [1.0, 0.0], [0.4, 0.4], [0.0, 1.0]].map(Point2::from);
-    let errors = [
-        (
-            Model::triangles(&dart, &[[0, 3, 1]], material, 1.0),
-            ModelError::Degenerate { element: 0 },
-        ),
-        (
-            Model::triangles(&dart, &[[0, 1, 4]], material, 1.0),
-            ModelError::NoSuchNode { element: 0 },
-        ),
-        (Model::triangles(&dart, &[[0, 1, 3]], material, 0.0), ModelError::Thickness(0.0)),
-        (
-            Model::quadrilaterals(&dart, &[[0, 1, 2, 3]], material, 1.0),
-            ModelError::Degenerate { element: 0 },
-        ),
-        (Model::tetrahedra(&TetMesh::default(), &[material], Law::Linear), ModelError::Empty),
-        (
-            Model::tetrahedra(&uneven_block([1; 3]), &[], Law::Linear),
-            ModelError::NoMaterial { region: 0, given: 0 },
-        ),
-    ];
-    for (result, expected) in errors {
-        assert_eq!(result.unwrap_err(), expected);
-    }
+    let sheet = |triangle, thickness| Model::triangles(&dart, &[triangle], material, thickness);
+    assert!(matches!(sheet([0, 3, 1], 1.0), Err(ModelError::Degenerate { element: 0, .. })));
+    assert!(matches!(sheet([0, 1, 4], 1.0), Err(ModelError::NoSuchNode { element: 0, .. })));
+    assert_eq!(sheet([0, 1, 3], 0.0).unwrap_err(), ModelError::Thickness(0.0));
+    let concave = Model::quadrilaterals(&dart, &[[0, 1, 2, 3]], material, 1.0);
+    assert!(matches!(concave, Err(ModelError::Degenerate { element: 0, .. })));
+    let empty = Model::tetrahedra(&TetMesh::default(), &[material], Law::Linear);
+    assert_eq!(empty.unwrap_err(), ModelError::Empty);
+    let bare = Model::tetrahedra(&uneven_block([1; 3]), &[], Law::Linear);
+    assert!(matches!(bare, Err(ModelError::NoMaterial { region: 0, given: 0, .. })));
 }
 
 #[test]

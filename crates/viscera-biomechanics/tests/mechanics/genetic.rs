@@ -120,6 +120,9 @@ fn observations_that_do_not_fit_are_named() {
     assert_eq!(search(&[]), GeneticError::NothingObserved);
     let seen =
         |nodes| [Observation { loading: Loading::new(), displacements: vec![Vector3::x(); nodes] }];
-    assert_eq!(search(&seen(3)), GeneticError::Observation { index: 0, nodes: 4 });
-    assert_eq!(search(&seen(4)), GeneticError::Solve(SolveError::Unsupported { node: 0 }));
+    assert!(matches!(search(&seen(3)), GeneticError::Observation { index: 0, nodes: 4, .. }));
+    assert!(matches!(
+        search(&seen(4)),
+        GeneticError::Solve(SolveError::Unsupported { node: 0, .. })
+    ));
 }

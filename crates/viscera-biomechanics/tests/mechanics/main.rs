@@ -72,7 +72,7 @@ fn relative_distance(ours: &[Vector3<f64>], wanted: &[Vector3<f64>]) -> f64 {
 fn body_of(mesh: &TetMesh, materials: &[Material], method: Method) -> (Body, BodyReport) {
     let mut options = BodyOptions::default();
     options.method = method;
-    options.fit.iterations = 25;
+    options.fit_iterations = 25;
     build_body(mesh, materials, &options).unwrap()
 }
 

@@ -47,16 +47,15 @@ fn area_and_volume_terms_have_the_documented_energies() {
 
 #[test]
 fn faulty_terms_and_missing_supports_are_named() {
-    assert_eq!(corner().add_spring([1, 4], 1.0), Err(TermError::NoSuchNode { node: 4, count: 4 }));
+    let stray = corner().add_spring([1, 4], 1.0);
+    assert!(matches!(stray, Err(TermError::NoSuchNode { node: 4, count: 4, .. })));
     assert_eq!(corner().add_spring([1, 2], -1.0), Err(TermError::Stiffness(-1.0)));
     assert_eq!(
         corner().add_volume([0, 2, 1, 3], 1.0),
         Err(TermError::Degenerate(vec![0, 2, 1, 3]))
     );
-    assert_eq!(
-        spring().solve(&Loading::new().push([(1, Vector3::x())])),
-        Err(SolveError::Unsupported { node: 0 })
-    );
+    let loose = spring().solve(&Loading::new().push([(1, Vector3::x())]));
+    assert!(matches!(loose, Err(SolveError::Unsupported { node: 0, .. })));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use serde_json::json;
 use viscera::biomechanics::fem::Law;
 use viscera::biomechanics::{BodyOptions, Material, MaterialError, Method, Supports, build_body};
+use viscera::core::internal::has_extension;
 use viscera::io::{Contents, TetArrays, TetFile, Unit, read_any, write_file};
 use viscera::mesh::{
     Mesher, TetMesh, TetrahedralizeOptions, check_organ_size, tet_quality, tetrahedralize,
@@ -219,7 +220,7 @@ impl Body {
             Springs::Fit => Method::Fit,
             Springs::Genetic => Method::Genetic,
         };
-        options.fit.reference = match self.reference {
+        options.reference = match self.reference {
             Reference::Linear => Law::Linear,
             Reference::NeoHookean => Law::NeoHookean,
             Reference::VerondaWestmann => Law::VerondaWestmann,
@@ -231,8 +232,7 @@ impl Body {
 }
 
 fn extension(path: &Path) -> Outcome<&'static str> {
-    let given = path.extension().unwrap_or_default();
-    let known = EXTENSIONS.into_iter().find(|known| given.eq_ignore_ascii_case(known));
+    let known = EXTENSIONS.into_iter().find(|known| has_extension(path, known));
     Ok(known.ok_or_else(|| {
         format!(
             "{}: a body has no such format; end the name in .{}",

@@ -1,9 +1,10 @@
 //! `viscera medial`.
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, ValueEnum};
+use viscera::core::internal::has_extension;
 use viscera::geometry::medial::{
     Coordinates, Figure, FitOptions, HarmonicOptions, MedialModel, SrepHeader, fit, harmonic,
 };
@@ -170,6 +171,7 @@ impl Harmonic {
 /// Reads any kind of medial model, which its text tells apart.
 pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
     let text = read_text(path)?;
+    let at_path = |cause: &dyn Display| format!("{}: {cause}", path.display()).into();
     let model = match text.trim_start().chars().next() {
         Some('<') => match SrepHeader::parse(&text) {
             Ok(header) => {
@@ -180,11 +182,14 @@ pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
             Err(error) => Err(error),
         },
         Some('{') if text.contains("\"EllipticalSRep\"") => MedialModel::from_srep_json(&text),
-        Some('{') => MedialModel::from_json(&text),
+        Some('{') => return MedialModel::from_json(&text).map_err(|error| at_path(&error)),
         _ if text.contains("figure[") => MedialModel::from_m3d(&text),
-_ => return Err(format!("{}: this is not a medial model; give an .m3d, an .srep.json, a header.xml or a model's JSON", path.display()).into()),
+        _ => {
+            let remedy = "give an .m3d, an .srep.json, a header.xml or a model's JSON";
+            return Err(at_path(&format_args!("this is not a medial model; {remedy}")));
+        }
     };
-    Ok(model.map_err(|error| format!("{}: {error}", path.display()))?)
+    model.map_err(|error| at_path(&error))
 }
 
 /// The file that a header names, or else its namesake beside the header, since headers often keep
@@ -211,7 +216,7 @@ fn write_coordinates(path: &Path, mesh: &TriMesh, coordinates: &impl Coordinates
 
 /// Keeps a slip of the hand from replacing a mesh with text of another kind.
 fn require_extension(path: &Path, extension: &str) -> Outcome {
-    if path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension)) {
+    if has_extension(path, extension) {
         Ok(())
     } else {
         Err(format!("{}: give this output the extension .{extension}", path.display()).into())

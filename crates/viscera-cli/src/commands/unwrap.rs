@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use viscera::core::colour::to_bytes;
+use viscera::core::internal::has_extension;
 use viscera::core::{Image, SurfaceMaps};
 use viscera::io::{GlbPart, read_image, write_glb, write_image, write_obj};
 use viscera::mesh::TriMesh;
@@ -129,6 +130,7 @@ impl Unwrap {
         // The mesh is written last, so that it replaces an earlier one only if all went well.
         let mut baking = BakeOptions::default();
         (baking.resolution, baking.tile_width) = (self.resolution, self.tile_width);
+        baking.progress = context.console.progress().part(0.7..1.0);
         let baked = tile.map(|tile| bake_tiling(&atlas, &tile.colour, &baking)).transpose()?;
         if let Some(path) = &self.layout {
             write_image(path, &atlas.layout_picture(PICTURE_SIZE)?)?;
@@ -176,7 +178,8 @@ impl Unwrap {
         };
         (options.resolution, options.padding) = (self.resolution, self.padding);
         options.min_coverage = self.min_coverage;
-        options.progress = context.console.progress();
+        options.progress =
+            context.console.progress().part(0.0..if self.texture.is_some() { 0.7 } else { 1.0 });
         Ok(options)
     }
 }
@@ -192,10 +195,6 @@ fn write_joined(path: &Path, input: &TriMesh, atlas: &Atlas) -> Outcome {
 
 fn checkerboard() -> Image<[u8; 3]> {
     Image::from_fn(PICTURE_SIZE, PICTURE_SIZE, |x, y| [[90; 3], [220; 3]][(x / 16 + y / 16) % 2])
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 fn edges(text: &str) -> Result<Edges, &'static str> {

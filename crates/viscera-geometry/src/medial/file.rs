@@ -1,17 +1,13 @@
 //! The model file: JSON, with a format number.
 
 use serde::{Deserialize, Serialize};
+use viscera_core::FormatError;
+use viscera_core::internal::JsonFormat;
 
-use super::{Figure, MedialModel, ModelError, Spoke};
+use super::{Figure, MedialModel, Spoke};
 
-const FORMAT: u64 = 1;
 const KIND: &str = "medial_model";
-
-#[derive(Deserialize)]
-struct Header {
-    kind: String,
-    format: u64,
-}
+const FORMAT: JsonFormat = JsonFormat { name: "a medial model", kind: Some(KIND), version: 1 };
 
 #[derive(Serialize, Deserialize)]
 struct ModelFile {
@@ -25,7 +21,7 @@ impl MedialModel {
     /// The model as JSON, which [`MedialModel::from_json`] reads back exactly.
     pub fn to_json(&self) -> String {
         let (figure, rings) = (self.figure(), self.rings().to_vec());
-        let file = ModelFile { kind: KIND.to_owned(), format: FORMAT, figure, rings };
+        let file = ModelFile { kind: KIND.to_owned(), format: FORMAT.version, figure, rings };
         serde_json::to_string(&file).expect("every key is a string")
     }
 
@@ -33,20 +29,8 @@ impl MedialModel {
     ///
     /// # Errors
     /// If the text is something else, has a newer format, or is damaged.
-    pub fn from_json(text: &str) -> Result<Self, ModelError> {
-        let text = text.trim_start_matches('\u{feff}');
-        let unreadable = |cause| ModelError::Unreadable { format: "medial model", cause };
-        let Header { kind, format } =
-            serde_json::from_str(text).map_err(|error| unreadable(error.to_string()))?;
-        if kind != KIND {
-            return Err(unreadable(format!("its kind is `{kind}`")));
-        } else if format != FORMAT {
-            return Err(ModelError::Unsupported(format!(
-                "the medial model has format {format}, but this version reads format {FORMAT}; update Viscera"
-            )));
-        }
-        let file: ModelFile =
-            serde_json::from_str(text).map_err(|error| unreadable(error.to_string()))?;
-        Self::new(file.figure, file.rings)
+    pub fn from_json(text: &str) -> Result<Self, FormatError> {
+        let file: ModelFile = FORMAT.read(text)?;
+        Self::new(file.figure, file.rings).map_err(|error| FORMAT.damaged(error))
     }
 }

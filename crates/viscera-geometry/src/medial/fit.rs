@@ -12,6 +12,7 @@ use viscera_core::{Cancelled, Progress};
 use viscera_mesh::{RepairError, SurfaceIndex, Topology, TriMesh};
 
 use super::{Figure, MedialModel, ModelError};
+use crate::scatter::even_samples;
 use sections::Sections;
 pub(super) use surface::facing_out;
 use surface::{largest_branch, lengthwise, outer_surface};
@@ -139,7 +140,7 @@ pub fn fit(mesh: &TriMesh, options: &FitOptions) -> Result<(MedialModel, FitRepo
 fn sorted_distances(a: &SurfaceIndex, b: &SurfaceIndex) -> Vec<f64> {
     let mut distances = Vec::new();
     for (from, to) in [(a, b), (b, a)] {
-        let samples = wrap::even_samples(from.mesh(), DISTANCE_SAMPLES);
+        let samples = even_samples(from.mesh(), DISTANCE_SAMPLES);
         let distance = |p: Point3<f64>| Some((to.closest_point(&p)?.position - p).norm());
         distances.extend(samples.into_iter().filter_map(|(point, _)| distance(point)));
     }

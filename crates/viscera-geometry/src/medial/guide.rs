@@ -4,6 +4,7 @@ use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Cancelled, Progress, Volume};
 
+use super::locate::Station;
 use super::{MedialModel, MedialPoint};
 
 /// Frames are taken this far off the poles and the skeleton, where they are not defined.
@@ -11,6 +12,8 @@ const OFF_POLE: f64 = 1e-3;
 const OFF_SKELETON: f64 = 0.02;
 /// A guide need not be exact where no spoke passes, so it gives up sooner than `locate`.
 const TRIES: usize = 8;
+/// The share of the model's size by which a guide may miss its point: about the rounding of an `f32`.
+const TOLERANCE: f64 = 3e-7;
 
 /// A point's coordinates, and a right-handed orthonormal frame of along, through and around.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -118,9 +121,16 @@ pub trait Coordinates: Sync {
 impl MedialModel {
     /// The guide at these coordinates.
     pub fn guide_at(&self, at: MedialPoint) -> Guide {
+        self.guide_of(self.station(at))
+    }
+
+    fn guide_of(&self, Station { at, mut jacobian, .. }: Station) -> Guide {
         let u = at.u.clamp(OFF_POLE, 1.0 - OFF_POLE);
-        let (_, slopes) = self.linearized(MedialPoint { u, tau: at.tau.max(OFF_SKELETON), ..at });
-        let [along, around, spoke] = [0, 1, 2].map(|k| slopes.column(k).into_owned());
+        let regular = MedialPoint { u, tau: at.tau.max(OFF_SKELETON), ..at };
+        if regular != at {
+            jacobian = self.station(regular).jacobian;
+        }
+        let [along, around, spoke] = [0, 1, 2].map(|k| jacobian.column(k).into_owned());
         let normal = around.cross(&along);
         Guide::new(at, spoke.norm(), along, normal * normal.dot(&spoke).signum())
     }
@@ -129,6 +139,6 @@ impl MedialModel {
 impl Coordinates for MedialModel {
     /// Where no spoke passes through the point, it takes the guide of one nearby.
     fn guide(&self, point: &Point3<f64>) -> Guide {
-        self.guide_at(self.approach(point, TRIES).0)
+        self.guide_of(self.approach(point, TRIES, TOLERANCE))
     }
 }

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix3, Point3};
 use viscera_core::PointIndex;
 
+use super::spline::wrapped;
 use super::{Figure, MedialModel, MedialPoint};
 
 /// A point is found when it is missed by no more than this share of the model's size.
@@ -14,8 +15,16 @@ const MAX_STEPS: usize = 60;
 /// Places throughout the model from which to start a search.
 #[derive(Debug)]
 pub(super) struct Starts {
-    places: Vec<MedialPoint>,
+    places: Vec<Station>,
     index: PointIndex,
+}
+
+/// Coordinates, with their position and its derivatives by u, v and tau as columns.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Station {
+    pub(super) at: MedialPoint,
+    pub(super) position: Point3<f64>,
+    pub(super) jacobian: Matrix3<f64>,
 }
 
 impl Starts {
@@ -24,10 +33,10 @@ impl Starts {
         let mut places = Vec::new();
         for u in middles(model.rings().len().max(32)) {
             for v in middles(model.rings()[0].len().max(32)) {
-                places.extend(DEPTHS.map(|tau| MedialPoint { u, v, tau }));
+                places.extend(DEPTHS.map(|tau| model.station(MedialPoint { u, v, tau })));
             }
         }
-        let points: Vec<_> = places.iter().map(|&at| model.position(at)).collect();
+        let points: Vec<_> = places.iter().map(|place| place.position).collect();
         Self { index: PointIndex::new(&points), places }
     }
 }
@@ -36,54 +45,57 @@ impl MedialModel {
     /// The coordinates of `point`, or `None` if no spoke, however far prolonged, is found to pass
     /// through it, as beyond the end of an open tube.
     pub fn locate(&self, point: &Point3<f64>) -> Option<MedialPoint> {
-        let (at, miss) = self.approach(point, MAX_STARTS);
-        (miss <= TOLERANCE * self.size).then_some(at)
+        let found = self.approach(point, MAX_STARTS, TOLERANCE);
+        ((point - found.position).norm() <= TOLERANCE * self.size).then_some(found.at)
     }
 
-    /// The best coordinates from up to `tries` starts, and the distance by which they miss.
-    pub(super) fn approach(&self, point: &Point3<f64>, tries: usize) -> (MedialPoint, f64) {
+    /// The best of the searches from up to `tries` starts. They end at the first that misses by no
+    /// more than `tolerance` of the model's size.
+    pub(super) fn approach(&self, point: &Point3<f64>, tries: usize, tolerance: f64) -> Station {
         let starts = self.starts.get_or_init(|| Starts::of(self));
         let mut best = (starts.places[0], f64::INFINITY);
         if !point.coords.norm_squared().is_finite() {
-            return best;
+            return best.0;
         }
         // The nearest start nearly always succeeds, so the others are looked up only if it fails.
         let others =
             std::iter::once(()).flat_map(|()| starts.index.nearest_n(point, tries)).skip(1);
         for start in starts.index.nearest(point).into_iter().chain(others) {
-            let found = self.descend(starts.places[start.index], point);
-            if found.1 < best.1 {
-                best = found;
+            let found = self.descend(starts.places[start.index], point, tolerance * self.size);
+            let miss = (point - found.position).norm();
+            if miss < best.1 {
+                best = (found, miss);
             }
-            if best.1 <= TOLERANCE * self.size {
+            if miss <= tolerance * self.size {
                 break;
             }
         }
-        best
+        best.0
     }
 
     /// Levenberg-Marquardt, since the map is singular at the poles and on a tube's axis.
-    fn descend(&self, mut at: MedialPoint, point: &Point3<f64>) -> (MedialPoint, f64) {
-        let (mut position, mut jacobian) = self.linearized(at);
+    fn descend(&self, mut here: Station, point: &Point3<f64>, enough: f64) -> Station {
         let mut damping = 1e-5;
         for _ in 0..MAX_STEPS {
+            let Station { at, position, jacobian } = &here;
             let miss = point - position;
-            if miss.norm() <= TOLERANCE * self.size || damping > 1e3 {
+            if miss.norm_squared() <= enough * enough || damping > 1e3 {
                 break;
             }
             let ridge = Matrix3::from_diagonal_element(damping * self.size * self.size);
-            let Some(inverse) = (jacobian.tr_mul(&jacobian) + ridge).try_inverse() else { break };
-            let step = inverse * jacobian.tr_mul(&miss);
-            let next = self.in_range(at.u + step.x, at.v + step.y, at.tau + step.z);
-            let tried = self.linearized(next);
-            if (point - tried.0).norm() < miss.norm() {
-                (at, (position, jacobian)) = (next, tried);
+            let Some(inverse) = (jacobian.transpose() * jacobian + ridge).try_inverse() else {
+                break;
+            };
+            let step = inverse * (jacobian.transpose() * miss);
+            let next = self.station(self.in_range(at.u + step.x, at.v + step.y, at.tau + step.z));
+            if (point - next.position).norm_squared() < miss.norm_squared() {
+                here = next;
                 damping *= 0.1;
             } else {
                 damping *= 10.0;
             }
         }
-        (at, (point - position).norm())
+        here
     }
 
     /// Carries a step on over a pole or through the skeleton.
@@ -94,6 +106,6 @@ impl MedialModel {
         if tau < 0.0 {
             v = if self.figure() == Figure::Slab { -v } else { v + 0.5 };
         }
-        MedialPoint { u: u.clamp(0.0, 1.0), v: v.rem_euclid(1.0), tau: tau.abs() }
+        MedialPoint { u: u.clamp(0.0, 1.0), v: wrapped(v), tau: tau.abs() }
     }
 }

@@ -19,6 +19,7 @@ const MAX_GIVEN_POINTS: usize = 1000;
 /// The coordinate with which the material changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Axis {
     /// u, as from tendon to muscle.
     Along,

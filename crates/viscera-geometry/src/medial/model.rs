@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_mesh::{Bounds, TriMesh};
 
-use super::locate::Starts;
+use super::locate::{Starts, Station};
 use super::spline::{Spline, Value};
 
 /// Points that must coincide may differ by this share of the model's size, for rounded files.
@@ -56,6 +56,7 @@ pub enum ModelError {
     Invalid(String),
     /// The text is something else, or is damaged.
     #[error("this is not a whole {format} file: {cause}")]
+    #[non_exhaustive]
     Unreadable {
         /// What it was read as.
         format: &'static str,
@@ -146,15 +147,18 @@ impl MedialModel {
 
     /// The point in space with these coordinates.
     pub fn position(&self, at: MedialPoint) -> Point3<f64> {
-        self.linearized(at).0
+        self.station(at).position
     }
 
-    /// The position, and its derivatives by u, v and tau as columns.
-    pub(super) fn linearized(&self, at: MedialPoint) -> (Point3<f64>, Matrix3<f64>) {
+    pub(super) fn station(&self, at: MedialPoint) -> Station {
         let [value, by_u, by_v] = self.spline.at(at.u, at.v);
         let columns =
             [on_spoke(&by_u, at.tau), on_spoke(&by_v, at.tau), value.fixed_rows::<3>(3).into()];
-        (on_spoke(&value, at.tau).into(), Matrix3::from_columns(&columns))
+        Station {
+            at,
+            position: on_spoke(&value, at.tau).into(),
+            jacobian: Matrix3::from_columns(&columns),
+        }
     }
 
     /// The boundary that the spokes imply, facing outwards.
@@ -184,7 +188,7 @@ impl MedialModel {
         let mut volumes = [0.0; 2];
         for [u, v] in self.fine_net().places() {
             for tau in [0.125, 0.375, 0.625, 0.875] {
-                let volume = self.linearized(MedialPoint { u, v, tau }).1.determinant();
+                let volume = self.station(MedialPoint { u, v, tau }).jacobian.determinant();
                 volumes[usize::from(volume > 0.0)] += volume.abs();
             }
         }

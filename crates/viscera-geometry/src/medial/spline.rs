@@ -52,11 +52,13 @@ impl Spline {
     /// The value, and its derivatives by u and by v.
     pub(super) fn at(&self, u: f64, v: f64) -> [Value; 3] {
         let (spans, spokes) = ((self.rings - 1) as f64, self.spokes as f64);
-        let (x, y) = (u.clamp(0.0, 1.0) * spans, v.rem_euclid(1.0) * spokes);
+        let (x, y) = (u.clamp(0.0, 1.0) * spans, wrapped(v) * spokes);
         let (ring, spoke) = ((x as usize).min(self.rings - 2), y as usize);
         let [along, along_slope] = basis(x - ring as f64);
         let [around, around_slope] = basis(y - spoke as f64);
-        let columns = [0, 1, 2, 3].map(|j| (spoke + j + self.spokes - 1) % self.spokes);
+        let onward = |column: usize| if column + 1 == self.spokes { 0 } else { column + 1 };
+        let first = if spoke == 0 { self.spokes } else { spoke } - 1;
+        let columns = [first, onward(first), onward(onward(first)), onward(onward(onward(first)))];
         let [mut value, mut by_u, mut by_v] = [Value::zeros(); 3];
         for i in 0..4 {
             let row = &self.coefficients[(ring + i) * self.spokes..];
@@ -69,6 +71,12 @@ impl Spline {
         }
         [value, by_u * spans, by_v * spokes]
     }
+}
+
+/// `v` brought into the range from 0 to 1.
+pub(super) fn wrapped(v: f64) -> f64 {
+    // A remainder is slow, and seldom needed.
+    if (0.0..1.0).contains(&v) { v } else { v.rem_euclid(1.0) }
 }
 
 /// The four cubic B-splines that cover a span, and their slopes.

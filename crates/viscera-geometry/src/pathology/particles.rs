@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::centroid;
 use viscera_core::{Cancelled, Rng};
 use viscera_mesh::Bounds;
 
@@ -78,12 +79,6 @@ fn interaction(distance: f64) -> f64 {
         ..=1.5 => 0.5 * (1.0 - distance) * (2.0 - distance),
         _ => 0.0,
     }
-}
-
-fn centroid(points: &[Point3<f64>]) -> Point3<f64> {
-    Point3::from(
-        points.iter().map(|point| point.coords).sum::<Vector3<f64>>() / points.len() as f64,
-    )
 }
 
 struct Cluster<'a> {

@@ -30,6 +30,7 @@ impl fmt::Display for Kind {
 /// How a tumour sits in the wall: the clinical type, which is also how it is serialized.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "u8", into = "u8")]
+#[non_exhaustive]
 pub enum Attachment {
     /// Type 0: clear of the wall, on a stalk.
     Pedunculated = 0,

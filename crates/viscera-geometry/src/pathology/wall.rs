@@ -135,6 +135,6 @@ impl<'a> Wall<'a> {
     /// Points drawn evenly over the surface.
     fn scatter(&self, count: usize, rng: &mut Rng) -> Vec<Point3<f64>> {
         let sampler = Scatter::new(self.mesh, |_| 1.0);
-        (0..count).map(|_| sampler.draw(self.mesh, rng)).collect()
+        (0..count).map(|_| sampler.draw(self.mesh, rng).position).collect()
     }
 }

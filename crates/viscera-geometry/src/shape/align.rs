@@ -1,6 +1,7 @@
 //! Bringing the members of a population into one frame.
 
 use nalgebra::{IsometryMatrix3, Matrix3, Point3, Rotation3, Translation3, Vector3};
+use viscera_core::internal::centroid;
 
 /// Generalized Procrustes converges linearly, in five to ten rounds on real populations.
 const MAX_ROUNDS: usize = 200;
@@ -20,10 +21,6 @@ pub enum Alignment {
     Landmarks([String; 3]),
     /// The members already share a frame.
     None,
-}
-
-pub(super) fn centroid(points: &[Point3<f64>]) -> Point3<f64> {
-    (points.iter().map(|p| p.coords).sum::<Vector3<f64>>() / points.len() as f64).into()
 }
 
 /// The root-mean-square distance of the points from their centroid.

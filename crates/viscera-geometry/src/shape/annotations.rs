@@ -62,6 +62,7 @@ pub enum Landmark {
 pub enum AnnotationError {
     /// A vertex number is too large.
     #[error("{owner} names vertex {vertex}, but the shapes have {count}; vertices count from 0")]
+    #[non_exhaustive]
     NoSuchVertex {
         /// The annotation that holds the number.
         owner: String,

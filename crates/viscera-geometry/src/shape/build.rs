@@ -86,6 +86,7 @@ pub enum BuildError {
     #[error(
         "the covariate `{name}` does not have {members} finite values; give one for each shape"
     )]
+    #[non_exhaustive]
     Covariate {
         /// The covariate.
         name: String,
@@ -151,13 +152,16 @@ pub fn build_from_points(
 
     options.progress.report("finding the modes", 0.7)?;
     let (points, count) = (shapes[0].len(), shapes.len());
-    let coordinates = shapes.into_iter().flatten().flat_map(<[f64; 3]>::from);
-    let mut members = DMatrix::from_iterator(3 * points, count, coordinates);
+    let mut coordinates = Vec::with_capacity(points * count);
+    for shape in shapes {
+        coordinates.extend(shape.into_iter().map(<[f64; 3]>::from));
+    }
+    let mut members = DMatrix::from_vec(3 * points, count, coordinates.into_flattened());
     let mean = centre(&mut members);
     if members.norm() <= INDISTINGUISHABLE * size * ((points * count) as f64).sqrt() {
         return Err(BuildError::IdenticalShapes);
     }
-    let components = principal_components(&members);
+    let components = principal_components(members);
     let model = ShapeModel {
         mean: mean.as_slice().chunks_exact(3).map(Point3::from_slice).collect(),
         triangles: Vec::new(),

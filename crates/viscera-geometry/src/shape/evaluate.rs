@@ -79,7 +79,7 @@ pub fn evaluate(model: &ShapeModel, options: &EvaluateOptions) -> Result<Evaluat
 fn errors_without(members: &DMatrix<f64>, member: usize) -> DVector<f64> {
     let mut others = members.clone().remove_column(member);
     let mut residual = members.column(member) - centre(&mut others);
-    let modes = (others.ncols() > 1).then(|| principal_components(&others).modes);
+    let modes = (others.ncols() > 1).then(|| principal_components(others).modes);
     DVector::from_fn(members.nrows(), |k, _| {
         if let Some(mode) =
             modes.as_ref().filter(|modes| k < modes.ncols()).map(|modes| modes.column(k))

@@ -4,37 +4,16 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector, Point3};
 use serde::{Deserialize, Serialize};
+use viscera_core::FormatError;
+use viscera_core::internal::JsonFormat;
 
 use super::build::check_covariates;
 use super::{Annotations, ShapeModel};
 
-const FORMAT: u64 = 1;
 const KIND: &str = "shape_model";
+const FORMAT: JsonFormat = JsonFormat { name: "a shape model", kind: Some(KIND), version: 1 };
 /// How far the length of a mode may be from 1 in a file that another program has rounded.
 const UNIT_TOLERANCE: f64 = 1e-3;
-
-/// Why a text is no shape model.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum ModelFileError {
-    /// The text is something else.
-    #[error("this is not a shape model ({0}); make one with `viscera shape build`")]
-    NotAModel(String),
-    /// The format is not the one that this version reads.
-    #[error(
-        "the shape model has format {0}, but this version reads format {FORMAT}; update Viscera"
-    )]
-    UnknownFormat(u64),
-    /// The parts of the file do not fit together.
-    #[error("the shape model is damaged ({0}); build it again")]
-    Damaged(String),
-}
-
-#[derive(Deserialize)]
-struct Header {
-    kind: String,
-    format: u64,
-}
 
 #[derive(Serialize, Deserialize)]
 struct ModelFile {
@@ -60,7 +39,7 @@ impl ShapeModel {
         };
         let file = ModelFile {
             kind: KIND.to_owned(),
-            format: FORMAT,
+            format: FORMAT.version,
             size_removed: self.size_removed,
             variances: self.variances().to_vec(),
             covariates: self.covariates.clone(),
@@ -77,25 +56,8 @@ impl ShapeModel {
     ///
     /// # Errors
     /// If the text is something else, has a newer format, or is damaged.
-    pub fn from_json(text: &str) -> Result<Self, ModelFileError> {
-        let text = text.trim_start_matches('\u{feff}');
-        let header: Header = serde_json::from_str(text).map_err(|error| {
-            if error.is_eof() && text.contains(KIND) {
-                ModelFileError::Damaged("it ends too soon".to_owned())
-            } else {
-                ModelFileError::NotAModel(error.to_string())
-            }
-        })?;
-        if header.kind != KIND {
-            return Err(ModelFileError::NotAModel(format!("its kind is `{}`", header.kind)));
-        }
-        if header.format != FORMAT {
-            return Err(ModelFileError::UnknownFormat(header.format));
-        }
-        let file: Result<ModelFile, _> = serde_json::from_str(text);
-        file.map_err(|error| error.to_string())
-            .and_then(ModelFile::into_model)
-            .map_err(ModelFileError::Damaged)
+    pub fn from_json(text: &str) -> Result<Self, FormatError> {
+        FORMAT.read::<ModelFile>(text)?.into_model().map_err(|cause| FORMAT.damaged(cause))
     }
 }
 

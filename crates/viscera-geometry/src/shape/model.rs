@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector, Point3, Vector3};
+use viscera_core::internal::centroid;
 
 use super::align::{radius, resize, superimpose};
 use super::{Annotations, Landmark, Posterior};
@@ -33,6 +34,7 @@ pub enum ProjectError {
     #[error(
         "the shape has {found} points and the model {expected}; fit the model's mean to it first"
     )]
+    #[non_exhaustive]
     PointCount {
         /// The shape's points.
         found: usize,
@@ -122,7 +124,7 @@ impl ShapeModel {
     /// leaves the modes free of such motion, so it is taken out of them here.
     fn coefficients_in_any_pose(&self, shape: &[Point3<f64>]) -> Vec<f64> {
         const ROUNDS: usize = 8;
-        let centre = super::align::centroid(&self.mean);
+        let centre = centroid(&self.mean);
         let rigid = DMatrix::from_fn(self.modes.nrows(), 6, |row, motion| {
             let axis = Vector3::ith(motion % 3, 1.0);
             let velocity =

@@ -2,8 +2,9 @@
 
 use nalgebra::{IsometryMatrix3, Matrix3, Point3, Rotation3, Vector3};
 use viscera_core::PointIndex;
+use viscera_core::internal::centroid;
 
-use super::align::{centroid, radius, rigid_fit};
+use super::align::{radius, rigid_fit};
 
 /// Points of each cloud that look for their nearest in the other: on every start, then on the best.
 const ROUGH_PROBES: usize = 48;

@@ -2,9 +2,11 @@
 
 use nalgebra::{IsometryMatrix3, Point3, Rotation3, SMatrix, Translation3, Vector3, Vector6};
 use rayon::prelude::*;
+use serde::Serialize;
+use viscera_core::internal::centroid;
 use viscera_core::{Border, Cancelled, Grid, Progress, Seed, Volume};
 
-use super::align::{centroid, radius};
+use super::align::radius;
 
 /// Bins of the joint histogram along each axis.
 const BINS: usize = 32;
@@ -30,7 +32,7 @@ pub struct RegisterOptions {
 }
 
 /// How one volume lies on another.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Registration {
     /// Takes a point of the moving volume to the same point of the fixed one.

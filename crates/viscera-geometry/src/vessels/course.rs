@@ -25,7 +25,9 @@ pub(super) fn lay_out(
     let windings = wind(joints, tips, tortuosity, rng);
     let place = |number: usize| {
         let (joint, winding) = (&joints[number], &windings[number]);
-        let spot = tissue.settle(&(eased[number] + winding.offset)).unwrap_or(joint.spot);
+        let spot = tissue
+            .settle_from(&joint.spot, &(eased[number] + winding.offset))
+            .unwrap_or(joint.spot);
         match tissue.extent {
             Extent::Volume => {
                 let surface = tissue

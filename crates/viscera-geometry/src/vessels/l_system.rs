@@ -109,7 +109,9 @@ fn rewrite(sketch: &mut Sketch, apex: &Apex, rng: &mut Rng) -> Option<[Apex; 2]>
             sketch.step(&sketch.joints[joint].spot, &(heading + drift.next(rng) * wander))?;
         let probe =
             Spot { position: next.position + heading * 1.3 * clearance * next.spacing, ..next };
-        if sketch.around(&probe, clearance * next.spacing).next().is_some() {
+        if sketch.around(&probe, clearance * next.spacing).next().is_some()
+            || sketch.tissue.has_escaped(&next)
+        {
             return None;
         }
         joint = sketch.extend(joint, next);

@@ -3,13 +3,14 @@
 use nalgebra::Point3;
 use viscera_core::PointIndex;
 
-use super::network::Vessels;
+use super::network::{Segment, Vessels};
 use crate::curve::along_segment;
 
 /// Finds the vessel nearest to a point, such as the tip of a cutting loop.
 #[derive(Debug)]
-pub struct VesselIndex<'a> {
-    vessels: &'a Vessels,
+pub struct VesselIndex {
+    /// The ends and the radius of each segment.
+    tubes: Vec<([Point3<f64>; 2], f64)>,
     middles: PointIndex,
     /// No part of a segment's wall is farther than this from its middle.
     reach: f64,
@@ -27,17 +28,16 @@ pub struct NearestVessel {
     pub distance: f64,
 }
 
-impl<'a> VesselIndex<'a> {
+impl VesselIndex {
     /// Indexes `vessels`.
-    pub fn new(vessels: &'a Vessels) -> Self {
-        let mut reach = 0.0_f64;
-        let mut middles = Vec::with_capacity(vessels.segments().len());
-        for segment in vessels.segments() {
-            let [start, end] = segment.nodes.map(|node| vessels.nodes()[node].position);
-            reach = reach.max(0.5 * (end - start).norm() + segment.radius);
-            middles.push(nalgebra::center(&start, &end));
-        }
-        Self { vessels, middles: PointIndex::new(&middles), reach }
+    pub fn new(vessels: &Vessels) -> Self {
+        let tube = |segment: &Segment| {
+            (segment.nodes.map(|node| vessels.nodes()[node].position), segment.radius)
+        };
+        let tubes: Vec<_> = vessels.segments().iter().map(tube).collect();
+        let middles: Vec<_> = tubes.iter().map(|([a, b], _)| nalgebra::center(a, b)).collect();
+        let reaches = tubes.iter().map(|([a, b], radius)| 0.5 * (b - a).norm() + radius);
+        Self { middles: PointIndex::new(&middles), reach: reaches.fold(0.0, f64::max), tubes }
     }
 
     /// The vessel whose wall is nearest to `point`, or `None` if there are no vessels.
@@ -57,9 +57,8 @@ impl<'a> VesselIndex<'a> {
     }
 
     fn measure(&self, segment: usize, point: &Point3<f64>) -> NearestVessel {
-        let piece = &self.vessels.segments()[segment];
-        let [start, end] = piece.nodes.map(|node| self.vessels.nodes()[node].position);
+        let ([start, end], radius) = self.tubes[segment];
         let position = start.lerp(&end, along_segment(&start, &end, point));
-        NearestVessel { segment, position, distance: (point - position).norm() - piece.radius }
+        NearestVessel { segment, position, distance: (point - position).norm() - radius }
     }
 }

@@ -119,7 +119,8 @@ impl<'a> Sketch<'a> {
     /// Where one segment from `start` along `heading` ends, unless the tissue bars the way.
     pub(super) fn step(&self, start: &Spot, heading: &Vector3<f64>) -> Option<Spot> {
         let length = STEP * start.spacing;
-        let end = self.tissue.settle(&(start.position + start.along(heading)? * length))?;
+        let end =
+            self.tissue.settle_from(start, &(start.position + start.along(heading)? * length))?;
         ((end.position - start.position).norm() > 0.3 * length).then_some(end)
     }
 

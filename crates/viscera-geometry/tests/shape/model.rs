@@ -2,6 +2,7 @@
 
 use approx::assert_relative_eq;
 use nalgebra::Point3;
+use viscera_core::FormatError;
 use viscera_geometry::shape::*;
 use viscera_mesh::{TriMesh, shapes};
 
@@ -185,29 +186,38 @@ fn two_spheres_have_the_specificity_of_a_normal_distribution() {
     assert_eq!(evaluation.modes_for(0.95), 1);
 }
 
-const FORMAT_1: &str = r#"{"kind":"shape_model","format":1,"size_removed":false,"variances":[4.0],
-"covariates":{"age":[20,40,60]},
-"annotations":{"landmarks":{"a":0,"b":[1]},"measurements":{"base":["a","b"]}},
-"scores":[[-1],[0],[1]],"triangles":[[0,1,2]],"mean":[[0,0,0],[10,0,0],[0,10,0]],
-"modes":[[0,0,0,1,0,0,0,0,0]]}"#;
+const FORMAT_1: &str = include_str!("triangle.json");
 
 #[test]
 fn model_files_are_read_back_exactly() {
     let model = bean_model();
     assert_eq!(ShapeModel::from_json(&model.to_json()).unwrap(), model);
+}
+
+#[test]
+fn every_value_of_the_sample_of_format_1_arrives() {
+    let model = ShapeModel::from_json(FORMAT_1).unwrap();
+    assert_eq!((model.variances(), model.triangles()), (&[4.0][..], &[[0, 1, 2]][..]));
+    assert_eq!(model.covariates()["age"], [20.0, 40.0, 60.0]);
+    assert_eq!(model.mean(), [[0.0; 3], [10.0, 0.0, 0.0], [0.0, 10.0, 0.0]].map(Point3::from));
 
     let mut options = SampleOptions::default();
     options.covariates.insert("age".into(), 60.0);
-    let organ = sample(&ShapeModel::from_json(FORMAT_1).unwrap(), &options).unwrap();
+    let organ = sample(&model, &options).unwrap();
     assert_relative_eq!(organ.measurements["base"], 12.0, epsilon = 1e-9);
+    assert_relative_eq!(organ.centre_line[0], Point3::new(6.0, 0.0, 0.0), epsilon = 1e-9);
+    assert_eq!((&organ.sites["top"], &organ.supports), (&vec![2], &vec![1]));
+    assert_eq!(organ.lining, [0.0, 0.5, 1.0]);
+    // Size was not removed, so the longest member lies one deviation from the mean.
+    assert_relative_eq!(model.project(organ.mesh.vertices()).unwrap()[0], 1.0, epsilon = 1e-6);
 }
 
 #[test]
 fn newer_foreign_and_damaged_files_are_told_apart() {
     let edited =
         |from: &str, to: &str| ShapeModel::from_json(&FORMAT_1.replace(from, to)).unwrap_err();
-    assert_eq!(edited("\"format\":1", "\"format\":2"), ModelFileError::UnknownFormat(2));
-    assert!(matches!(edited("shape_model", "body"), ModelFileError::NotAModel(_)));
+    assert!(matches!(edited("\"format\":1", "\"format\":2"), FormatError::Newer { found: 2, .. }));
+    assert!(matches!(edited("shape_model", "body"), FormatError::Foreign { .. }));
     for (from, to) in [
         ("[4.0]", "[-4.0]"),
         ("[0,1,2]", "[0,1,3]"),
@@ -216,6 +226,6 @@ fn newer_foreign_and_damaged_files_are_told_apart() {
         ("[20,", "["),
         ("]]}", ""),
     ] {
-        assert!(matches!(edited(from, to), ModelFileError::Damaged(_)), "{to}");
+        assert!(matches!(edited(from, to), FormatError::Damaged { .. }), "{to}");
     }
 }

@@ -1,6 +1,6 @@
 //! A tiling texture baked into an atlas in one call.
 
-use viscera_core::{Border, Image, OutOfRange, Rgb, Sample};
+use viscera_core::{Border, Cancelled, Image, OutOfRange, Progress, Rgb, Sample};
 
 use super::{BlendOptions, Raster, SeamBlend};
 use crate::Atlas;
@@ -16,12 +16,31 @@ pub struct BakeOptions {
     pub tile_width: Option<f64>,
     /// How wide the seams are blended.
     pub blend: BlendOptions,
+    /// Where progress is reported, and how the call is cancelled.
+    pub progress: Progress,
 }
 
 impl Default for BakeOptions {
     fn default() -> Self {
-        Self { resolution: 2048, tile_width: None, blend: BlendOptions::default() }
+        Self {
+            resolution: 2048,
+            tile_width: None,
+            blend: BlendOptions::default(),
+            progress: Progress::default(),
+        }
     }
+}
+
+/// Why a texture was not baked.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BakeError {
+    /// The tile is empty, or an option is outside its range.
+    #[error(transparent)]
+    OutOfRange(#[from] OutOfRange),
+    /// The call was cancelled.
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
 }
 
 /// Covers the surface with `tile`, blended across the seams and padded between the charts.
@@ -34,8 +53,9 @@ pub fn bake_tiling(
     atlas: &Atlas,
     tile: &Image<Rgb>,
     options: &BakeOptions,
-) -> Result<Image<Rgb>, OutOfRange> {
+) -> Result<Image<Rgb>, BakeError> {
     let count = OutOfRange::check("the tile's number of pixels", tile.pixels().len(), 1..)?;
+    options.progress.report("baking", 0.0)?;
     let raster = Raster::new(atlas, options.resolution)?;
     let blend = SeamBlend::new(atlas, &options.blend)?;
     let texel = atlas.chart_scales().iter().copied().fold(f64::INFINITY, f64::min)
@@ -52,7 +72,8 @@ pub fn bake_tiling(
             as f32
     });
 
-    Ok(raster.bake(|texel| {
+    options.progress.report("baking", 0.3)?;
+    let map = raster.bake(|texel| {
         let (mut deviation, mut squares) = (Rgb::ZERO, 0.0);
         for side in blend.samples(texel.triangle, texel.weights) {
             let colour =
@@ -62,5 +83,7 @@ pub fn bake_tiling(
         }
         mean.add_scaled(deviation, squares.sqrt().recip() as f32)
             .map(|channel| channel.clamp(0.0, 1.0))
-    }))
+    });
+    options.progress.report("baking", 1.0)?;
+    Ok(map)
 }

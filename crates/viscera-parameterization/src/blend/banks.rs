@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use viscera_core::internal::DisjointSets;
+
 use crate::Atlas;
 use crate::chart::{NONE, next};
-use crate::queue::DisjointSets;
 
 /// The vertices of the uncut surface, each named by one of its corners.
 pub(super) struct Fans {

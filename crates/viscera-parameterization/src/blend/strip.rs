@@ -189,27 +189,31 @@ impl<'a> Strip<'a> {
     fn distance_to_bank(&self, place: Uv, point: Point3<f64>, anchor: usize) -> (f64, usize) {
         const REACH: usize = 8;
         let edges = anchor.saturating_sub(REACH)..(anchor + REACH + 1).min(self.widths.len());
-        let distances = edges.map(|edge| {
+        let squares = edges.map(|edge| {
             let (a, b) = (self.line[edge], self.line[edge + 1]);
             let along = closest_along(a, b, place);
-            let in_space = (point - self.points[edge].lerp(&self.points[edge + 1], along)).norm();
-            ((place - a.lerp(&b, along)).norm().max(in_space), edge)
+            let in_space = point - self.points[edge].lerp(&self.points[edge + 1], along);
+            ((place - a.lerp(&b, along)).norm_squared().max(in_space.norm_squared()), edge)
         });
-        distances.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, anchor))
+        let (square, edge) = squares.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, anchor));
+        (square.sqrt(), edge)
     }
 
     /// Moves each free vertex to where its triangles, turned rigidly, would have it on average.
     fn relax(&mut self) {
+        let springs = |&(nodes, shape): &([usize; 3], Shape)| {
+            (nodes, [0, 1, 2].map(|k| shape.side(k)), [0, 1, 2].map(|k| 1.0 / shape.side(k).norm()))
+        };
+        let triangles: Vec<_> = self.triangles.values().map(springs).collect();
         for _ in 0..SWEEPS {
             let mut sums = vec![(Uv::zeros(), 0.0); self.nodes.len()];
-            for (nodes, shape) in self.triangles.values() {
+            for (nodes, sides, stiffnesses) in &triangles {
                 let places = nodes.map(|node| self.nodes[node].place);
-                let turn =
-                    best_turn([0, 1, 2].map(|k| (shape.side(k), places[next(k)] - places[k])));
+                let turn = best_turn([0, 1, 2].map(|k| (sides[k], places[next(k)] - places[k])));
                 for k in 0..3 {
-                    let side = turned(shape.side(k), turn);
+                    let side = turned(sides[k], turn);
                     let (from, to) = (nodes[k], nodes[next(k)]);
-                    let stiffness = 1.0 / side.norm();
+                    let stiffness = stiffnesses[k];
                     sums[to] =
                         (sums[to].0 + stiffness * (places[k] + side), sums[to].1 + stiffness);
                     sums[from] = (

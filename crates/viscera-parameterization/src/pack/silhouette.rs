@@ -11,6 +11,17 @@ pub(super) struct Run {
     pub(super) end: usize,
 }
 
+impl Run {
+    /// Takes in `other` if they touch, and tells whether they do.
+    fn absorb(&mut self, other: Self) -> bool {
+        let touch = self.row == other.row && other.start <= self.end && self.start <= other.end;
+        if touch {
+            (self.start, self.end) = (self.start.min(other.start), self.end.max(other.end));
+        }
+        touch
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Silhouette {
     /// The rotation at which the chart was drawn.
@@ -33,6 +44,9 @@ impl Silhouette {
             outline.iter().map(|&point| (turned(point, turn) - origin) / cell).collect();
         let margin = margin / cell;
 
+        let top = polygon.iter().map(|point| point.y).fold(0.0, f64::max);
+        // The run that the outline has most lately added to each row, and the earlier ones.
+        let mut latest: Vec<Option<Run>> = vec![None; (top + margin) as usize + 1];
         let mut pieces = Vec::new();
         let mut crossings = Vec::new();
         for (i, &a) in polygon.iter().enumerate() {
@@ -44,12 +58,16 @@ impl Silhouette {
                 let from = if bottom > low.y && bottom < high.y { x_at(bottom) } else { low.x };
                 let to = if top < high.y && top > low.y { x_at(top) } else { high.x };
                 let (start, last) = (from.min(to) - margin, from.max(to) + margin);
-                add(&mut pieces, Run { row, start: start as usize, end: last as usize + 1 });
+                let run = Run { row, start: start as usize, end: last as usize + 1 };
+                if !latest[row].as_mut().is_some_and(|latest| latest.absorb(run)) {
+                    pieces.extend(latest[row].replace(run));
+                }
             }
             let rows = samples(low.y - 0.5, high.y - 0.5, usize::MAX);
             let middles = rows.map(|row| (row, row as f64 + 0.5)).filter(|&(_, y)| y < high.y);
             crossings.extend(middles.map(|(row, y)| (row, x_at(y) as usize)));
         }
+        pieces.extend(latest.into_iter().flatten());
         crossings.sort_unstable();
         for row in crossings.chunk_by(|a, b| a.0 == b.0) {
             let inside = row.chunks_exact(2);
@@ -61,8 +79,8 @@ impl Silhouette {
         }
 
         pieces.sort_unstable();
-        let mut runs = Vec::new();
-        pieces.into_iter().for_each(|piece| add(&mut runs, piece));
+        pieces.dedup_by(|next, last| last.absorb(*next));
+        let mut runs = pieces;
         runs.sort_by_key(|run| std::cmp::Reverse(run.end - run.start));
         let moment =
             |power| runs.iter().map(|r| (r.end - r.start) * r.row.pow(power)).sum::<usize>() as f64;
@@ -74,15 +92,5 @@ impl Silhouette {
             centre_row: moment(1) / moment(0),
             runs,
         }
-    }
-}
-
-/// Appends `run`, or merges it into the last one if they touch.
-fn add(runs: &mut Vec<Run>, run: Run) {
-    match runs.last_mut() {
-        Some(last) if last.row == run.row && run.start <= last.end && last.start <= run.end => {
-            (last.start, last.end) = (last.start.min(run.start), last.end.max(run.end));
-        }
-        _ => runs.push(run),
     }
 }

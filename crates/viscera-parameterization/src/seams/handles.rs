@@ -1,9 +1,10 @@
 //! Short loops that open the handles of a surface.
 
+use viscera_core::internal::DisjointSets;
+
 use super::fronts::Fronts;
 use super::open_vertices;
 use crate::chart::{Chart, NONE};
-use crate::queue::DisjointSets;
 
 /// Adds loops to the connected `seams` until they open `chart` into a disc. Where there is
 /// neither seam nor boundary yet, the first loop is sought from `start`.

@@ -7,11 +7,12 @@
 
 use std::f64::consts::TAU;
 
+use viscera_core::internal::DisjointSets;
+
 use super::fronts::Fronts;
 use super::open_vertices;
 use crate::chart::{Chart, NONE};
 use crate::laplacian::Laplacian;
-use crate::queue::DisjointSets;
 
 /// The L2 stretch above 1 that is left after refinement, per unit of variance of the forecast.
 /// Thin-plate theory gives at most 0.5; a low guess costs a round, a high one costs seams.

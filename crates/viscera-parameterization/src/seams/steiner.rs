@@ -1,8 +1,10 @@
 //! Seamster's approximate Steiner tree, by front propagation.
 
+use viscera_core::internal::DisjointSets;
+
 use super::fronts::Fronts;
 use crate::chart::{Chart, NONE};
-use crate::queue::{DisjointSets, Queue};
+use crate::queue::Queue;
 
 /// Joins the `terminals` and the boundary loops of `chart` by a cheap tree of seams.
 ///

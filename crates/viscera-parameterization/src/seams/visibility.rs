@@ -1,11 +1,14 @@
 //! How much of the time each triangle is in view.
 
+mod eyes;
+
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
+use self::eyes::{eyes_in_cavity, from_eyes};
 use crate::scan::scan_triangle;
 use crate::shape::Uv;
 use crate::surface::Surface;
@@ -13,9 +16,6 @@ use crate::{UnwrapError, UnwrapOptions, Viewpoint};
 
 /// The axes along which the outside is rendered, each from both ends.
 const AXES: usize = 16;
-
-/// The most eyes that are placed in a cavity.
-const EYES: usize = 12;
 
 /// For each triangle, 0 if it is never seen, up to 1 if it is as exposed as any.
 pub(crate) fn triangle_visibility(
@@ -35,11 +35,11 @@ pub(crate) fn triangle_visibility(
         Viewpoint::Outside => from_outside(surface, &points, &triangles),
         Viewpoint::Inside => {
             let scene = index(points, triangles)?;
-            from_eyes(
-                surface,
-                &scene,
-                &eyes_in_cavity(surface, &scene).ok_or(UnwrapError::NoCavity)?,
-            )
+            let alone = (!options.occluders.is_empty())
+                .then(|| index(surface.points.clone(), surface.triangles.clone()))
+                .transpose()?;
+            let eyes = eyes_in_cavity(surface, alone.as_ref().unwrap_or(&scene), &scene);
+            from_eyes(surface, &scene, &eyes.ok_or(UnwrapError::NoCavity)?)
         }
         Viewpoint::Eyes(eyes) => {
             let eyes: Vec<_> = eyes.iter().map(|eye| surface.local(eye)).collect();
@@ -56,17 +56,12 @@ fn direction(index: usize, count: usize) -> Vector3<f64> {
     Vector3::new(radius * cos, radius * sin, z)
 }
 
-fn centroid(surface: &Surface, triangle: usize) -> Point3<f64> {
-    let [a, b, c] = surface.corners(triangle);
-    a + ((b - a) + (c - a)) / 3.0
-}
-
 /// Renders the scene orthographically from all round. A view counts by how squarely it faces a
 /// triangle, so that all of a convex surface scores 1.
 fn from_outside(surface: &Surface, points: &[Point3<f64>], triangles: &[[usize; 3]]) -> Vec<f64> {
     let count = surface.triangles.len();
     let size = count.isqrt().clamp(128, 512);
-    let facets: Vec<_> = (0..count).map(|t| (centroid(surface, t), surface.normal(t))).collect();
+    let facets: Vec<_> = (0..count).map(|t| (surface.centroid(t), surface.normal(t))).collect();
     let views: Vec<Vec<bool>> = (0..AXES)
         .into_par_iter()
         .map(|axis| {
@@ -130,53 +125,4 @@ impl DepthMap {
         let slack = 0.7 / cosine.max(0.2);
         depth <= f64::from(first) + slack || depth >= f64::from(last) - slack
     }
-}
-
-/// Casts a ray from each eye to each triangle.
-fn from_eyes(surface: &Surface, scene: &SurfaceIndex, eyes: &[Point3<f64>]) -> Vec<f64> {
-    let mut seen: Vec<f64> = (0..surface.triangles.len())
-        .into_par_iter()
-        .map(|t| {
-            let (centre, normal) = (centroid(surface, t), surface.normal(t));
-            let clear =
-                eyes.iter().filter(|eye| !scene.is_occluded(eye, &(centre - *eye), 1.0 - 1e-6));
-            // A wall seen at a glancing angle still shows its seams.
-            clear.map(|eye| 0.5 + 0.5 * normal.angle(&(centre - eye)).cos().abs()).sum()
-        })
-        .collect();
-    let most = seen.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    seen.iter_mut().for_each(|share| *share /= most);
-    seen
-}
-
-/// Points well inside the cavity, spread apart. The cavity is what the surface encloses outside
-/// its own solid, as in a hollow organ with a wall, or failing that the solid itself.
-fn eyes_in_cavity(surface: &Surface, scene: &SurfaceIndex) -> Option<Vec<Point3<f64>>> {
-    const PROBES: usize = 200;
-    const RAYS: usize = 24;
-    let count = surface.triangles.len();
-    let own = TriMesh::new(surface.points.clone(), surface.triangles.clone()).ok()?;
-    let own = SurfaceIndex::new(&own);
-    let (mut hollow, mut solid) = (Vec::new(), Vec::new());
-    for t in (0..count).step_by(count.div_ceil(PROBES)) {
-        for normal in [surface.normal(t), -surface.normal(t)] {
-            let start = centroid(surface, t) + 1e-6 * normal;
-            let Some(hit) = scene.cast_ray(&start, &normal, 2.0) else { continue };
-            let eye = start + hit.distance / 2.0 * normal;
-            let escapes = (0..RAYS).filter(|&k| !own.is_occluded(&eye, &direction(k, RAYS), 2.0));
-            if escapes.count() <= RAYS / 8 {
-                let is_solid = own.winding_number(&eye).abs() > 0.5;
-                if is_solid { &mut solid } else { &mut hollow }.push((eye, hit.distance));
-            }
-        }
-    }
-    // A deep fold encloses a few probes too; a cavity's wall is a good part of the surface.
-    let mut candidates = if 10 * hollow.len() > solid.len() { hollow } else { solid };
-    let mut eyes: Vec<Point3<f64>> = Vec::new();
-    while eyes.len() < EYES.min(candidates.len()) {
-        let &(eye, _) = candidates.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        candidates.iter_mut().for_each(|(other, room)| *room = room.min((eye - *other).norm()));
-        eyes.push(eye);
-    }
-    Some(eyes).filter(|eyes| !eyes.is_empty())
 }

@@ -4,17 +4,18 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::DisjointSets;
 use viscera_mesh::{
     RepairError, RepairOptions, Subdivision, SurfaceIndex, Topology, TriMesh, repair, subdivide,
 };
 
 use super::FitError;
-use super::wrap::even_samples;
 use crate::geodesic::EdgeGraph;
 use crate::medial::Figure;
 use crate::medial::guide::perpendicular;
 use crate::medial::laplacian::{harmonic_through, highest, slowest_mode};
 use crate::medial::thin_plate::GOLDEN_TURN;
+use crate::scatter::even_samples;
 
 /// A coarser mesh is subdivided, so that a smooth function on it has smooth contours.
 const MIN_TRIANGLES: usize = 1500;
@@ -28,7 +29,7 @@ const HOLLOW_SHARE: f64 = 0.2;
 
 /// The largest piece of `mesh`, without the lining if it is the wall of a hollow organ.
 pub(super) fn outer_surface(mesh: &TriMesh) -> Result<TriMesh, FitError> {
-    let piece = facing_out(largest_piece(mesh)?);
+    let piece = facing_out(main_piece(mesh)?);
     let (index, lift) = (SurfaceIndex::new(&piece), 1e-5 * piece.bounds().diagonal());
     let is_lining = |point: &Point3<f64>, normal: &Vector3<f64>| {
         let is_free = |direction: &Vector3<f64>| {
@@ -53,17 +54,13 @@ pub(super) fn outer_surface(mesh: &TriMesh) -> Result<TriMesh, FitError> {
     let is_outer =
         |&t: &usize| !is_lining(&piece.point_at(t, [1.0 / 3.0; 3]), &piece.triangle_normal(t));
     let outer: Vec<usize> = (0..piece.triangles().len()).into_par_iter().filter(is_outer).collect();
-    largest_piece(&piece.submesh(&outer))
+    main_piece(&piece.submesh(&outer))
 }
 
-fn largest_piece(mesh: &TriMesh) -> Result<TriMesh, FitError> {
+/// The largest piece once repaired, subdivided if it is coarse.
+fn main_piece(mesh: &TriMesh) -> Result<TriMesh, FitError> {
     let (mesh, _) = repair(mesh, &RepairOptions::default())?;
-    let area = |piece: &[usize]| piece.iter().map(|&t| mesh.triangle_area(t)).sum::<f64>();
-    let pieces = Topology::new(&mesh).components();
-    let largest = pieces.iter().max_by(|a, b| area(a).total_cmp(&area(b)));
-    let largest = largest.ok_or(RepairError::NoSurface)?;
-
-    let mut piece = mesh.submesh(largest);
+    let mut piece = mesh.largest_piece().ok_or(RepairError::NoSurface)?;
     while piece.triangles().len() < MIN_TRIANGLES {
         piece = subdivide(&piece, Subdivision::Midpoint);
     }
@@ -96,7 +93,7 @@ pub(super) fn lengthwise(
     if !holes.is_empty() {
         let mut filling = RepairOptions::default();
         filling.fill_holes = true;
-        mesh = largest_piece(&repair(&mesh, &filling)?.0)?;
+        mesh = main_piece(&repair(&mesh, &filling)?.0)?;
     }
     // The eigenfunction is about a cosine of the length.
     let straighten =
@@ -108,38 +105,51 @@ pub(super) fn lengthwise(
 /// The share of the area in the largest branch. One that leaves at a right angle lies within a
 /// single contour of `lengthwise`, but shows in the distance from either end.
 pub(super) fn largest_branch(mesh: &TriMesh, lengthwise: &[f64]) -> f64 {
-    let graph = EdgeGraph::new(mesh);
+    let (graph, topology) = (EdgeGraph::new(mesh), Topology::new(mesh));
     let from_end = |sign: f64| {
         let end = highest(&lengthwise.iter().map(|value| sign * value).collect::<Vec<_>>());
         let distances = graph.distances([end], f64::INFINITY);
         let longest = distances[highest(&distances)];
-        second_piece(mesh, &distances.iter().map(|distance| distance / longest).collect::<Vec<_>>())
+        second_piece(
+            mesh,
+            &topology,
+            &distances.iter().map(|distance| distance / longest).collect::<Vec<_>>(),
+        )
     };
-    second_piece(mesh, lengthwise).max(from_end(-1.0).min(from_end(1.0)))
+    second_piece(mesh, &topology, lengthwise).max(from_end(-1.0).min(from_end(1.0)))
 }
 
 /// The share of the area in the second largest piece on one side of a contour, at its greatest.
-fn second_piece(mesh: &TriMesh, values: &[f64]) -> f64 {
+fn second_piece(mesh: &TriMesh, topology: &Topology, values: &[f64]) -> f64 {
     const CONTOURS: usize = 24;
-    let (topology, count) = (Topology::new(mesh), mesh.triangles().len());
-    let areas: Vec<f64> = (0..count).map(|triangle| mesh.triangle_area(triangle)).collect();
+    let count = mesh.triangles().len();
     let mut largest = 0.0_f64;
-    for (contour, side) in (1..CONTOURS).flat_map(|contour| [(contour, false), (contour, true)]) {
-        let is_there =
-            |&vertex: &usize| (values[vertex] < contour as f64 / CONTOURS as f64) == side;
-        let mut is_left: Vec<bool> =
-            mesh.triangles().iter().map(|t| t.iter().any(is_there)).collect();
-        let mut greatest = 0.0_f64;
-        for first in 0..count {
-            let (mut pending, mut area) = (vec![first], 0.0);
-            while let Some(triangle) = pending.pop() {
-                if std::mem::take(&mut is_left[triangle]) {
-                    area += areas[triangle];
-                    pending
-                        .extend((0..3).filter_map(|k| Some(topology.twin(3 * triangle + k)? / 3)));
+    for start in [0.0, 1.0] {
+        // The pieces grow and join as the contour moves away from one end.
+        let mut bands = vec![Vec::new(); CONTOURS];
+        for (triangle, corners) in mesh.triangles().iter().enumerate() {
+            let nearest = corners.iter().map(|&v| (values[v] - start).abs()).fold(1.0, f64::min);
+            bands[((nearest * CONTOURS as f64) as usize).min(CONTOURS - 1)].push(triangle);
+        }
+        let (mut pieces, mut areas) = (DisjointSets::new(count), vec![None; count]);
+        let mut names = Vec::new();
+        for band in &bands[..CONTOURS - 1] {
+            for &triangle in band {
+                let mut area = mesh.triangle_area(triangle);
+                for twin in (0..3).filter_map(|k| topology.twin(3 * triangle + k)) {
+                    if let Some(joined) = areas[pieces.find(twin / 3)].take() {
+                        area += joined;
+                        pieces.merge(twin / 3, triangle);
+                    }
                 }
+                areas[pieces.find(triangle)] = Some(area);
             }
-            (largest, greatest) = (largest.max(area.min(greatest)), greatest.max(area));
+            names.extend(band);
+            names.retain(|&name: &usize| areas[name].is_some());
+            let mut greatest = 0.0_f64;
+            for area in names.iter().filter_map(|&name| areas[name]) {
+                (largest, greatest) = (largest.max(area.min(greatest)), greatest.max(area));
+            }
         }
     }
     largest / mesh.area()

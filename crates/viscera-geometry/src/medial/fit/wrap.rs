@@ -8,6 +8,7 @@ use viscera_mesh::{SurfaceIndex, TriMesh};
 
 use super::FitError;
 use crate::geodesic::EdgeGraph;
+use crate::scatter::even_samples;
 
 const ROUNDS: usize = 16;
 /// The weight of bending in the first round and in the last, where a vertex's pull has 1.
@@ -35,23 +36,31 @@ pub(super) fn wrap(
     let pairs = umbrellas
         .iter()
         .flat_map(|s| s.iter().flat_map(move |a| s.iter().map(move |b| (a.0, b.0))));
-    let pattern = SymmetricMatrix::with_pattern(rest.len(), pairs)?;
+    let mut bending = System {
+        matrix: SymmetricMatrix::with_pattern(rest.len(), pairs)?,
+        sides: vec![0.0; 3 * rest.len()],
+    };
+    umbrellas.iter().for_each(|umbrella| bending.ask(umbrella, Vector3::zeros(), 1.0));
 
-    let mut current = sleeve.clone();
+    let (mut current, mut factor) = (sleeve.clone(), None::<Cholesky>);
     for round in 0..ROUNDS {
         progress.report("medial model", 0.1 + 0.8 * round as f64 / ROUNDS as f64)?;
         let stiffness =
             STIFFNESS[0] * (STIFFNESS[1] / STIFFNESS[0]).powf(round as f64 / (ROUNDS - 1) as f64);
-        let mut system = System { matrix: pattern.clone(), sides: vec![0.0; 3 * rest.len()] };
-        for (vertex, umbrella) in umbrellas.iter().enumerate() {
-            system.ask(umbrella, Vector3::zeros(), stiffness);
-            system.ask(&[(vertex, 1.0)], current.vertices()[vertex] - rest[vertex], INERTIA);
+        let mut system = bending.clone();
+        system.matrix.values_mut().iter_mut().for_each(|value| *value *= stiffness);
+        for (vertex, (now, before)) in current.vertices().iter().zip(rest).enumerate() {
+            system.ask(&[(vertex, 1.0)], now - before, INERTIA);
         }
         for (stencil, target) in pulls(&current, surface, &samples) {
             let at_rest: Vector3<f64> = stencil.iter().map(|&(v, w)| w * rest[v].coords).sum();
             system.ask(&stencil, target.coords - at_rest, 1.0);
         }
-        let moves = Cholesky::new(&system.matrix)?.solve(&system.sides)?;
+        let factor = match &mut factor {
+            Some(factor) => factor.refactor(&system.matrix).map(|()| factor)?,
+            none => none.insert(Cholesky::new(&system.matrix)?),
+        };
+        let moves = factor.solve(&system.sides)?;
         let moved = |v: usize| rest[v] + Vector3::from_fn(|axis, _| moves[axis * rest.len() + v]);
         current = sleeve
             .with_vertices((0..rest.len()).map(moved).collect())
@@ -82,6 +91,7 @@ fn pulls(
 }
 
 /// The normal equations for the vertices' moves, with a side for each axis.
+#[derive(Clone)]
 struct System {
     matrix: SymmetricMatrix,
     sides: Vec<f64>,
@@ -97,21 +107,4 @@ impl System {
             (0..3).for_each(|axis| self.sides[axis * size + a] += weight * share * wanted[axis]);
         }
     }
-}
-
-/// About `count` points with their normals, spread evenly over the area.
-pub(super) fn even_samples(mesh: &TriMesh, count: usize) -> Vec<(Point3<f64>, Vector3<f64>)> {
-    // Multiples of these two, the inverse powers of the plastic number, fill a square evenly.
-    const STEPS: [f64; 2] = [0.754_877_666_246_693, 0.569_840_290_998_053];
-    let (share, mut covered, mut samples) = (mesh.area() / count as f64, 0.0, Vec::new());
-    for triangle in 0..mesh.triangles().len() {
-        covered += mesh.triangle_area(triangle);
-        while (samples.len() as f64 + 0.5) * share < covered {
-            let [a, b] = STEPS.map(|step| (step * samples.len() as f64).fract());
-            let weights =
-                if a + b > 1.0 { [1.0 - a, 1.0 - b, a + b - 1.0] } else { [a, b, 1.0 - a - b] };
-            samples.push((mesh.point_at(triangle, weights), mesh.triangle_normal(triangle)));
-        }
-    }
-    samples
 }

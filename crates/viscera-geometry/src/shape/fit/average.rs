@@ -7,7 +7,7 @@ use viscera_mesh::{
     Bounds, IsosurfaceOptions, RemeshOptions, SurfaceIndex, Topology, TriMesh, isosurface, remesh,
 };
 
-use super::target::{Target, as_template, cloud_of, largest_piece};
+use super::target::{Target, as_template, cloud_of};
 use super::{FitError, FitOptions};
 
 /// The members that are averaged: those most like the first, whose poses are the most certain.
@@ -57,14 +57,13 @@ fn average(members: &[TriMesh]) -> Option<TriMesh> {
     let mut values = distances.values().to_vec();
     values.sort_by(f32::total_cmp);
     let level = *values.get((volume / grid.voxel_volume()) as usize)?;
-    largest_piece(
-        &isosurface(&distances.map(|value| value - level), &IsosurfaceOptions::default()).ok()?,
-    )
+    let surface = isosurface(&distances.map(|value| value - level), &IsosurfaceOptions::default());
+    surface.ok()?.largest_piece()
 }
 
 fn evenly_meshed(surface: &TriMesh, vertices: usize) -> Option<TriMesh> {
     let mut options = RemeshOptions::default();
     // Each vertex has two equilateral triangles.
     options.edge_length = Some((surface.area() / vertices as f64 / 0.75f64.sqrt()).sqrt());
-    as_template(&largest_piece(&remesh(surface, &options).ok()?.mesh)?)
+    as_template(&remesh(surface, &options).ok()?.mesh.largest_piece()?)
 }

@@ -11,7 +11,7 @@ use viscera_mesh::{SurfaceIndex, Topology, TriMesh};
 
 use super::FitError;
 use super::folds::{folded_triangles, unfold};
-use super::target::oriented_points;
+use crate::scatter::even_samples;
 
 const AFFINE_STEPS: usize = 8;
 const STAGES: usize = 7;
@@ -138,7 +138,7 @@ struct Magnet {
 
 impl Magnet {
     fn new(target: &TriMesh, points: usize) -> Self {
-        Self { index: SurfaceIndex::new(target), points: oriented_points(target, points) }
+        Self { index: SurfaceIndex::new(target), points: even_samples(target, points) }
     }
 
     fn goals(&self, mesh: &TriMesh, trusted_distance: f64) -> Vec<Point3<f64>> {

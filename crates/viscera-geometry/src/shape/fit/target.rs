@@ -1,9 +1,11 @@
 //! The surfaces that a template is fitted to, each centred and scaled to a radius of 1.
 
-use nalgebra::{Point3, Vector3};
-use viscera_mesh::{MeshError, SurfaceIndex, Topology, TriMesh};
+use nalgebra::Point3;
+use viscera_core::internal::centroid;
+use viscera_mesh::{MeshError, SurfaceIndex, TriMesh};
 
-use crate::shape::align::{centroid, radius};
+use crate::scatter::even_samples;
+use crate::shape::align::radius;
 use crate::shape::pose::{Cloud, Pose};
 
 /// The points that stand for a surface in the search for its pose, and in its distances.
@@ -28,7 +30,7 @@ pub(super) struct Placement {
 impl Target {
     /// The largest piece of `mesh`, wound outward, unless it has no area.
     pub(super) fn new(mesh: &TriMesh) -> Option<Self> {
-        let piece = largest_piece(mesh)?;
+        let piece = mesh.largest_piece()?;
         let stray_share = (1.0 - piece.area() / mesh.area()).max(0.0);
         let (unit, centre, size) = normalized(&piece)?;
         Some(Self { mesh: unit, stray_share, centre, size })
@@ -95,7 +97,7 @@ fn mirror(p: &Point3<f64>) -> Point3<f64> {
 
 /// `mesh` centred, scaled and wound like a target, if it is one piece that uses every vertex.
 pub(super) fn as_template(mesh: &TriMesh) -> Option<TriMesh> {
-    let is_whole = largest_piece(mesh)?.vertices().len() == mesh.vertices().len();
+    let is_whole = mesh.largest_piece()?.vertices().len() == mesh.vertices().len();
     Some(normalized(mesh).filter(|_| is_whole)?.0)
 }
 
@@ -110,41 +112,6 @@ fn normalized(mesh: &TriMesh) -> Option<(TriMesh, Point3<f64>, f64)> {
     Some((if unit.volume() < 0.0 { unit.flipped() } else { unit }, centre, size))
 }
 
-/// The connected piece with the most area, unless none has any.
-pub(super) fn largest_piece(mesh: &TriMesh) -> Option<TriMesh> {
-    let area = |piece: &[usize]| piece.iter().map(|&t| mesh.triangle_area(t)).sum::<f64>();
-    let pieces = Topology::new(mesh).components().into_iter().map(|piece| (area(&piece), piece));
-    let (_, mut piece) =
-        pieces.filter(|(area, _)| area.is_normal()).max_by(|a, b| a.0.total_cmp(&b.0))?;
-    piece.sort_unstable();
-    let (mut vertices, mut numbers) = (Vec::new(), vec![None; mesh.vertices().len()]);
-    let mut renumber = |v: usize| {
-        *numbers[v].get_or_insert_with(|| {
-            vertices.push(mesh.vertices()[v]);
-            vertices.len() - 1
-        })
-    };
-    let triangles = piece.iter().map(|&t| mesh.triangles()[t].map(&mut renumber)).collect();
-    TriMesh::new(vertices, triangles).ok()
-}
-
 fn points_on(mesh: &TriMesh) -> Vec<Point3<f64>> {
-    oriented_points(mesh, SAMPLES).into_iter().map(|(point, _)| point).collect()
-}
-
-/// `count` points spread evenly over the area, each with its triangle's normal.
-pub(super) fn oriented_points(mesh: &TriMesh, count: usize) -> Vec<(Point3<f64>, Vector3<f64>)> {
-    // The inverse powers of the plastic number step most evenly through a square.
-    const STEPS: [f64; 2] = [0.754_877_666_246_693, 0.569_840_290_998_053];
-    let share = mesh.area() / count as f64;
-    let (mut points, mut covered) = (Vec::with_capacity(count), 0.0);
-    for triangle in 0..mesh.triangles().len() {
-        covered += mesh.triangle_area(triangle);
-        while points.len() < count && (points.len() as f64 + 0.5) * share < covered {
-            let [u, v] = STEPS.map(|step| (0.5 + step * points.len() as f64).fract());
-            let weights = [u.min(v), (u - v).abs(), 1.0 - u.max(v)];
-            points.push((mesh.point_at(triangle, weights), mesh.triangle_normal(triangle)));
-        }
-    }
-    points
+    even_samples(mesh, SAMPLES).into_iter().map(|(point, _)| point).collect()
 }

@@ -10,7 +10,7 @@ use thiserror::Error;
 
 pub(crate) use matrix::BlockMatrix;
 pub(crate) use newton::Problem;
-pub(crate) use rigid::{Pieces, restrained_motions};
+pub(crate) use rigid::restrained_motions;
 pub(crate) use system::{Factor, System, check_loading};
 
 use crate::Loading;
@@ -49,12 +49,14 @@ pub enum SolveError {
         "too little supports the part of the body at node {node}, so that a load would carry it away; \
          fix three of its nodes that are not in line"
     )]
+    #[non_exhaustive]
     Unsupported {
         /// The first node of that piece.
         node: usize,
     },
     /// A support or a load names a node that the model lacks.
     #[error("a support or load names node {node}, but there are {count} nodes; count from 0")]
+    #[non_exhaustive]
     NoSuchNode {
         /// The node named.
         node: usize,
@@ -75,6 +77,7 @@ pub enum SolveError {
     Singular,
     /// Newton's method failed even in small increments of the load.
     #[error("no equilibrium was found beyond {:.0} % of the load; lower it or add supports", 100.0 * reached)]
+    #[non_exhaustive]
     NotConverged {
         /// The share of the load that the model bore.
         reached: f64,

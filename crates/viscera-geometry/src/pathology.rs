@@ -71,10 +71,9 @@ pub struct Diseased {
     pub tumours: Vec<Tumour>,
 }
 
-/// Why tumours could not be grown. `index` counts the pathologies from 0.
-#[derive(Debug, thiserror::Error)]
+/// Why tumours could not be grown.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs)]
 pub enum PathologyError {
     /// The organ has no inside.
     #[error(
@@ -83,16 +82,46 @@ pub enum PathologyError {
     NotClosed,
     /// The same request with the diameter `largest` succeeds.
     #[error("a {kind} of {} mm does not fit there; the largest that does is {largest} mm", grow::rounded(*diameter))]
-    TooLarge { index: usize, kind: Kind, diameter: f64, largest: f64 },
+    #[non_exhaustive]
+    TooLarge {
+        /// Its place in the list, from 0.
+        index: usize,
+        /// What it is.
+        kind: Kind,
+        /// The diameter asked for, in mm.
+        diameter: f64,
+        /// The largest diameter that was grown there, in mm.
+        largest: f64,
+    },
     /// Not even a small one fits.
     #[error("no {kind} of this type and stalk fits there at any size; choose another place")]
-    NoRoom { index: usize, kind: Kind },
+    #[non_exhaustive]
+    NoRoom {
+        /// Its place in the list, from 0.
+        index: usize,
+        /// What it is.
+        kind: Kind,
+    },
     /// The place has no point, or one that is not finite.
-    #[error("the place of a {kind} has no point, or one that is not finite")]
-    NoPlace { index: usize, kind: Kind },
+    #[error(
+        "the place of a {kind} has no point, or one that is not finite; give a point near the surface"
+    )]
+    #[non_exhaustive]
+    NoPlace {
+        /// Its place in the list, from 0.
+        index: usize,
+        /// What it is.
+        kind: Kind,
+    },
     /// A stalk was described for a tumour that has none.
     #[error("a {kind} of type 1 or 2 has no stalk; leave the stalk out, or ask for type 0")]
-    NoStalk { index: usize, kind: Kind },
+    #[non_exhaustive]
+    NoStalk {
+        /// Its place in the list, from 0.
+        index: usize,
+        /// What it is.
+        kind: Kind,
+    },
     /// A size or an option is out of range.
     #[error(transparent)]
     OutOfRange(#[from] OutOfRange),

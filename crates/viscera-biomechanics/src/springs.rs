@@ -28,6 +28,7 @@ pub struct Network {
 pub enum TermError {
     /// It names a node that does not exist.
     #[error("node {node} is named, but there are {count} nodes; count from 0")]
+    #[non_exhaustive]
     NoSuchNode {
         /// The node named.
         node: usize,

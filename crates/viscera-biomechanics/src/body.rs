@@ -6,12 +6,12 @@ mod supports;
 mod tidy;
 
 use nalgebra::Point3;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
 use viscera_mesh::{TetIndex, TetMesh};
 
 pub use build::{BodyError, BodyOptions, BodyReport, Method, build_body};
-pub use json::BodyFormatError;
 pub use supports::Supports;
 
 use crate::fem::{Law, Model, ModelError};
@@ -49,6 +49,7 @@ pub struct Anchor {
 pub enum SkinError {
     /// An anchor names a tetrahedron that does not exist.
     #[error("skin vertex {vertex} is in tetrahedron {tet}, but there are {tets}; count from 0")]
+    #[non_exhaustive]
     NoSuchTet {
         /// The anchor's index.
         vertex: usize,
@@ -59,6 +60,7 @@ pub enum SkinError {
     },
     /// An anchor's weights do not sum to 1.
     #[error("the weights of skin vertex {vertex} sum to {sum}; barycentric weights sum to 1")]
+    #[non_exhaustive]
     Weights {
         /// The anchor's index.
         vertex: usize,
@@ -67,6 +69,7 @@ pub enum SkinError {
     },
     /// The positions do not match the nodes.
     #[error("there are {positions} positions for {nodes} nodes; give one for each")]
+    #[non_exhaustive]
     PositionCount {
         /// How many were given.
         positions: usize,
@@ -150,7 +153,8 @@ impl Body {
                 index.locate(position).ok_or(SkinError::Weights { vertex, sum: f64::NAN })?;
             Ok(Anchor { tet: found.tet, weights: found.weights })
         };
-        self.set_skin(vertices.iter().enumerate().map(anchor).collect::<Result<_, _>>()?)
+        let anchors: Vec<_> = vertices.par_iter().enumerate().map(anchor).collect();
+        self.set_skin(anchors.into_iter().collect::<Result<_, _>>()?)
     }
 
     /// Replaces the skin. Its weights follow the order of the nodes in [`Self::tets`].

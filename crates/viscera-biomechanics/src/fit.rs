@@ -1,23 +1,17 @@
 //! The fit of every constant of a body to finite elements, by adjoint gradients.
-//!
-//! [`build_body`](crate::build_body) runs it for [`Method::Fit`](crate::Method::Fit).
 
 mod adjoint;
 mod large_strain;
-mod lbfgs;
-mod rig;
 
 use nalgebra::DVector;
-use serde::Serialize;
+use viscera_core::internal::{Evaluation, Lbfgs, LbfgsOptions};
 use viscera_core::{Progress, Seed};
 
 use self::large_strain::LargeTrials;
-use self::lbfgs::{Evaluation, Lbfgs};
-pub(crate) use self::rig::Rig;
-use self::rig::Trials;
 use crate::fem::Law;
+use crate::rig::{Deviation, Rig, Trials};
 use crate::springs::Network;
-use crate::{BodyError, SolveError};
+use crate::{BodyError, BodyOptions, SolveError};
 
 /// With gravity along three axes, these make two whole batches of solves.
 const MIXTURES: usize = 45;
@@ -27,46 +21,15 @@ const SMALL_PER_LARGE_ITERATION: usize = 5;
 /// The weight of the mean squared logarithm of the change of the constants. It keeps those that
 /// the loads hardly feel near their analytical values, and so the time step long.
 const RESTRAINT: f64 = 1e-5;
-
-/// Settings of the fit.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct FitOptions {
-    /// The most steps of L-BFGS at small strain. A fifth as many follow at large strain.
-    pub iterations: usize,
-    /// The law of the finite elements. With any but the linear one, large loads join the small.
-    pub reference: Law,
-}
-
-impl Default for FitOptions {
-    fn default() -> Self {
-        Self { iterations: 80, reference: Law::Linear }
-    }
-}
-
-/// How far springs are from finite elements over several loads. The error under one load is the
-/// mass-weighted norm of the difference of the displacements, over that of the finite elements'.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Deviation {
-    /// The mean error, where 0.01 is 1 %.
-    pub mean: f64,
-    /// The largest error.
-    pub max: f64,
-}
-
-impl Deviation {
-    fn of(errors: &[f64]) -> Self {
-        let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-        Self { mean, max: errors.iter().copied().fold(0.0, f64::max) }
-    }
-}
+/// No logarithm changes by more than 1 in a step.
+const DESCENT: LbfgsOptions =
+    LbfgsOptions { memory: 20, halvings: 8, relative_length: DVector::amax };
 
 /// Refines the constants of `start`, which has no area terms.
 pub(crate) fn fit(
     rig: &Rig,
     start: &Network,
-    options: &FitOptions,
+    options: &BodyOptions,
     seed: Seed,
     progress: &Progress,
 ) -> Result<Network, BodyError> {
@@ -76,7 +39,7 @@ pub(crate) fn fit(
     let unchanged = DVector::zeros(start.springs.len() + start.volumes.len());
     let share = if options.reference == Law::Linear { 1.0 } else { 0.2 };
     let mut logarithms =
-        objective.minimize(unchanged, options.iterations, &progress.part(0.0..share))?;
+        objective.minimize(unchanged, options.fit_iterations, &progress.part(0.0..share))?;
     if options.reference != Law::Linear {
         let network = objective.network(&logarithms);
         objective.large = Some(LargeTrials::new(
@@ -86,7 +49,7 @@ pub(crate) fn fit(
             LARGE_TRIALS,
             seed.split("large"),
         )?);
-        let iterations = options.iterations.div_ceil(SMALL_PER_LARGE_ITERATION);
+        let iterations = options.fit_iterations.div_ceil(SMALL_PER_LARGE_ITERATION);
         logarithms = objective.minimize(logarithms, iterations, &progress.part(share..1.0))?;
     }
     Ok(objective.network(&logarithms))
@@ -137,14 +100,14 @@ impl Objective<'_> {
         progress: &Progress,
     ) -> Result<DVector<f64>, BodyError> {
         let first = self.evaluate(&start).ok_or(SolveError::Singular)?;
-        let mut descent = Lbfgs::new(start, first);
+        let mut descent = Lbfgs::new(start, first, DESCENT);
         for iteration in 0..iterations {
             progress.report("fitting springs", iteration as f64 / iterations as f64)?;
             if !descent.step(|logarithms| self.evaluate(logarithms)) {
                 break;
             }
         }
-        Ok(descent.point)
+        Ok(descent.point().clone())
     }
 }
 

@@ -16,14 +16,15 @@
 //! # Ok::<(), vessels::VesselError>(())
 //! ```
 
+mod chords;
 mod course;
 mod demand;
+mod file;
 mod flow;
 mod l_system;
 mod nearest;
 mod network;
 mod sketch;
-
 mod tissue;
 mod visibility;
 
@@ -33,7 +34,7 @@ use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::TriMesh;
 
 pub use nearest::{NearestVessel, VesselIndex};
-pub use network::{Node, Segment, VesselFileError, Vessels};
+pub use network::{Node, Segment, Vessels};
 use sketch::Sketch;
 use tissue::{Extent, Tissue};
 pub use visibility::Visibility;
@@ -105,15 +106,20 @@ impl Default for VesselOptions {
 }
 
 /// Why vessels could not be grown.
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum VesselError {
     /// The density does not belong to the mesh.
     #[error(
         "the density has {values} values for {vertices} vertices; give one per vertex, or none"
     )]
-    #[allow(missing_docs)]
-    DensityLength { values: usize, vertices: usize },
+    #[non_exhaustive]
+    DensityLength {
+        /// How many were given.
+        values: usize,
+        /// How many vertices the mesh has.
+        vertices: usize,
+    },
     /// Nothing needs blood.
     #[error(
         "there is no tissue to supply; raise the density, and for a volume give a closed surface"
@@ -123,10 +129,15 @@ pub enum VesselError {
     #[error(
         "a vessel spacing of {spacing} mm needs millions of segments here; ask for {finest:.3} mm or more"
     )]
-    #[allow(missing_docs)]
-    TooFine { spacing: f64, finest: f64 },
+    #[non_exhaustive]
+    TooFine {
+        /// The spacing asked for, in mm.
+        spacing: f64,
+        /// The finest that is accepted, in mm.
+        finest: f64,
+    },
     /// A root or a feeder has a coordinate that is not a finite number.
-    #[error("a vessel's root or feeder is not a finite point")]
+    #[error("a vessel's root or feeder is not a finite point; check its coordinates")]
     NotFinite,
     /// An option is out of range.
     #[error(transparent)]

@@ -30,18 +30,21 @@ pub enum ModelError {
     Empty,
     /// An element names a node that does not exist.
     #[error("element {element} names a node beyond the last; count nodes from 0")]
+    #[non_exhaustive]
     NoSuchNode {
         /// The element's index.
         element: usize,
     },
     /// An element has no positive volume or area.
     #[error("element {element} is flat, concave or inside out; mend the mesh or make it anew")]
+    #[non_exhaustive]
     Degenerate {
         /// The element's index.
         element: usize,
     },
     /// A region's index is beyond the list of materials.
     #[error("region {region} has no material, as {given} were given; give one for each region")]
+    #[non_exhaustive]
     NoMaterial {
         /// The region.
         region: usize,

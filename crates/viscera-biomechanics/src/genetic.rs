@@ -115,6 +115,7 @@ pub enum GeneticError {
     #[error(
         "observation {index} does not hold a finite displacement for each of the {nodes} nodes"
     )]
+    #[non_exhaustive]
     Observation {
         /// Which one.
         index: usize,

@@ -25,7 +25,7 @@ pub enum Formula {
     #[default]
     RegularWithVolume,
     /// For a tetrahedron, springs that each hold a sixth of its shear energy, averaged over the
-    /// directions of strain: 5/2 μ V / l² for an edge of length l, plus 5 %. With the volume term
+    /// directions of strain: 5/2 μ V / l² for an edge of length l. With the volume term
     /// V (λ − μ), they suit stretched elements. A triangle is as in [`Self::RegularWithVolume`].
     EqualEnergy,
     /// The springs, none negative, whose stiffness matrix is nearest to that of the element as it
@@ -102,12 +102,9 @@ fn closed_form(element: &Element, rest: &[Point3<f64>], formula: Formula) -> Opt
 }
 
 fn equal_energy(element: &Element, rest: &[Point3<f64>]) -> Constants {
-    /// The inner nodes of an irregular network give way under a uniform strain, which those of
-    /// finite elements do not. On organ meshes, that costs it about this factor in stiffness.
-    const RELAXATION: f64 = 1.05;
     let (mu, volume, nodes) = (element.material.shear_modulus(), element.volume(), element.nodes());
     let excess = element.material.lambda() - mu;
-    let energy = RELAXATION * 2.5 * volume * (mu + excess.min(0.0) / 3.0);
+    let energy = 2.5 * volume * (mu + excess.min(0.0) / 3.0);
     let spring = |[i, j]: [usize; 2]| energy / (rest[nodes[i]] - rest[nodes[j]]).norm_squared();
     Constants { springs: pairs(4).map(spring).collect(), bulk: volume * excess.max(0.0) }
 }

@@ -26,6 +26,6 @@ mod raster;
 mod seam_blend;
 mod strip;
 
-pub use bake::{BakeOptions, bake_tiling};
+pub use bake::{BakeError, BakeOptions, bake_tiling};
 pub use raster::{Raster, Texel};
 pub use seam_blend::{BlendOptions, OverlayStrip, OverlayTriangle, SeamBlend, TilingSample};

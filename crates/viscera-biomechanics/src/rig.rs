@@ -1,11 +1,10 @@
 //! A test rig, which loads springs and finite elements alike and compares them.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use serde::Serialize;
 use viscera_core::{Rng, Seed};
 use viscera_mesh::Bounds;
 
-use super::Deviation;
 use crate::fem::Model;
 use crate::springs::Network;
 use crate::statics::{Field, System, add_scaled, zeros};
@@ -16,20 +15,38 @@ const PRESS_RADII: std::ops::Range<f64> = 0.03..0.08;
 /// How many presses each training load mixes.
 const PRESSES_PER_LOAD: usize = 8;
 
+/// How far springs are from finite elements over several loads. The error under one load is the
+/// mass-weighted norm of the difference of the displacements, over that of the finite elements'.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Deviation {
+    /// The mean error, where 0.01 is 1 %.
+    pub mean: f64,
+    /// The largest error.
+    pub max: f64,
+}
+
+impl Deviation {
+    pub(crate) fn of(errors: &[f64]) -> Self {
+        let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+        Self { mean, max: errors.iter().copied().fold(0.0, f64::max) }
+    }
+}
+
 /// A linear finite element model on its supports.
 pub(crate) struct Rig<'a> {
-    pub(super) reference: &'a Model,
-    pub(super) masses: Vec<f64>,
-    pub(super) supports: Loading,
-    pub(super) system: System,
+    pub(crate) reference: &'a Model,
+    pub(crate) masses: Vec<f64>,
+    pub(crate) supports: Loading,
+    pub(crate) system: System,
     /// The nodes that a tool can press and move. There is at least one.
     surface: Vec<usize>,
 }
 
 /// Loads with the reference's linear responses, scaled so that each response has a norm of 1.
 pub(crate) struct Trials {
-    pub(super) loads: Vec<Field>,
-    pub(super) responses: Vec<Field>,
+    pub(crate) loads: Vec<Field>,
+    pub(crate) responses: Vec<Field>,
 }
 
 impl<'a> Rig<'a> {
@@ -70,9 +87,8 @@ impl<'a> Rig<'a> {
     }
 
     fn trials(&self, mut loads: Vec<Field>) -> Result<Trials, SolveError> {
-        let factor = self.system.factor_at_rest(self.reference, 0.0);
         let mut responses =
-            factor.and_then(|factor| factor.solve_all(&loads)).ok_or(SolveError::Singular)?;
+            self.system.linear_factor().solve_all(&loads).ok_or(SolveError::Singular)?;
         for (load, response) in loads.iter_mut().zip(&mut responses) {
             let norm = self.norm_squared(response).sqrt();
             load.iter_mut().chain(response).for_each(|vector| *vector /= norm);
@@ -98,22 +114,55 @@ impl<'a> Rig<'a> {
     }
 
     /// The mass-weighted squared norm of a displacement.
-    pub(super) fn norm_squared(&self, field: &[Vector3<f64>]) -> f64 {
+    pub(crate) fn norm_squared(&self, field: &[Vector3<f64>]) -> f64 {
         field.iter().zip(&self.masses).map(|(moved, mass)| mass * moved.norm_squared()).sum()
+    }
+
+    /// How `network`, linearized at rest, yields in each trial.
+    fn responses(&self, network: &Network, trials: &Trials) -> Option<Vec<Field>> {
+        self.system.factor_at_rest(network, 0.0)?.solve_all(&trials.loads)
+    }
+
+    /// The relative error of each of `responses`, were the constants multiplied by `factor`.
+    fn misses(&self, responses: &[Field], factor: f64, trials: &Trials) -> Vec<f64> {
+        let miss = |(ours, wanted): (&Field, &Field)| {
+            self.norm_squared(&add_scaled(wanted, -factor.recip(), ours)).sqrt()
+        };
+        responses.iter().zip(&trials.responses).map(miss).collect()
     }
 
     /// The relative error of `network`, linearized at rest, in each trial.
     pub(crate) fn errors(&self, network: &Network, trials: &Trials) -> Option<Vec<f64>> {
-        let responses = self.system.factor_at_rest(network, 0.0)?.solve_all(&trials.loads)?;
-        let error = |(ours, wanted): (&Field, &Field)| {
-            self.norm_squared(&add_scaled(ours, -1.0, wanted)).sqrt()
-        };
-        Some(responses.par_iter().zip(&trials.responses).map(error).collect())
+        Some(self.misses(&self.responses(network, trials)?, 1.0, trials))
     }
 
-    /// The error of `network` under small loads drawn from `seed`: one third gravity, the rest presses.
+    /// The factor on all constants of `network` that gives the least squared error in `trials`,
+    /// and the error that is left.
+    pub(crate) fn best_factor(
+        &self,
+        network: &Network,
+        trials: &Trials,
+    ) -> Option<(f64, Deviation)> {
+        let responses = self.responses(network, trials)?;
+        let (mut squares, mut products) = (0.0, 0.0);
+        for (ours, wanted) in responses.iter().zip(&trials.responses) {
+            squares += self.norm_squared(ours);
+            let nodes = ours.iter().zip(wanted).zip(&self.masses);
+            products += nodes.map(|((ours, wanted), mass)| mass * ours.dot(wanted)).sum::<f64>();
+        }
+        let factor =
+            Some(squares / products).filter(|&factor| factor > 0.0 && factor.is_finite())?;
+        Some((factor, Deviation::of(&self.misses(&responses, factor, trials))))
+    }
+
+    /// Small loads drawn from `seed`: one third gravity, the rest presses.
+    pub(crate) fn standard_trials(&self, seed: Seed) -> Result<Trials, SolveError> {
+        self.plain_trials(8, 16, seed)
+    }
+
+    /// The error of `network` in the standard trials of `seed`.
     pub(crate) fn deviation(&self, network: &Network, seed: Seed) -> Result<Deviation, SolveError> {
-        let errors = self.errors(network, &self.plain_trials(8, 16, seed)?);
+        let errors = self.errors(network, &self.standard_trials(seed)?);
         errors.map(|errors| Deviation::of(&errors)).ok_or(SolveError::Singular)
     }
 }
