@@ -149,4 +149,6 @@ fn every_file_of_a_batch_and_every_model_is_known() {
 
     write_file(folder.join("newer.json"), r#"{"format": 2, "frames": []}"#).unwrap();
     assert!(run(folder, "inspect newer.json").unwrap_err().contains("format 2"));
+    write_file(folder.join("empty.json"), "").unwrap();
+    assert!(run(folder, "inspect empty.json").unwrap_err().contains("not JSON"));
 }

@@ -32,7 +32,11 @@ pub(super) fn describe(path: &Path) -> Outcome<Option<Value>> {
         let (columns, rows) = (table.columns(), table.row_count());
         return Ok(Some(json!({"kind": "table", "columns": columns, "rows": rows})));
     }
-    let Ok(text) = read_text(path) else { return Ok(None) };
+    let is_json = has_extension(path, "json");
+    let text = match read_text(path) {
+        Err(_) if !is_json => return Ok(None),
+        text => text?,
+    };
     let marks_medial = ["\"medial_model\"", "\"EllipticalSRep\"", "<s-rep", "figure["];
     Ok(Some(if text.contains("\"shape_model\"") {
         serde_json::to_value(ModelSummary::of(&shape::read_model(path)?)?)?
@@ -41,7 +45,7 @@ pub(super) fn describe(path: &Path) -> Outcome<Option<Value>> {
     } else if text.contains("<mujoco") {
         let [bodies, flexes] = ["<body ", "<flex "].map(|tag| text.matches(tag).count());
         json!({"kind": "mujoco", "bodies": bodies, "flexes": flexes})
-    } else if text.trim_start().starts_with('{') {
+    } else if is_json || text.trim_start().starts_with('{') {
         describe_json(path, &text).map_err(|error| format!("{}: {error}", path.display()))?
     } else {
         return Ok(None);
@@ -64,7 +68,8 @@ fn describe_medial(path: &Path) -> Outcome<Value> {
 
 /// Tells our other formats apart by a key of each. Those that have a reader must pass it.
 fn describe_json(path: &Path, text: &str) -> Outcome<Value> {
-    let file: Value = serde_json::from_str(text)?;
+    let file: Value =
+        serde_json::from_str(text).map_err(|error| format!("this is not JSON: {error}"))?;
     let has = |key: &str| file.get(key).is_some();
     let items = |key: &str| file[key].as_array().map_or(&[][..], Vec::as_slice);
     let count = |key: &str| items(key).len();
