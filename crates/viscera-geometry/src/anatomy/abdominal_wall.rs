@@ -11,9 +11,9 @@ use super::naming::{annotate, near, select, within};
 use super::population::{Member, Traits, model_of};
 use crate::shape::ShapeModel;
 
-/// The cavity has room for the largest liver, wherever its notch lies.
-const CENTRE: Point3<f64> = Point3::new(-12.0, 22.0, -62.0);
-const RADII: Vector3<f64> = Vector3::new(182.0, 150.0, 182.0);
+/// The cavity has room for a large liver, wherever its notch lies.
+const CENTRE: Point3<f64> = Point3::new(-10.0, 22.0, -38.0);
+const RADII: Vector3<f64> = Vector3::new(186.0, 152.0, 212.0);
 /// The lens, a few centimetres in from the navel, and what it looks at.
 const PORT: Point3<f64> = Point3::new(32.0, 138.0, -102.0);
 const TARGET: Point3<f64> = Point3::new(31.0, 61.0, -33.0);
@@ -24,7 +24,7 @@ const BUNDLE_HEIGHT: f64 = 9.0;
 
 pub(super) fn model() -> Result<ShapeModel, AnatomyError> {
     let noise = GradientNoise::new(Seed::new(0).split("diaphragm"));
-    let spacing = |along: f64| [mix(26.0, 9.5, ramp(0.3, 0.58, along)); 2];
+    let spacing = |along: f64| [mix(28.0, 10.5, ramp(0.3, 0.55, along)); 2];
     let surface = |along, around| surface(along, around, &noise);
     let mesh = turn(Ends::Poles, surface, spacing)?.mesh.flipped();
     let annotations = annotate(
@@ -38,7 +38,7 @@ pub(super) fn model() -> Result<ShapeModel, AnatomyError> {
             ("back", near(CENTRE.x, CENTRE.y - RADII.y, CENTRE.z)),
         ],
         [("width", ["left_flank", "right_flank"]), ("depth", ["front", "back"])],
-        [("diaphragm", select(&mesh, |_, p| p.z > 60.0))],
+        [("diaphragm", select(&mesh, |_, p| p.z > 100.0))],
     );
     model_of(&mesh, annotations, |traits| member(mesh.vertices(), traits))
 }

@@ -12,8 +12,6 @@ use super::AnatomyError;
 
 /// Newton steps that take a vertex from a coarse triangle onto the surface.
 const PROJECTION_STEPS: usize = 3;
-/// Subdivision evens the triangles out further, so few rounds do.
-const REMESHING_ROUNDS: usize = 3;
 /// A block's corner is 1.7 voxels from its middle, and no field is twice as steep as a distance.
 const FAR: f64 = 3.5;
 /// The step of the finite differences, in mm.
@@ -25,6 +23,8 @@ pub(super) trait Template: Sync {
     const BOUNDS: Bounds;
     /// The voxel size that resolves its thinnest part.
     const VOXEL: f64;
+    /// Subdivision evens the triangles out further, so few rounds do.
+    const REMESHING_ROUNDS: usize;
 
     fn field(&self, point: &Point3<f64>) -> f64;
 
@@ -39,7 +39,7 @@ pub(super) trait Template: Sync {
         let lengths: Vec<f64> =
             rough.vertices().par_iter().map(|p| 2.0 * self.edge_length(p)).collect();
         let mut options = RemeshOptions::default();
-        options.iterations = REMESHING_ROUNDS;
+        options.iterations = Self::REMESHING_ROUNDS;
         let coarse = remesh_graded(&rough, |at| at.interpolate(&rough, &lengths), &options);
         self.project(&subdivide(&coarse.map_err(AnatomyError::template)?.mesh, Subdivision::Loop))
     }

@@ -36,8 +36,8 @@ impl Patient {
         Self {
             age,
             scale: Vector3::new(0.05, 0.06, 0.06).map(|spread| traits.draw(size, spread)),
-            left_tip: Vector3::new(12.0, 11.0, 9.0).map(|spread| traits.draw(0.0, spread)),
-            left_bulk: traits.draw(0.0, 0.12),
+            left_tip: Vector3::new(10.0, 9.5, 8.0).map(|spread| traits.draw(0.0, spread)),
+            left_bulk: traits.draw(0.0, 0.1),
             tongue: traits.draw(0.0, 10.0),
             dome: traits.draw(0.0, 5.0),
             apron: traits.draw(0.0, 6.0),

@@ -50,7 +50,8 @@ fn cleft(p: &Point3<f64>) -> f64 {
 impl Template for LiverTemplate {
     const BOUNDS: Bounds =
         Bounds { min: Point3::new(-130.0, -80.0, -105.0), max: Point3::new(114.0, 88.0, 80.0) };
-    const VOXEL: f64 = 3.0;
+    const VOXEL: f64 = 2.7;
+    const REMESHING_ROUNDS: usize = 5;
 
     fn field(&self, p: &Point3<f64>) -> f64 {
         let right = ellipsoid(p, [40.0, 2.0, -12.0], [66.0, 76.0, 82.0]);
@@ -65,7 +66,9 @@ impl Template for LiverTemplate {
         // Near the dome the visceral surface turns down with it, which thins the front to a blade.
         let blade = 15.0 * in_front * (1.0 + dome / 30.0).max(0.0).powi(2);
         let underside = mix(0.8, 0.55, in_front) * (p.z - floor(p) + blade);
-        let wedge = carve(carve(dome + crease, spine, 40.0), underside, mix(24.0, 7.0, in_front));
+        // The left lobe tapers to so acute a border that it needs more rounding.
+        let rounding = mix(24.0, mix(7.0, 13.0, ramp(-40.0, -90.0, p.x)), in_front);
+        let wedge = carve(carve(dome + crease, spine, 40.0), underside, rounding);
         let caudate = ellipsoid(p, [-5.0, -18.0, 20.0], [13.0, 13.0, 26.0]);
         carve(unite(wedge, caudate, 16.0), distance_to_path(p, &VENA_CAVA) - 11.0, 20.0)
     }
@@ -77,6 +80,6 @@ impl Template for LiverTemplate {
             let step = Vector3::ith(axis, REACH);
             (self.field(&(p + step)) + self.field(&(p - step))).abs() / (REACH * REACH)
         };
-        (0.22 / (0..3).map(bend).sum::<f64>()).clamp(1.2, 3.6)
+        (0.2 / (0..3).map(bend).sum::<f64>()).clamp(1.1, 3.6)
     }
 }

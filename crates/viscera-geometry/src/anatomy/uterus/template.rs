@@ -112,6 +112,7 @@ impl Template for UterusTemplate {
     const BOUNDS: Bounds =
         Bounds { min: Point3::new(-34.0, -24.4, -1.0), max: Point3::new(34.0, 24.4, 82.0) };
     const VOXEL: f64 = 1.15;
+    const REMESHING_ROUNDS: usize = 3;
 
     fn field(&self, p: &Point3<f64>) -> f64 {
         let serosa = self.serosa(p);
