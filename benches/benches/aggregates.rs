@@ -27,7 +27,7 @@ fn main() {
         });
     });
 
-    for preset in Preset::ALL {
+    for &preset in Preset::ALL {
         group.bench_function(format!("{preset:?}"), |bencher| {
             bencher.iter(|| preset.aggregate(black_box(seed)))
         });

@@ -33,7 +33,6 @@ mod pack;
 mod palette;
 mod presets;
 mod profiles;
-mod regions;
 mod residual;
 mod saved;
 mod section;
@@ -41,6 +40,7 @@ mod segmentation;
 mod shape;
 mod sizes;
 mod unfolding;
+mod watershed;
 
 use viscera_core::{Cancelled, Image, OutOfRange, Rgb};
 
@@ -55,7 +55,6 @@ pub use palette::Palette;
 pub use presets::Preset;
 pub use profiles::Profiles;
 pub use residual::Residual;
-pub use saved::LoadError;
 pub use section::{ProfileMetrics, Slicing};
 pub use segmentation::{Phase, SegmentOptions, segment};
 pub use shape::{Shape, ShapeError};
@@ -75,6 +74,7 @@ pub enum AggregateError {
     #[error(
         "the image shows too few particles: {found} clear of its border, where {bins} size bins need {needed}; use a wider view or fewer bins"
     )]
+    #[non_exhaustive]
     TooFewProfiles {
         /// The number of profiles that count.
         found: usize,
@@ -90,6 +90,7 @@ pub enum AggregateError {
     ViewTooNarrow,
     /// A mask or a label image does not fit the photograph.
     #[error("the photograph is {}x{} pixels and its mask or labels are {}x{}; give them at one size", photograph[0], photograph[1], mask[0], mask[1])]
+    #[non_exhaustive]
     SizeMismatch {
         /// The photograph's width and height.
         photograph: [usize; 2],
@@ -100,6 +101,7 @@ pub enum AggregateError {
     #[error(
         "the box would hold {particles} particles, over the limit of a million; use a smaller box, which tiles"
     )]
+    #[non_exhaustive]
     TooManyParticles {
         /// How many it would hold.
         particles: usize,

@@ -27,6 +27,7 @@ use field::Field;
 pub struct Exemplar {
     image: Image<Rgb>,
     mask: Mask,
+    textons: Option<Mask>,
     crop: Crop,
 }
 
@@ -51,14 +52,36 @@ impl Exemplar {
         let width = parts.iter().map(|part| part.image.width() + gutter).sum::<usize>() - gutter;
         let mut image = Image::filled(width, height, [0.0; 3]);
         let mut mask = Image::filled(width, height, false);
+        let mut textons = parts.iter().all(|part| part.textons.is_some()).then(|| mask.clone());
         let mut left = 0;
         for part in parts {
             let place = Crop { left, ..Crop::whole(part.image.size()) };
             place.paste(&part.image, &mut image);
             place.paste(&part.mask, &mut mask);
+            if let (Some(own), Some(all)) = (&part.textons, &mut textons) {
+                place.paste(own, all);
+            }
             left += place.width + gutter;
         }
-        Some(Self { image: fill(&image, &mask), crop: Crop::whole(mask.size()), mask })
+        Some(Self { image: fill(&image, &mask), crop: Crop::whole(mask.size()), mask, textons })
+    }
+
+    /// This exemplar with its textons marked: the cells, glands or grains whose shapes
+    /// [`solid`](crate::solid) and [`surface`](crate::surface) synthesis should keep. Unmarked, they
+    /// are taken to be the lighter or the darker parts, whichever cover less.
+    ///
+    /// # Errors
+    /// [`PrepareError::MaskSize`] unless `textons` has the size of [`Exemplar::image`].
+    pub fn with_textons(self, textons: Mask) -> Result<Self, PrepareError> {
+        if textons.size() != self.image.size() {
+            return Err(PrepareError::MaskSize { mask: textons.size(), size: self.image.size() });
+        }
+        Ok(Self { textons: Some(textons), ..self })
+    }
+
+    /// True within the textons, if they were marked.
+    pub fn textons(&self) -> Option<&Mask> {
+        self.textons.as_ref()
     }
 
     /// The colours. Where the mask is false they are a smooth continuation of the usable ones.
@@ -83,7 +106,7 @@ impl Exemplar {
             let [primary, ..] = space.to_components(colour);
             space.to_colour([primary, 0.0, 0.0]).map(|c| c.clamp(0.0, 1.0))
         };
-        Self { image: self.image.map(project), mask: self.mask.clone(), crop: self.crop }
+        Self { image: self.image.map(project), ..self.clone() }
     }
 
     /// The colours of the usable pixels.
@@ -109,6 +132,9 @@ pub struct PrepareOptions {
     pub crop: Option<Crop>,
     /// True where the photograph may be used. It has the size of the whole photograph.
     pub mask: Option<Mask>,
+    /// True within the textons (see [`Exemplar::with_textons`]). It has the size of the whole
+    /// photograph.
+    pub textons: Option<Mask>,
     /// Whether to mask the endoscope's border, deep shadows, highlights and overexposed areas.
     pub clean: bool,
     /// How shading is removed.
@@ -124,7 +150,7 @@ impl PrepareOptions {
 
 impl Default for PrepareOptions {
     fn default() -> Self {
-        Self { crop: None, mask: None, clean: true, drift: Drift::default() }
+        Self { crop: None, mask: None, textons: None, clean: true, drift: Drift::default() }
     }
 }
 
@@ -138,6 +164,7 @@ pub enum PrepareError {
          give left, top, width and height within it",
         .size[0], .size[1]
     )]
+    #[non_exhaustive]
     CropOutside {
         /// The crop that was asked for.
         crop: Crop,
@@ -149,6 +176,7 @@ pub enum PrepareError {
         "the mask has {}x{} pixels but the image has {}x{}; give a mask of the image's size",
         .mask[0], .mask[1], .size[0], .size[1]
     )]
+    #[non_exhaustive]
     MaskSize {
         /// The mask's width and height.
         mask: [usize; 2],
@@ -197,7 +225,8 @@ pub fn prepare(
         }
     }
     let image = drift::remove(image, &mask, options.drift);
-    Ok(Exemplar { image: fill(&image, &mask), mask, crop })
+    let textons = options.textons.as_ref().map(|textons| crop.cut(textons));
+    Ok(Exemplar { image: fill(&image, &mask), mask, textons, crop })
 }
 
 /// Checks the options against the photograph, and gives the pixels that the caller lets us use.
@@ -207,10 +236,11 @@ fn allowed_pixels(photograph: &Image<Rgb>, options: &PrepareOptions) -> Result<M
         return Err(PrepareError::CropOutside { crop, size });
     }
     let mut allowed = photograph.map(|colour| colour.iter().all(|c| c.is_finite()));
+    if let Some(mask) = options.mask.iter().chain(&options.textons).find(|mask| mask.size() != size)
+    {
+        return Err(PrepareError::MaskSize { mask: mask.size(), size });
+    }
     if let Some(mask) = &options.mask {
-        if mask.size() != size {
-            return Err(PrepareError::MaskSize { mask: mask.size(), size });
-        }
         allowed = zip(&allowed, mask, |&finite, &wanted| finite && wanted);
     }
     if area(&allowed) == 0 { Err(PrepareError::Masked) } else { Ok(allowed) }

@@ -25,10 +25,13 @@ pub mod aggregate;
 pub mod exemplar;
 pub mod markov;
 pub mod metamorphosis;
+mod optimize;
 pub mod procedural;
 mod raster;
 mod search;
 mod size;
+pub mod solid;
 pub mod statistical;
+pub mod surface;
 #[cfg(test)]
 mod test_images;

@@ -5,9 +5,9 @@
 //! squared change of colour is least. The [`Metamorphosis`] then gives a frame at any time.
 
 mod appearance;
+mod descent;
 mod energy;
 mod flow;
-mod lbfgs;
 mod maps;
 mod smoothing;
 #[cfg(test)]
@@ -77,6 +77,7 @@ pub enum MorphError {
         "a feature mask has {}x{} pixels but its image has {}x{}; give a mask of the image's size",
         .mask[0], .mask[1], .size[0], .size[1]
     )]
+    #[non_exhaustive]
     MaskSize {
         /// The mask's width and height.
         mask: [usize; 2],
@@ -160,7 +161,7 @@ pub fn morph(
             smoothing: &smoothing,
             incompressibility: options.incompressibility as f32,
         };
-        descents.push(lbfgs::minimize(&energy, &mut controls, options.steps, &progress)?);
+        descents.push(descent::minimize(&energy, &mut controls, options.steps, &progress)?);
     }
     let flows = controls.map(|half| smoothing.flow(&half));
     Ok(Metamorphosis { ends, edge, origins: trace_origins(&flows, smoothing.domain()), descents })

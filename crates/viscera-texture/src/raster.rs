@@ -1,4 +1,4 @@
-//! Resampling, and filters that honour a mask.
+//! Resampling, regions, and filters that honour a mask.
 
 use viscera_core::{Border, Image, Mask, Sample};
 
@@ -22,14 +22,6 @@ pub(crate) fn masked<'a, P: Copy>(
 /// The number of true pixels.
 pub(crate) fn area(mask: &Mask) -> usize {
     mask.pixels().iter().filter(|&&inside| inside).count()
-}
-
-/// The value that `fraction` of `values` lie below, or 0 if there are none.
-pub(crate) fn quantile(values: impl Iterator<Item = f32>, fraction: f32) -> f32 {
-    let mut values: Vec<f32> = values.collect();
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    let rank = ((fraction * last as f32) as usize).min(last);
-    *values.select_nth_unstable_by(rank, f32::total_cmp).1
 }
 
 /// The next level of a Gaussian pyramid. Pixel `x` lies midway between `2x` and `2x + 1`.
@@ -115,4 +107,56 @@ pub(crate) fn flood(seeds: &Mask, allowed: &Mask) -> Mask {
         }
     }
     reached
+}
+
+/// The places in an image of `size` that share a side with place `at`.
+pub(crate) fn beside(at: usize, [width, height]: [usize; 2]) -> impl Iterator<Item = usize> {
+    let x = at % width;
+    let left = (x > 0).then(|| at - 1);
+    let right = (x + 1 < width).then_some(at + 1);
+    let below = (at + width < width * height).then_some(at + width);
+    [left, right, at.checked_sub(width), below].into_iter().flatten()
+}
+
+/// The places of each connected region of one value, for the values that are `wanted`.
+pub(crate) fn regions<P: PartialEq>(
+    image: &Image<P>,
+    wanted: impl Fn(&P) -> bool,
+) -> Vec<Vec<usize>> {
+    let pixels = image.pixels();
+    let mut is_taken: Vec<_> = pixels.iter().map(|pixel| !wanted(pixel)).collect();
+    let mut regions = Vec::new();
+    for start in 0..pixels.len() {
+        if std::mem::replace(&mut is_taken[start], true) {
+            continue;
+        }
+        let (mut region, mut done) = (vec![start], 0);
+        while let Some(&at) = region.get(done) {
+            for next in beside(at, image.size()) {
+                if pixels[next] == pixels[start] && !std::mem::replace(&mut is_taken[next], true) {
+                    region.push(next);
+                }
+            }
+            done += 1;
+        }
+        regions.push(region);
+    }
+    regions
+}
+
+/// Otsu's division of `sorted` values in two: how many are in the lower part, and the share of the
+/// variance that the division explains.
+pub(crate) fn otsu(sorted: &[f64]) -> (usize, f64) {
+    let count = sorted.len() as f64;
+    let mean = sorted.iter().sum::<f64>() / count;
+    let (mut sum, mut best) = (0.0, (0, 0.0));
+    for below in 1..sorted.len() {
+        sum += sorted[below - 1] - mean;
+        let explained = sum * sum * count / (below as f64 * (count - below as f64));
+        if explained > best.1 {
+            best = (below, explained);
+        }
+    }
+    let total: f64 = sorted.iter().map(|value| (value - mean).powi(2)).sum();
+    (best.0, best.1 / total.max(f64::MIN_POSITIVE))
 }

@@ -11,7 +11,7 @@ mod similarity;
 mod usage;
 mod window;
 
-pub(crate) use level::{Level, Source, pyramid};
+pub(crate) use level::{FAINTEST, Level, SPREAD, Source, halve_mask, pyramid};
 pub(crate) use similarity::SimilaritySets;
 pub(crate) use usage::Usage;
-pub(crate) use window::{RADIUS, SIDE, Texel, Window};
+pub(crate) use window::{ABSENT, RADIUS, ROW, SIDE, Texel, WEIGHTS, Window};

@@ -1,8 +1,10 @@
 //! Generated pictures for the tests, and measures of them.
 
+use nalgebra::DMatrix;
 use viscera_core::{Border, Image, Rgb, Seed};
 
 use crate::exemplar::{Exemplar, PrepareOptions, prepare};
+use crate::solid::Material;
 
 /// A colour that no test tissue comes near.
 pub(crate) const GREEN: Rgb = [0.0, 1.0, 0.0];
@@ -71,4 +73,25 @@ pub(crate) fn worst_line(image: &Image<Rgb>) -> f32 {
 
 pub(crate) fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(work)
+}
+
+/// Whether a point lies in one of the discs of radius 3 that are scattered 12 pixels apart.
+pub(crate) fn is_in_disc(x: usize, y: usize) -> bool {
+    let seed = Seed::new(5).index(x / 12).index(y / 12);
+    let offset = |at: usize, axis| (at % 12) as f64 - 4.0 - 3.0 * seed.index(axis).uniform();
+    offset(x, 0).hypot(offset(y, 1)) < 3.0
+}
+
+/// Light fibres in a dark ground: bands along them, and discs across.
+pub(crate) fn muscle() -> Material {
+    let colour = |is_fibre: bool| if is_fibre { [0.9, 0.7, 0.6] } else { [0.5, 0.1, 0.1] };
+    let along = Image::from_fn(48, 48, |_, y| colour(y % 11 < 3));
+    Material::fibrous(raw(&along), raw(&Image::from_fn(48, 48, |x, y| colour(is_in_disc(x, y)))))
+}
+
+/// The direction in which values vary least, by the structure tensor of their `gradients`.
+pub(crate) fn grain<const N: usize>(gradients: impl Iterator<Item = [f32; N]>) -> [f32; N] {
+    let outer = |gradient: [f32; N]| DMatrix::from_fn(N, N, |i, j| gradient[i] * gradient[j]);
+    let tensor = gradients.map(outer).sum::<DMatrix<f32>>().symmetric_eigen();
+    std::array::from_fn(|i| tensor.eigenvectors[(i, tensor.eigenvalues.imin())])
 }

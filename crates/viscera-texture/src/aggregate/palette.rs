@@ -2,9 +2,8 @@
 
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::quantile;
 use viscera_core::{Rgb, Rng};
-
-use super::profiles::quantile;
 
 /// The colours of a material. Its lengths are in mean diameters, so it suits particles of any size.
 #[derive(Debug, Clone, PartialEq)]
@@ -75,7 +74,7 @@ impl Shading {
         for (layer, &share) in self.0.iter_mut().zip(coverage) {
             let seen = f64::from(layer.depth);
             let ratios = depths.iter().map(|depth| depth / seen).filter(|&ratio| ratio > 0.0);
-            layer.depth *= quantile(ratios.collect(), share).clamp(0.25, 1.0) as f32;
+            layer.depth *= quantile(ratios, share).unwrap_or(0.0).clamp(0.25, 1.0) as f32;
         }
         self.0.sort_by(|outer, inner| outer.depth.total_cmp(&inner.depth));
     }

@@ -102,7 +102,7 @@ const SPONGY_BONE: Design = Design {
 
 impl Preset {
     /// Every preset.
-    pub const ALL: [Self; 3] = [Self::Glands, Self::Follicles, Self::SpongyBone];
+    pub const ALL: &[Self] = &[Self::Glands, Self::Follicles, Self::SpongyBone];
 
     /// The recipe, whose shapes, density, tint and detail vary with `seed`.
     pub fn material(self, seed: Seed) -> Material {

@@ -4,10 +4,12 @@ use std::collections::VecDeque;
 use std::f64::consts::PI;
 
 use nalgebra::{Matrix2, Point2, Vector2};
+use viscera_core::internal::quantile;
 use viscera_core::{Image, Mask};
 
-use super::regions::{beside, regions, split_touching};
+use super::watershed::split_touching;
 use super::{AggregateError, Outline};
+use crate::raster::{beside, regions};
 
 /// A smaller speck cannot be told from noise.
 const LEAST_PIXELS: usize = 3;
@@ -176,7 +178,8 @@ impl Profiles {
         );
         // Profiles that are ragged, or cut from a neighbour, owe their outlines to the segmentation.
         // They drag the median down, so the aim is a little above it.
-        let fullness = quantile(candidates.iter().map(|profile| profile.fullness).collect(), 0.65);
+        let fullness =
+            quantile(candidates.iter().map(|profile| profile.fullness), 0.65).unwrap_or(0.0);
         let oddness =
             |profile: &Profile| 10.0 * (profile.fullness - fullness).abs() + profile.contact;
         candidates.sort_by(|a, b| oddness(a).total_cmp(&oddness(b)));
@@ -259,7 +262,7 @@ impl Profiles {
                 }
             }
         }
-        0.8 * quantile(gaps, 0.25)
+        0.8 * quantile(gaps, 0.25).unwrap_or(0.0)
     }
 
     fn field(&self) -> Mask {
@@ -302,13 +305,4 @@ impl Profiles {
         }
         Outline::new(points).ok()
     }
-}
-
-/// The value that the given `share` of `values` lies below, or 0 if there are none.
-pub(super) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let rank = ((share * values.len() as f64) as usize).min(values.len() - 1);
-    *values.select_nth_unstable_by(rank, f64::total_cmp).1
 }

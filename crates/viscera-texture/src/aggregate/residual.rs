@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
-use viscera_core::{Border, Cancelled, Grid, Image, Mask, Progress, Rgb, Seed, Volume};
+use viscera_core::{Border, Cancelled, Grid, Image, Mask, Progress, Rgb, Sample, Seed, Volume};
 
 use super::Profiles;
-use super::regions::beside;
-use super::segmentation::principal_axes;
+use crate::exemplar::ColourSpace;
+use crate::raster::{beside, masked};
 
 /// Voxels along a side of the matrix's cube, and of the particles', whose repeats show less.
 const SIDES: [usize; 2] = [64, 48];
@@ -100,16 +100,10 @@ impl NoiseCube {
         seed: Seed,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
-        let inside =
-            image.pixels().iter().zip(region.pixels()).filter(|&(_, &is_inside)| is_inside);
-        let (mean, axes) = principal_axes(inside.map(|(&colour, _)| colour));
+        let space = ColourSpace::of(masked(image, region));
         let channel = |channel: usize| {
             let value = |[x, y, _]: [usize; 3]| {
-                if region[(x, y)] {
-                    axes.column(channel).dot(&(Vector3::from(image[(x, y)]) - mean))
-                } else {
-                    0.0
-                }
+                if region[(x, y)] { space.to_components(image[(x, y)])[channel] } else { 0.0 }
             };
             let mut exemplar =
                 Volume::from_fn(lattice([image.width(), image.height(), 1], 1.0), value);
@@ -122,7 +116,10 @@ impl NoiseCube {
             match_pyramid(exemplar, region, side, seed.index(channel), progress)
         };
         let channels = (0..3).into_par_iter().map(channel).collect::<Result<Vec<_>, _>>()?;
-        Ok(Self::from_fn(side, |at| (axes * Vector3::from_fn(|c, _| channels[c][at])).into()))
+        let mean = space.to_colour([0.0; 3]);
+        Ok(Self::from_fn(side, |at| {
+            space.to_colour([0, 1, 2].map(|c| channels[c][at])).add_scaled(mean, -1.0)
+        }))
     }
 
     /// Interpolation at a finite position, counted in voxels from the cube's corner.

@@ -4,38 +4,26 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use nalgebra::{Point3, Quaternion, UnitQuaternion};
 use serde::{Deserialize, Serialize};
-use viscera_core::OutOfRange;
+use viscera_core::internal::JsonFormat;
+use viscera_core::{FormatError, OutOfRange};
 use viscera_mesh::TriMesh;
 
 use super::model::Parts;
 use super::palette::Shading;
 use super::residual::NoiseCube;
 use super::sizes::volume;
-use super::{Aggregate, Contact, Particle, Residual, Shape, ShapeError};
+use super::{Aggregate, Contact, Particle, Residual, Shape};
 
-const FORMAT: u64 = 1;
+const FORMAT: JsonFormat = JsonFormat { name: "an aggregate", kind: Some(KIND), version: 1 };
+const KIND: &str = "aggregate";
 
-/// Why a text is not an aggregate.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum LoadError {
-    /// It is not JSON, or lacks a key.
-    #[error("not an aggregate: {0}")]
-    Syntax(String),
-    /// It was written by a later version.
-    #[error("the aggregate has format {0}, and this version reads format {FORMAT}; update viscera")]
-    Format(u64),
-    /// A shape is not a solid.
-    #[error(transparent)]
-    Shape(#[from] ShapeError),
-    /// A number makes no sense.
-    #[error(transparent)]
-    OutOfRange(#[from] OutOfRange),
-}
+/// What makes no sense in a file.
+type Fault = Box<dyn std::error::Error>;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
+    kind: String,
     format: u64,
     side: f64,
     mean_diameter: f64,
@@ -96,7 +84,8 @@ impl Aggregate {
             };
 
         let file = File {
-            format: FORMAT,
+            kind: KIND.to_owned(),
+            format: FORMAT.version,
             side,
             mean_diameter,
             spacing,
@@ -116,26 +105,19 @@ impl Aggregate {
     /// Reads what [`Aggregate::to_json`] wrote.
     ///
     /// # Errors
-    /// If the text is damaged, or of a newer format.
-    pub fn from_json(text: &str) -> Result<Self, LoadError> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: u64,
-        }
-        let text = text.trim_start_matches('\u{feff}');
-        let syntax = |error: serde_json::Error| LoadError::Syntax(error.to_string());
-        let Header { format } = serde_json::from_str(text).map_err(syntax)?;
-        if format != FORMAT {
-            return Err(LoadError::Format(format));
-        }
-        let file: File = serde_json::from_str(text).map_err(syntax)?;
+    /// If the text is something else, damaged, or of a newer format.
+    pub fn from_json(text: &str) -> Result<Self, FormatError> {
+        Self::load(FORMAT.read(text)?).map_err(|fault| FORMAT.damaged(fault))
+    }
+
+    fn load(file: File) -> Result<Self, Fault> {
         let side = OutOfRange::check("side", file.side, 1e-12..=1e15)?;
         OutOfRange::check("the number of layers", file.layers.0.len(), 1..)?;
         for layer in &file.layers.0 {
             OutOfRange::check("the depth of a layer", layer.depth, -10.0..=10.0)?;
         }
         if !file.layers.0.is_sorted_by(|outer, inner| outer.depth <= inner.depth) {
-            return Err(LoadError::Syntax("the layers are not in order of depth".into()));
+            return Err("the layers are not in order of depth".into());
         }
         let shapes =
             file.shapes.into_iter().map(SavedShape::load).collect::<Result<Vec<_>, _>>()?;
@@ -158,10 +140,10 @@ impl Aggregate {
 }
 
 impl SavedShape {
-    fn load(self) -> Result<Shape, LoadError> {
+    fn load(self) -> Result<Shape, Fault> {
         let vertices =
             self.vertices.into_iter().map(|vertex| Point3::from(vertex).cast()).collect();
-        let mesh = TriMesh::new(vertices, self.triangles).map_err(ShapeError::from)?;
+        let mesh = TriMesh::new(vertices, self.triangles)?;
         OutOfRange::check(
             "a shape's volume, in spheres of diameter 1,",
             mesh.volume() / volume(1.0),
@@ -207,13 +189,11 @@ impl SavedCube {
         Self { side: cube.side, values: STANDARD.encode(bytes) }
     }
 
-    fn load(self) -> Result<NoiseCube, LoadError> {
+    fn load(self) -> Result<NoiseCube, Fault> {
         let side = OutOfRange::check("the residual's side", self.side, 1..=1024)?;
         let bytes =
             STANDARD.decode(self.values).ok().filter(|bytes| bytes.len() == 3 * side.pow(3));
-        let bytes = bytes.ok_or_else(|| {
-            LoadError::Syntax("the residual's values do not fill its cube".into())
-        })?;
+        let bytes = bytes.ok_or("the residual's values do not fill its cube")?;
         Ok(NoiseCube {
             side,
             values: bytes

@@ -14,6 +14,7 @@ const METRIC_DIRECTIONS: usize = 2000;
 
 /// Where the planes lie that a shape is judged by.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Slicing {
     /// Through the centroid.
     Central,

@@ -1,13 +1,15 @@
 //! Finds the profiles in a photograph of a section.
 
-use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
+use nalgebra::{Matrix6, Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 use viscera_core::colour::luminance;
+use viscera_core::internal::quantile;
 use viscera_core::{Border, Image, Mask, Rgb};
 
-use super::profiles::quantile;
-use super::regions::{beside, regions, split_touching};
+use super::watershed::split_touching;
 use super::{AggregateError, Profiles};
+use crate::exemplar::ColourSpace;
+use crate::raster::{beside, otsu, regions};
 
 /// The blur in pixels that quiets the sensor's noise.
 const DENOISING: f64 = 0.6;
@@ -106,20 +108,6 @@ fn correlation(image: &Image<Rgb>, places: &[usize]) -> f64 {
     at_lag(3) / at_lag(0)
 }
 
-/// The mean of `colours`, and the axes of their variation as columns, the greatest first.
-pub(super) fn principal_axes(
-    colours: impl Iterator<Item = Rgb> + Clone,
-) -> (Vector3<f32>, Matrix3<f32>) {
-    let colours = colours.map(|colour| Vector3::from(colour).cast::<f64>());
-    let mean = colours.clone().sum::<Vector3<f64>>() / colours.clone().count().max(1) as f64;
-    let scatter: Matrix3<f64> =
-        colours.map(|colour| (colour - mean) * (colour - mean).transpose()).sum();
-    let eigen = scatter.symmetric_eigen();
-    let mut order = [0, 1, 2];
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    (mean.cast(), Matrix3::from_columns(&order.map(|axis| eigen.eigenvectors.column(axis))).cast())
-}
-
 /// Pixels divided in two by Otsu's threshold on their principal axis, the darker phase first.
 struct Phases {
     places: [Vec<usize>; 2],
@@ -131,31 +119,20 @@ struct Phases {
 
 impl Phases {
     fn of(image: &Image<Rgb>, places: &[usize]) -> Self {
-        let (mean, axes) = principal_axes(places.iter().map(|&at| image.pixels()[at]));
-        let axis = axes.column(0) * axes.column(0).sum().signum();
-        let score =
-            |&at: &usize| (f64::from(axis.dot(&(Vector3::from(image.pixels()[at]) - mean))), at);
+        let space = ColourSpace::of(places.iter().map(|&at| image.pixels()[at]));
+        let score = |&at: &usize| (f64::from(space.to_components(image.pixels()[at])[0]), at);
         let mut scores: Vec<_> = places.iter().map(score).collect();
         scores.sort_by(|a, b| a.0.total_cmp(&b.0));
 
-        let (count, mut sum, mut best) = (scores.len(), 0.0, (0.0, 0));
-        for below in 1..count {
-            sum += scores[below - 1].0;
-            let explained = sum * sum * count as f64 / (below as f64 * (count - below) as f64);
-            if explained > best.0 {
-                best = (explained, below);
-            }
-        }
-        let total: f64 = scores.iter().map(|(score, _)| score * score).sum();
+        let (below, separation) = otsu(&scores.iter().map(|&(score, _)| score).collect::<Vec<_>>());
         let mut dark: Vec<_> = scores.into_iter().map(|(_, at)| at).collect();
-        let light = dark.split_off(best.1);
+        let light = dark.split_off(below);
         let median = |places: &[usize]| {
-            let channel =
-                |c: usize| places.iter().map(|&at| f64::from(image.pixels()[at][c])).collect();
-            Vector3::from_fn(|c, _| quantile(channel(c), 0.5) as f32)
+            let channel = |c: usize| places.iter().map(move |&at| image.pixels()[at][c]);
+            Vector3::from_fn(|c, _| quantile(channel(c), 0.5).unwrap_or(0.0))
         };
         let colours = [median(if dark.is_empty() { &light } else { &dark }), median(&light)];
-        Self { colours, places: [dark, light], separation: best.0 / total.max(f64::MIN_POSITIVE) }
+        Self { colours, places: [dark, light], separation }
     }
 }
 
@@ -228,7 +205,7 @@ fn profiles_against(
 fn roughness(contrast: &Image<f32>, particles: &Mask) -> f32 {
     let pairs =
         contrast.pixels().windows(2).zip(particles.pixels()).filter(|&(_, &is_inside)| is_inside);
-    quantile(pairs.map(|(pair, _)| f64::from((pair[1] - pair[0]).abs())).collect(), 0.25) as f32
+    quantile(pairs.map(|(pair, _)| (pair[1] - pair[0]).abs()), 0.25).unwrap_or(0.0)
 }
 
 fn fill_blemishes(particles: &mut Mask, usable: &Mask) {

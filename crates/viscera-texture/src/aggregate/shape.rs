@@ -27,6 +27,7 @@ pub enum ShapeError {
     HollowOutline,
     /// The method needs more outlines.
     #[error("the shape method needs {needed} outlines and has {found}; give more")]
+    #[non_exhaustive]
     TooFewOutlines {
         /// The least number for the method.
         needed: usize,

@@ -75,6 +75,7 @@ pub enum UnfoldError {
     #[error(
         "{found} sections are too few for {bins} bins, which need {needed}; measure more or use fewer bins"
     )]
+    #[non_exhaustive]
     TooFewSections {
         /// The number of sections.
         found: usize,
@@ -85,6 +86,7 @@ pub enum UnfoldError {
     },
     /// An area is negative or not finite.
     #[error("section {} has an area of {area}; an area is a finite number, not negative", index + 1)]
+    #[non_exhaustive]
     BadArea {
         /// Its place in the list, from 0.
         index: usize,

@@ -1,9 +1,10 @@
 //! The endoscope's field of view, and the shadows within it.
 
+use viscera_core::internal::quantile;
 use viscera_core::{Border, Image, Mask, Rgb};
 
 use super::Crop;
-use crate::raster::{dilate, fill, flood, halve, masked, quantile, zip};
+use crate::raster::{dilate, fill, flood, halve, masked, zip};
 
 /// The photograph is halved to at most this side, which also averages the border's noise away.
 const OVERVIEW_SIDE: usize = 320;
@@ -66,7 +67,7 @@ impl Field {
             mask[(x, y)] && !border[((crop.left + x) / self.scale, (crop.top + y) / self.scale)]
         });
         let brightness = fill(&image.map(value), &inside).blurred(2.0, Border::Clamp);
-        let darkest = SHADOW * quantile(masked(&brightness, &inside), 0.75);
+        let darkest = SHADOW * quantile(masked(&brightness, &inside), 0.75).unwrap_or(0.0);
         let near_light = dilate(&brightness.map(|&value| value >= darkest), SHADOW_RADIUS);
         let shadow = dilate(&near_light.map(|near| !near), 3.0 * SHADOW_RADIUS);
         zip(&inside, &shadow, |&inside, &shadow| inside && !shadow)
@@ -78,14 +79,14 @@ fn find_border(brightness: &Image<f32>) -> Option<Mask> {
     let [width, height] = brightness.size();
     let shorter = width.min(height) as f32;
     let side = (CORNER * shorter).ceil() as usize;
-    let lit = quantile(brightness.pixels().iter().copied(), 0.9);
+    let lit = quantile(brightness.pixels().iter().copied(), 0.9).unwrap_or(0.0);
     let (right, bottom) = (width - side, height - side);
     let levels: Vec<f32> = [(0, 0), (right, 0), (0, bottom), (right, bottom)]
         .into_iter()
         .filter_map(|(left, top)| {
             let corner = Crop { left, top, width: side, height: side }.cut(brightness);
-            let [low, median, high] =
-                [0.1, 0.5, 0.7].map(|share| quantile(corner.pixels().iter().copied(), share));
+            let [low, median, high] = [0.1, 0.5, 0.7]
+                .map(|share| quantile(corner.pixels().iter().copied(), share).unwrap_or(0.0));
             let is_dark = median < BRIGHTEST_BORDER.min(BORDER_CONTRAST * lit);
             (is_dark && high - low < BORDER_NOISE).then_some(median)
         })
@@ -93,14 +94,14 @@ fn find_border(brightness: &Image<f32>) -> Option<Mask> {
     if levels.len() < 2 {
         return None;
     }
-    let threshold = quantile(levels.into_iter(), 1.0) + BORDER_NOISE;
+    let threshold = quantile(levels, 1.0).unwrap_or(0.0) + BORDER_NOISE;
     let edge =
         Image::from_fn(width, height, |x, y| x == 0 || y == 0 || x + 1 == width || y + 1 == height);
     let border = flood(&edge, &brightness.map(|&value| value < threshold));
 
     // Captions and thumbnails are islands in the border, apart from the widest area.
     let depth = border.distance_transform();
-    let deepest = quantile(depth.pixels().iter().copied(), 1.0);
+    let deepest = quantile(depth.pixels().iter().copied(), 1.0).unwrap_or(0.0);
     let inner = depth.map(|&depth| depth > RIM * shorter);
     Some(flood(&depth.map(|&depth| depth == deepest), &inner).map(|field| !field))
 }

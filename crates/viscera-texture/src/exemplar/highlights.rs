@@ -3,9 +3,10 @@
 //! A reflection adds the lamp's white to the tissue's colour, so it shows most in the darkest
 //! channel. It counts as one where that channel stands out by far more than the texture itself does.
 
+use viscera_core::internal::quantile;
 use viscera_core::{Border, Image, Mask, Rgb};
 
-use crate::raster::{dilate, fill, flood, local_mean, masked, quantile, zip};
+use crate::raster::{dilate, fill, flood, local_mean, masked, zip};
 
 /// Above this in every channel the sensor has saturated.
 const OVEREXPOSED: f32 = 0.93;
@@ -36,7 +37,8 @@ pub(super) fn exclude(image: &Image<Rgb>, mask: &Mask, reduction: usize) -> Mask
         let excess_over = |background: &Mask| {
             let mean = local_mean(&whiteness, background, surroundings);
             let excess = zip(&steady, &mean, |white, mean| white - mean);
-            let spread = NORMAL_SPREAD * quantile(masked(&excess, &usable).map(f32::abs), 0.5);
+            let spread = NORMAL_SPREAD
+                * quantile(masked(&excess, &usable).map(f32::abs), 0.5).unwrap_or(0.0);
             (excess, spread)
         };
         // Beside a dark vessel plain tissue would stand out, so the background leaves outliers out.

@@ -18,6 +18,27 @@ pub(super) fn weighted_squares(window: &Window, texels: &[Texel], stride: usize)
     portable(window, texels, stride)
 }
 
+/// [`weighted_squares`] for the window at each of `corners` in `texels`. The vector kernel keeps
+/// `window` in registers from one to the next.
+#[inline]
+#[allow(unsafe_code)]
+pub(super) fn each_weighted_squares(
+    window: &Window,
+    texels: &[Texel],
+    stride: usize,
+    corners: impl Iterator<Item = usize>,
+    sums: &mut [i32],
+) {
+    #[cfg(target_arch = "x86_64")]
+    if std::is_x86_feature_detected!("avx2") {
+        // SAFETY: the processor has AVX2.
+        return unsafe { each_avx2(window, texels, stride, corners, sums) };
+    }
+    for (sum, corner) in sums.iter_mut().zip(corners) {
+        *sum = portable(window, &texels[corner..], stride);
+    }
+}
+
 fn portable(window: &Window, texels: &[Texel], stride: usize) -> i32 {
     let row_sum = |row: usize| -> i32 {
         let (wanted, found) =
@@ -33,6 +54,21 @@ fn portable(window: &Window, texels: &[Texel], stride: usize) -> i32 {
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
+fn each_avx2(
+    window: &Window,
+    texels: &[Texel],
+    stride: usize,
+    corners: impl Iterator<Item = usize>,
+    sums: &mut [i32],
+) {
+    for (sum, corner) in sums.iter_mut().zip(corners) {
+        *sum = avx2(window, &texels[corner..], stride);
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2")]
+#[inline]
 #[allow(unsafe_code)]
 fn avx2(window: &Window, texels: &[Texel], stride: usize) -> i32 {
     use std::arch::x86_64::*;
@@ -73,10 +109,13 @@ mod tests {
         #[test]
         fn vector_kernel_equals_its_scalar_twin(
             wanted in prop::collection::vec((any::<Texel>(), 0.0f32..=1.0), SIDE * SIDE),
-            found in prop::collection::vec(any::<Texel>(), 11 * SIDE),
+            found in prop::collection::vec(any::<Texel>(), 11 * SIDE + 3),
         ) {
             let window = Window::from_fn(|column, row| wanted[row * SIDE + column]);
             prop_assert_eq!(weighted_squares(&window, &found, 11), portable(&window, &found, 11));
+            let mut sums = [0; 3];
+            each_weighted_squares(&window, &found, 11, [5, 0, 2].into_iter(), &mut sums);
+            prop_assert_eq!(sums, [5, 0, 2].map(|corner| portable(&window, &found[corner..], 11)));
         }
     }
 

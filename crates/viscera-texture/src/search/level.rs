@@ -4,20 +4,21 @@ use rayon::prelude::*;
 use viscera_core::colour::luminance;
 use viscera_core::{Border, Image, Mask, Rgb};
 
-use super::window::{RADIUS, ROW, Texel, Window};
+use super::kernel::each_weighted_squares;
+use super::window::{RADIUS, ROW, SIDE, Texel, Window};
 use crate::exemplar::{ColourSpace, Exemplar};
 use crate::raster::{area, halve, masked, zip};
 
 /// The margin around a level, which lets a window be read at any of its pixels.
 const MARGIN: usize = ROW - 1 - RADIUS;
 /// The standard deviation of the first component in a texel. A byte holds 4.5 of them to each side.
-const SPREAD: f32 = 28.0;
+pub(crate) const SPREAD: f32 = 28.0;
 /// How much a difference in local contrast counts, against one in colour.
 const CONTRAST_WEIGHT: f32 = 3.0;
 /// What a window that is wholly masked adds to a mismatch.
 const UNKNOWN_COST: f32 = 0.3;
 /// The least standard deviation of colour that is stretched to `SPREAD`: a quarter of a grey level.
-const FAINTEST: f32 = 1e-3;
+pub(crate) const FAINTEST: f32 = 1e-3;
 /// Local contrast is what a blur of this many pixels takes away.
 const DETAIL_SIGMA: f64 = 3.0;
 /// The typical distance is measured at about this many pixels.
@@ -28,6 +29,12 @@ const PROBES: usize = 512;
 pub(crate) struct Source(u32);
 
 impl Source {
+    /// The pixel at `index` in a table, which must be usable.
+    #[inline]
+    pub(crate) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
     /// The place of this pixel in a table of [`Level::table_size`] entries.
     #[inline]
     pub(crate) fn index(self) -> usize {
@@ -67,7 +74,9 @@ pub(crate) fn pyramid(exemplar: &Exemplar, halvings: usize, least_side: usize) -
         masks.push(mask);
     }
     let levels = images.par_iter().zip(&masks);
-    levels.map(|((colours, contrast), mask)| Level::new(colours, contrast, mask)).collect()
+    levels
+        .map(|((colours, contrast), mask)| Level::new(&encode(colours, contrast, mask), mask))
+        .collect()
 }
 
 /// Thin vessels and fine grain fade from the colours of a coarse level, but not from this.
@@ -78,7 +87,7 @@ fn local_contrast(colours: &Image<Rgb>) -> Image<f32> {
 }
 
 /// A pixel is usable if at least two of its four children are.
-fn halve_mask(mask: &Mask) -> Mask {
+pub(crate) fn halve_mask(mask: &Mask) -> Mask {
     let [width, height] = mask.size().map(|side| side.div_ceil(2));
     Image::from_fn(width, height, |x, y| {
         let child = |i: usize| *mask.clamped((2 * x + i % 2) as isize, (2 * y + i / 2) as isize);
@@ -87,10 +96,10 @@ fn halve_mask(mask: &Mask) -> Mask {
 }
 
 impl Level {
-    fn new(colours: &Image<Rgb>, contrast: &Image<f32>, mask: &Mask) -> Self {
+    /// The level of `encoded` pixels, of which `mask` lets through at least one.
+    pub(crate) fn new(encoded: &Image<Texel>, mask: &Mask) -> Self {
         let [width, height] = mask.size().map(|side| side + 2 * MARGIN);
         let inner = |i: usize| i as isize - MARGIN as isize;
-        let encoded = encode(colours, contrast, mask);
         let texels = Image::from_fn(width, height, |x, y| *encoded.clamped(inner(x), inner(y)));
         let usable = Image::from_fn(width, height, |x, y| {
             let (x, y) = (inner(x) as usize, inner(y) as usize);
@@ -175,6 +184,38 @@ impl Level {
         self.texels_from_corner(source)[row * self.texels.width() + column]
     }
 
+    /// Where in a table each row of the window around `source` starts.
+    #[inline]
+    pub(crate) fn row_starts(&self, source: Source) -> [usize; SIDE] {
+        let stride = self.texels.width();
+        std::array::from_fn(|row| source.index() + row * stride - RADIUS * (stride + 1))
+    }
+
+    /// Whether next to none of the window around `source` is masked or outside.
+    pub(crate) fn is_whole(&self, source: Source) -> bool {
+        self.unknown.pixels()[source.index()] < 0.03
+    }
+
+    /// The table of texels.
+    #[inline]
+    pub(crate) fn texels(&self) -> &[Texel] {
+        self.texels.pixels()
+    }
+
+    /// A table with `value(x, y)` for each usable pixel, and `otherwise` for the rest.
+    pub(crate) fn table<T: Clone>(
+        &self,
+        otherwise: T,
+        value: impl Fn(usize, usize) -> T,
+    ) -> Vec<T> {
+        let mut table = vec![otherwise; self.table_size()];
+        for &source in &self.sources {
+            let (x, y) = self.position(source);
+            table[source.index()] = value(x, y);
+        }
+        table
+    }
+
     /// The neighbourhood of `source`.
     pub(crate) fn window(&self, source: Source) -> Window {
         Window::from_fn(|column, row| (self.texel_near(source, column, row), 1.0))
@@ -186,6 +227,28 @@ impl Level {
     pub(crate) fn mismatch(&self, window: &Window, source: Source) -> f32 {
         self.distance(window, source) / self.typical_distance
             + UNKNOWN_COST * self.unknown.pixels()[source.index()]
+    }
+
+    /// Hands each of `sources` to `rate` with its [`Level::mismatch`], faster than one by one.
+    #[inline]
+    pub(crate) fn mismatches(
+        &self,
+        window: &Window,
+        sources: &[Source],
+        mut rate: impl FnMut(Source, f32),
+    ) {
+        const CHUNK: usize = 16;
+        let (stride, unit) = (self.texels.width(), 1.0 / self.typical_distance);
+        for sources in sources.chunks(CHUNK) {
+            let corners = sources.iter().map(|source| source.index() - RADIUS * (stride + 1));
+            let mut sums = [0; CHUNK];
+            each_weighted_squares(window, self.texels.pixels(), stride, corners, &mut sums);
+            for (&source, distance) in
+                sources.iter().zip(sums.map(|sum| window.root_mean(sum) * unit))
+            {
+                rate(source, distance + UNKNOWN_COST * self.unknown.pixels()[source.index()]);
+            }
+        }
     }
 
     #[inline]

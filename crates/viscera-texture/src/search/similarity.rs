@@ -50,11 +50,13 @@ impl SimilaritySets {
         let found: Vec<Set> = level
             .sources()
             .par_iter()
-            .map_init(Vec::new, |scored, &source| {
+            .map_init(<(Vec<_>, Vec<_>)>::default, |(others, scored), &source| {
                 let window = level.window(source);
                 scored.clear();
-                candidates(source).for_each(|other| {
-                    scored.push((level.mismatch(&window, other), other, level.position(other)));
+                others.clear();
+                candidates(source).for_each(|other| others.push(other));
+                level.mismatches(&window, others, |other, mismatch| {
+                    scored.push((mismatch, other, level.position(other)));
                 });
                 best_apart(source, level.position(source), scored)
             })

@@ -144,7 +144,7 @@ fn soft_borders_keep_the_apparent_size_and_voids_leave_the_rest() {
 
 #[test]
 fn presets_tile_scale_and_survive_saving() {
-    for preset in Preset::ALL {
+    for &preset in Preset::ALL {
         let aggregate = preset.aggregate(Seed::new(1));
         let doubled = aggregate.with_mean_diameter(2.0 * aggregate.mean_diameter()).unwrap();
         let loaded = Aggregate::from_json(&aggregate.to_json()).unwrap();
@@ -185,6 +185,23 @@ fn file_of_format_1_is_read() {
     let aggregate = Aggregate::from_json(SAMPLE).unwrap();
     assert_eq!(aggregate.colour_at(&Point3::new(15.0, 5.0, 5.0)), [1.0, 0.5, 0.25]);
     assert_eq!(aggregate.colour_at(&Point3::origin()), [0.0, 0.0, 0.5]);
+    assert_eq!([aggregate.side(), aggregate.mean_diameter()], [10.0, 2.0]);
+    let ([shape], [particle]) = (aggregate.shapes(), aggregate.particles()) else { panic!() };
+    assert_eq!([shape.mesh().vertices().len(), shape.mesh().triangles().len()], [6, 8]);
+    assert_eq!((particle.centre, particle.rotation.angle()), (Point3::new(5.0, 5.0, 5.0), 0.0));
+    assert_eq!((particle.diameter, particle.roughness), (2.0, 1.0));
+
+    // What has no accessor shows in the file that is written again.
+    let [given, written] = [SAMPLE, &aggregate.to_json()]
+        .map(|text| serde_json::from_str::<serde_json::Value>(text).unwrap());
+    assert_eq!(
+        [&given["contact"], &given["residual"]["matrix"]],
+        [&written["contact"], &written["residual"]["matrix"]]
+    );
+    for key in ["/spacing", "/residual/voxel", "/layers/0/depth", "/layers/1/roughness"] {
+        let [given, written] = [&given, &written].map(|file| file.pointer(key).unwrap().as_f64());
+        assert_eq!(given, written, "{key}");
+    }
 }
 
 #[test]

@@ -94,5 +94,5 @@ fn what_is_no_solid_is_refused_by_cause() {
     assert!(matches!(Shape::from_mesh(&sheet([1.0; 2], [2; 2])), Err(ShapeError::NotClosed)));
     assert!(matches!(Outline::new(vec![Point2::origin(); 3]), Err(ShapeError::FlatOutline)));
     let one = Shape::from_outlines(&[outline(1.0, 0.0, 0.0)], ShapeMethod::Csg, Seed::new(1));
-    assert!(matches!(one, Err(ShapeError::TooFewOutlines { needed: 3, found: 1 })));
+    assert!(matches!(one, Err(ShapeError::TooFewOutlines { needed: 3, found: 1, .. })));
 }

@@ -215,7 +215,7 @@ fn unusable_areas_are_refused_by_cause() {
     let refusal = |areas: &[f64]| unfold(areas, &options(2)).unwrap_err();
     assert!(matches!(
         refusal(&[1.0; 5]),
-        UnfoldError::TooFewSections { found: 5, bins: 2, needed: 6 }
+        UnfoldError::TooFewSections { found: 5, bins: 2, needed: 6, .. }
     ));
     assert!(matches!(refusal(&[1.0, -1.0]), UnfoldError::BadArea { index: 1, .. }));
     assert!(matches!(refusal(&[f64::NAN]), UnfoldError::BadArea { index: 0, .. }));

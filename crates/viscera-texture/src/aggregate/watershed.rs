@@ -1,47 +1,14 @@
-//! Connected regions of an image, and the watershed that parts touching particles.
+//! The watershed that parts touching particles.
 
 use viscera_core::{Border, Image, Mask};
+
+use crate::raster::beside;
 
 /// Two humps of the distance map are two particles if the neck between them is narrower than this
 /// share of the smaller one,
 const NECK: f32 = 0.88;
 /// and by more pixels than a ragged outline explains.
 const RAGGEDNESS: f32 = 0.5;
-
-/// The places in an image of `size` that share a side with place `at`.
-pub(super) fn beside(at: usize, [width, height]: [usize; 2]) -> impl Iterator<Item = usize> {
-    let x = at % width;
-    let left = (x > 0).then(|| at - 1);
-    let right = (x + 1 < width).then_some(at + 1);
-    let below = (at + width < width * height).then_some(at + width);
-    [left, right, at.checked_sub(width), below].into_iter().flatten()
-}
-
-/// The places of each connected region of one value, for the values that are `wanted`.
-pub(super) fn regions<P: PartialEq>(
-    image: &Image<P>,
-    wanted: impl Fn(&P) -> bool,
-) -> Vec<Vec<usize>> {
-    let pixels = image.pixels();
-    let mut is_taken: Vec<_> = pixels.iter().map(|pixel| !wanted(pixel)).collect();
-    let mut regions = Vec::new();
-    for start in 0..pixels.len() {
-        if std::mem::replace(&mut is_taken[start], true) {
-            continue;
-        }
-        let (mut region, mut done) = (vec![start], 0);
-        while let Some(&at) = region.get(done) {
-            for next in beside(at, image.size()) {
-                if pixels[next] == pixels[start] && !std::mem::replace(&mut is_taken[next], true) {
-                    region.push(next);
-                }
-            }
-            done += 1;
-        }
-        regions.push(region);
-    }
-    regions
-}
 
 /// Labels `particles` from 1, cutting them at the necks of `cores`, which lie within them.
 pub(super) fn split_touching(particles: &Mask, cores: &Mask) -> Image<u32> {
