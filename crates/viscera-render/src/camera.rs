@@ -46,7 +46,13 @@ impl Camera {
 
     /// A pinhole camera that looks along `direction` and just holds all `points` in a square.
     pub fn framing(points: &[Point3<f64>], direction: Vector3<f64>) -> Self {
-        let axes = orientation(&direction, &Vector3::z());
+        // Along the body's axis, the patient's front is up, as in a scan.
+        let up = if direction.xy().norm() > 0.1 * direction.z.abs() {
+            Vector3::z()
+        } else {
+            Vector3::y()
+        };
+        let axes = orientation(&direction, &up);
         let local: Vec<Point3<f64>> = points.iter().map(|p| axes.transpose() * p).collect();
         let bounds = Bounds::of(&local);
         let centre = if local.is_empty() { Point3::origin() } else { bounds.centre() };
@@ -55,7 +61,7 @@ impl Camera {
         let distance = needed.fold(0.75 * bounds.diagonal(), f64::max);
         let target = axes * centre;
         let eye = target - axes.column(2) * if distance > 0.0 { distance } else { 1.0 };
-        Self { field_of_view: FRAMING_FIELD, ..Self::new(eye, target) }
+        Self { field_of_view: FRAMING_FIELD, up, ..Self::new(eye, target) }
     }
 
     /// The directions right, down and forward of the picture, as the columns of a rotation.

@@ -1,5 +1,6 @@
 //! From light to a picture, as an endoscope's camera makes it: metered, with bright parts rolled off.
 
+use viscera_core::internal::quantile;
 use viscera_core::{Image, Rgb};
 
 use crate::object::Patch;
@@ -10,7 +11,13 @@ const METER_SIDE: usize = 48;
 /// The camera exposes so that this share of the subject is no brighter than [`KEY`].
 const METERED_SHARE: f64 = 0.92;
 /// The brightest channel at the metered level, for a white subject.
-const KEY: f32 = 1.0;
+const KEY: f32 = 1.15;
+/// A subject that is lit evenly, such as a flat cut, is exposed less: its median stays below this
+/// share of the key.
+const EVENEST: f64 = 0.7;
+/// Light below this level is darkened, as a video camera deepens its blacks. Weak channels lose most,
+/// so that shadows turn deep red and not grey.
+const TOE: f32 = 0.09;
 /// Light above this level is compressed, and approaches 1.
 const SHOULDER: f32 = 0.55;
 /// The share of a channel's excess over 1 that spills into the others, so that glare turns white.
@@ -27,10 +34,8 @@ pub(crate) fn metered_patches(view: &View<'_>) -> Vec<(Patch, [f64; 2])> {
 }
 
 /// The value below which `share` of `values` lie, if that is above zero.
-pub(crate) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get((share * values.len() as f64) as usize).copied().filter(|&value| value > 0.0)
+pub(crate) fn level(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
+    quantile(values, share).filter(|&value| value > 0.0)
 }
 
 /// The camera's response to light.
@@ -44,15 +49,20 @@ impl Film {
     /// of a subject's darkness, so that a liver stays darker than fat.
     pub(crate) fn metered(samples: &[(Rgb, Rgb)]) -> Self {
         let peak = |colour: Rgb| f64::from(colour.into_iter().fold(0.0, f32::max));
-        let light = quantile(samples.iter().map(|sample| peak(sample.0)), METERED_SHARE);
-        let albedo = quantile(samples.iter().map(|sample| peak(sample.1)), METERED_SHARE);
+        let light = level(samples.iter().map(|sample| peak(sample.0)), METERED_SHARE);
+        let albedo = level(samples.iter().map(|sample| peak(sample.1)), METERED_SHARE);
         let gain = light.zip(albedo).map_or(1.0, |(light, albedo)| libm::pow(albedo, 0.7) / light);
-        Self { gain: KEY * gain as f32 }
+        let median = level(samples.iter().map(|sample| peak(sample.0)), 0.5);
+        let evenness = median.zip(light).map_or(0.0, |(median, light)| median / light);
+        Self { gain: KEY * (gain * (EVENEST / evenness).min(1.0)) as f32 }
     }
 
     /// The linear colour, from 0 to 1, that `light` leaves.
     pub(crate) fn expose(&self, light: Rgb) -> Rgb {
         let light = light.map(|channel| channel * self.gain);
+        let peak = light.into_iter().fold(0.0, f32::max);
+        let deepened = |light: f32| (1.0 + TOE) * light / (light + TOE);
+        let light = light.map(|channel| channel * deepened(channel.midpoint(0.4 * peak)));
         let spill = SPILL * (light.into_iter().fold(1.0, f32::max) - 1.0);
         light.map(|channel| {
             let excess = (channel + spill - SHOULDER).max(0.0) / (1.0 - SHOULDER);

@@ -12,13 +12,11 @@ use crate::view::View;
 const MIRRORED: f32 = 0.04;
 /// How far red, green and blue light travel under the surface, from 0 (not at all) to 1. Blood
 /// absorbs green and blue, so red blurs the relief most and reaches furthest round a curve.
-const SCATTER: [f32; 3] = [0.8, 0.5, 0.4];
+const SCATTER: [f32; 3] = [0.65, 0.3, 0.25];
 /// The cosine by which fully scattered light reaches past the edge of the shadow.
-const WRAP: f32 = 0.25;
+const WRAP: f32 = 0.15;
 /// The share of fully scattered light that reaches into a cast shadow.
-const GLOW: f32 = 0.25;
-/// The radius of the ring of light guides around the lens, over the distance to the subject.
-const RING: f64 = 0.07;
+const GLOW: f32 = 0.4;
 /// The angle that a light guide subtends widens every highlight by this much (as GGX alpha).
 const GUIDE_WIDTH: f32 = 0.006;
 
@@ -40,20 +38,13 @@ impl<'a> Lamp<'a> {
         scattered(patch, &towards).map(|light| light * strength)
     }
 
-    /// All the light that `patch` sends to the eye, lit from `turn` (0 to 1) around the ring.
-    pub(crate) fn shade(&self, patch: &Patch, turn: f64) -> Rgb {
-        let (sin, cos) = libm::sincos(std::f64::consts::TAU * turn);
-        let guide = self.view.eye
-            + self.view.projection.axes
-                * Vector3::new(cos, sin, 0.0)
-                * (RING * self.subject_distance);
+    /// The light that `patch` sends to the eye, if the share `lit` of the ring reaches it.
+    pub(crate) fn shade(&self, patch: &Patch, lit: f32) -> Rgb {
         let (towards, strength) = self.incidence(patch);
-        let diffuse = scattered(patch, &towards);
-        if self.view.is_blocked(&self.view.above(patch), &guide) {
-            return [0, 1, 2].map(|c| strength * diffuse[c] * GLOW * SCATTER[c]);
-        }
-        let gloss = highlight(patch, &towards);
-        diffuse.map(|light| strength * (light + gloss))
+        let (diffuse, gloss) = (scattered(patch, &towards), highlight(patch, &towards));
+        [0, 1, 2].map(|c| {
+            strength * (lit * (diffuse[c] + gloss) + (1.0 - lit) * diffuse[c] * GLOW * SCATTER[c])
+        })
     }
 
     /// The light that `patch` sends to the eye of the `indirect` light around it: scattered, and
@@ -61,7 +52,7 @@ impl<'a> Lamp<'a> {
     pub(crate) fn ambient(&self, patch: &Patch, indirect: Rgb) -> Rgb {
         let cosine = patch.relief_normal.dot(&self.incidence(patch).0).clamp(0.0, 1.0) as f32;
         let mirrored =
-            MIRRORED + (1.0 - patch.roughness - MIRRORED).max(0.0) * (1.0 - cosine).powi(5);
+            MIRRORED + 0.5 * (1.0 - patch.roughness - MIRRORED).max(0.0) * (1.0 - cosine).powi(5);
         [0, 1, 2].map(|c| indirect[c] * (patch.albedo[c] + mirrored * (1.0 - patch.albedo[c])))
     }
 
@@ -70,8 +61,8 @@ impl<'a> Lamp<'a> {
         let offset = (self.view.eye - patch.position) / self.subject_distance;
         let towards = offset.try_normalize(0.0).unwrap_or(patch.normal);
         // The beam fades to the side, and a lamp with a size is not infinitely bright close up.
-        let beam = (-towards.dot(&self.view.projection.axes.column(2))).max(0.0).powi(2);
-        (towards, (1.2 * beam / (0.2 + offset.norm_squared())) as f32)
+        let beam = (-towards.dot(&self.view.projection.axes.column(2))).max(0.0);
+        (towards, (1.05 * beam / (0.05 + offset.norm_squared())) as f32)
     }
 }
 

@@ -19,15 +19,20 @@
 
 mod bounce;
 mod camera;
+mod cutaway;
 mod film;
 mod lamp;
 mod object;
+mod obstacle;
+mod overlay;
 pub mod plot;
 mod renderer;
+mod shadow;
 mod snapshot;
 mod view;
 
 pub use camera::{Camera, Lens};
 pub use object::Object;
+pub use overlay::Overlay;
 pub use renderer::{RenderError, RenderOptions, Renderer, Sighting};
 pub use snapshot::snapshot;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::sync::LazyLock;
 
 use nalgebra::{Point3, Vector3};
-use viscera_core::{Rgb, Sample, SurfaceMaps, colour};
+use viscera_core::{Rgb, Sample, SurfaceMaps, Volume, colour};
 use viscera_mesh::{TexturedMesh, TriMesh};
+
+use crate::cutaway::Cutaway;
 
 /// A satin finish, for surfaces that have no roughness map.
 const PLAIN_ROUGHNESS: f32 = 0.4;
@@ -22,6 +24,7 @@ pub struct Object<'a> {
     pub(crate) mesh: &'a TriMesh,
     finish: Finish<'a>,
     inside: Option<Paint<'a>>,
+    pub(crate) cutaway: Option<Cutaway>,
 }
 
 enum Finish<'a> {
@@ -44,9 +47,13 @@ pub(crate) struct Patch {
 }
 
 impl<'a> Object<'a> {
+    fn new(mesh: &'a TriMesh, finish: Finish<'a>) -> Self {
+        Self { mesh, finish, inside: None, cutaway: None }
+    }
+
     /// A mesh under its baked maps.
     pub fn textured(mesh: &'a TexturedMesh, maps: &'a SurfaceMaps) -> Self {
-        Self { mesh: mesh.mesh(), finish: Finish::Maps(mesh, maps), inside: None }
+        Self::new(mesh.mesh(), Finish::Maps(mesh, maps))
     }
 
     /// A mesh of one `colour`.
@@ -56,11 +63,7 @@ impl<'a> Object<'a> {
 
     /// A mesh with a colour for each vertex. Vertices past the end of `colours` are black.
     pub fn coloured(mesh: &'a TriMesh, colours: &'a [Rgb]) -> Self {
-        Self {
-            mesh,
-            finish: Finish::VertexColours { colours, normals: mesh.vertex_normals() },
-            inside: None,
-        }
+        Self::new(mesh, Finish::VertexColours { colours, normals: mesh.vertex_normals() })
     }
 
     /// A mesh carved from a solid texture.
@@ -68,14 +71,24 @@ impl<'a> Object<'a> {
         mesh: &'a TriMesh,
         paint: impl Fn(&Point3<f64>) -> Rgb + Send + Sync + 'a,
     ) -> Self {
-        let finish = Finish::Paint { paint: Box::new(paint), normals: mesh.vertex_normals() };
-        Self { mesh, finish, inside: None }
+        Self::new(mesh, Finish::Paint { paint: Box::new(paint), normals: mesh.vertex_normals() })
     }
 
     /// Gives a closed object the solid texture that a [cut](crate::RenderOptions::cut) reveals.
     #[must_use]
     pub fn with_inside(self, paint: impl Fn(&Point3<f64>) -> Rgb + Send + Sync + 'a) -> Self {
         Self { inside: Some(Box::new(paint)), ..self }
+    }
+
+    /// Carves the object away wherever `field` is positive. The field should be no greater than about
+    /// the distance to what is kept. The new faces show the [inside](Self::with_inside), if there is one.
+    #[must_use]
+    pub fn with_cutaway(self, field: Volume<f32>) -> Self {
+        Self { cutaway: Some(Cutaway::new(field)), ..self }
+    }
+
+    pub(crate) fn has_inside(&self) -> bool {
+        self.inside.is_some()
     }
 
     /// The surface at a point of `triangle`, as a ray along `direction` meets it.
@@ -86,23 +99,21 @@ impl<'a> Object<'a> {
         direction: &Vector3<f64>,
     ) -> Patch {
         let corners = self.mesh.triangles()[triangle];
-        let position = self.mesh.point_at(triangle, weights);
+        let position = || self.mesh.point_at(triangle, weights);
         let blend = |normals: &[Vector3<f64>]| {
-            let sum: Vector3<f64> = (0..3).map(|i| normals[corners[i]] * weights[i]).sum();
+            let sum = self.mesh.interpolate(triangle, weights, normals);
             sum.try_normalize(0.0).unwrap_or_else(|| self.mesh.triangle_normal(triangle))
         };
         let patch = match &self.finish {
-            Finish::Maps(mesh, maps) => {
-                Patch::mapped(position, blend(mesh.normals()), mesh, maps, corners, weights)
-            }
+            Finish::Maps(mesh, maps) => Patch::mapped(mesh, maps, triangle, weights),
             Finish::VertexColours { colours, normals } => {
                 let at = |i: usize| colours.get(corners[i]).copied().unwrap_or_default();
                 let colour =
                     (0..3).fold(Rgb::ZERO, |sum, i| sum.add_scaled(at(i), weights[i] as f32));
-                Patch::plain(position, blend(normals), colour)
+                Patch::plain(position(), blend(normals), colour)
             }
             Finish::Paint { paint, normals } => {
-                Patch::plain(position, blend(normals), paint(&position))
+                Patch::plain(position(), blend(normals), paint(&position()))
             }
         };
         if self.is_seen_from_inside(triangle, direction) {
@@ -130,23 +141,12 @@ impl Patch {
         Self { position, normal, relief_normal: normal, albedo, roughness: PLAIN_ROUGHNESS }
     }
 
-    fn mapped(
-        position: Point3<f64>,
-        normal: Vector3<f64>,
-        mesh: &TexturedMesh,
-        maps: &SurfaceMaps,
-        corners: [usize; 3],
-        weights: [f64; 3],
-    ) -> Self {
-        let uv: nalgebra::Vector2<f64> =
-            (0..3).map(|i| mesh.uvs()[corners[i]].coords * weights[i]).sum();
-        let tangent: nalgebra::Vector4<f64> =
-            (0..3).map(|i| mesh.tangents()[corners[i]] * weights[i]).sum();
-        let along_u = tangent.xyz().try_normalize(0.0).unwrap_or_default();
-        let along_v = normal.cross(&along_u) * tangent.w.signum();
-        let [x, y, z] =
+    fn mapped(mesh: &TexturedMesh, maps: &SurfaceMaps, triangle: usize, weights: [f64; 3]) -> Self {
+        let (uv, frame) = (mesh.uv_at(triangle, weights), mesh.frame_at(triangle, weights));
+        let tilt =
             maps.normal.sample_uv(uv.into(), |texel| texel.map(|c| f32::from(c) / 127.5 - 1.0));
-        let tilted = along_u * f64::from(x) + along_v * f64::from(y) + normal * f64::from(z);
+        let (normal, tilted) = (frame.column(2).into(), frame * Vector3::from(tilt).cast::<f64>());
+        let position = mesh.mesh().point_at(triangle, weights);
         let light = &*LIGHT_OF_BYTE;
         Self {
             position,

@@ -2,14 +2,16 @@
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, Seed, colour};
-use viscera_mesh::{Plane, SurfaceIndex};
+use viscera_mesh::Plane;
 
 use crate::bounce::Bounce;
-use crate::film::{Film, metered_patches, quantile};
+use crate::film::{Film, level, metered_patches};
 use crate::lamp::Lamp;
 use crate::object::Patch;
-use crate::view::View;
-use crate::{Camera, Object};
+use crate::obstacle::Obstacle;
+use crate::shadow::Shadows;
+use crate::view::{Sight, View};
+use crate::{Camera, Object, Overlay};
 
 /// How a picture is taken.
 #[derive(Debug, Clone)]
@@ -23,6 +25,10 @@ pub struct RenderOptions {
     pub background: Rgb,
     /// A plane that cuts the objects open. All on the side that its normal points to is taken away.
     pub cut: Option<Plane>,
+    /// A scan that is drawn in the plane of the `cut`, around the faces of the objects.
+    pub slice: Option<Overlay>,
+    /// A dose whose colours are laid over the objects and the slice.
+    pub wash: Option<Overlay>,
     /// Reports and cancellation.
     pub progress: Progress,
 }
@@ -34,6 +40,8 @@ impl Default for RenderOptions {
             samples: 4,
             background: [0.0; 3],
             cut: None,
+            slice: None,
+            wash: None,
             progress: Progress::default(),
         }
     }
@@ -68,17 +76,13 @@ pub struct Sighting {
 /// Objects made ready for any number of pictures.
 #[derive(Debug)]
 pub struct Renderer<'a> {
-    pub(crate) objects: Vec<(Object<'a>, SurfaceIndex)>,
+    pub(crate) obstacles: Vec<Obstacle<'a>>,
 }
 
 impl<'a> Renderer<'a> {
     /// Indexes `objects` for ray casting.
     pub fn new(objects: Vec<Object<'a>>) -> Self {
-        let indexed = |object: Object<'a>| {
-            let index = SurfaceIndex::new(object.mesh);
-            (object, index)
-        };
-        Self { objects: objects.into_iter().map(indexed).collect() }
+        Self { obstacles: objects.into_iter().map(Obstacle::new).collect() }
     }
 
     /// The picture that `camera` takes, lit from its lens and exposed automatically.
@@ -96,7 +100,8 @@ impl<'a> Renderer<'a> {
 
         let subject = metered_patches(&view);
         let distances = subject.iter().map(|(patch, _)| (patch.position - camera.eye).norm());
-        let lamp = Lamp::new(&view, quantile(distances, 0.5).unwrap_or(1.0));
+        let distance = level(distances, 0.5).unwrap_or(1.0);
+        let (lamp, shadows) = (Lamp::new(&view, distance), Shadows::gather(&view, distance));
         let bounce = Bounce::gather(&view, &lamp);
         let reading = |&(patch, [x, y]): &(Patch, [f64; 2])| {
             (
@@ -114,8 +119,13 @@ impl<'a> Renderer<'a> {
             for sample in (0..samples).take_while(|_| options.progress.check().is_ok()) {
                 let [across, down] = place_in_pixel(sample, samples);
                 let (x, y) = (column as f64 + across, row as f64 + down);
-                let seen = view.patch_at(x, y).map_or(background, |patch| {
-                    let direct = lamp.shade(&patch, (sample as f64 + twist) / samples as f64);
+                let seen = view.sight_at(x, y).map_or(background, |sight| {
+                    let patch = match sight {
+                        Sight::Object(patch) => patch,
+                        Sight::Slice(light) => return light,
+                    };
+                    let twist = (sample as f64 + twist) / samples as f64;
+                    let direct = lamp.shade(&patch, shadows.light(&patch, [x, y], samples, twist));
                     let indirect = *indirect.get_or_insert_with(|| bounce.at(&patch, x, y));
                     film.expose(direct.add_scaled(lamp.ambient(&patch, indirect), 1.0))
                 });
@@ -155,7 +165,7 @@ fn place_in_pixel(sample: usize, samples: usize) -> [f64; 2] {
 mod tests {
     use approx::assert_relative_eq;
     use nalgebra::Point2;
-    use viscera_core::SurfaceMaps;
+    use viscera_core::{Grid, SurfaceMaps, Volume};
     use viscera_mesh::{TexturedMesh, shapes};
 
     use super::*;
@@ -223,6 +233,44 @@ mod tests {
         assert_relative_eq!(middle.position, Point3::new(0.0, -0.5, 0.0), epsilon = 1e-9);
         let [red, _, blue] = renderer.render(&from_front(3.0), &options).unwrap()[(32, 32)];
         assert!(blue > 2.0 * red);
+    }
+
+    #[test]
+    fn a_cutaway_shows_the_inside_where_its_field_is_zero() {
+        let ball = shapes::sphere(1.0, 3);
+        let grid = Grid::cubic([41; 3], [-1.0; 3].into(), 0.05).unwrap();
+        let bite = Volume::from_fn(grid, |voxel| {
+            (0.6 - (grid.centre(voxel) - Point3::new(0.0, -1.0, 0.0)).norm()) as f32
+        });
+        let bitten = Object::plain(&ball, RED).with_inside(|_| [0.0, 0.0, 0.8]).with_cutaway(bite);
+        let seen = Renderer::new(vec![bitten]).survey(&from_front(3.0), &small()).unwrap();
+        let middle = seen[(32, 32)].unwrap();
+        assert_relative_eq!(middle.position, Point3::new(0.0, -0.4, 0.0), epsilon = 2e-3);
+        assert_relative_eq!(middle.normal, -Vector3::y(), epsilon = 1e-3);
+        assert!(middle.triangle.is_none() && seen[(50, 32)].unwrap().triangle.is_some());
+    }
+
+    #[test]
+    fn a_slice_surrounds_the_cut_face_and_a_dose_washes_both() {
+        let ball = shapes::sphere(1.0, 3);
+        let renderer = Renderer::new(vec![Object::plain(&ball, RED).with_inside(|_| RED)]);
+        let grid = Grid::cubic([9; 3], [-4.0; 3].into(), 1.0).unwrap();
+        let ct = Volume::from_fn(grid, |[x, ..]| if x == 0 { -1000.0 } else { 40.0 });
+        let mut options = small();
+        options.cut = Some(Plane { point: Point3::origin(), normal: -Vector3::y() });
+        options.slice = Some(Overlay::scan(ct));
+        let plain = renderer.render(&from_front(3.0), &options).unwrap();
+        assert_relative_eq!(plain[(2, 32)][..], [0.5; 3], epsilon = 1e-3);
+        assert!(plain[(32, 32)][0] > 2.0 * plain[(32, 32)][2]);
+
+        let dose = Volume::from_fn(grid, |[x, ..]| if x < 4 { 0.0 } else { 10.0 });
+        options.wash = Some(Overlay::dose(dose).with_range([9.0, 60.0]));
+        let washed = renderer.render(&from_front(3.0), &options).unwrap();
+        assert_eq!(washed[(2, 32)], plain[(2, 32)]);
+        let blueness = |[red, _, blue]: Rgb| blue - red;
+        assert!(
+            [40, 62].iter().all(|&x| blueness(washed[(x, 32)]) > blueness(plain[(x, 32)]) + 0.1)
+        );
     }
 
     #[test]

@@ -1,11 +1,12 @@
 //! Rays from one camera into the objects.
 
 use nalgebra::{Point3, Vector3};
-use viscera_core::OutOfRange;
-use viscera_mesh::{Plane, RayHit};
+use viscera_core::{OutOfRange, Rgb};
+use viscera_mesh::RayHit;
 
 use crate::camera::{Camera, Projection};
 use crate::object::Patch;
+use crate::obstacle::Meeting;
 use crate::renderer::{RenderOptions, Renderer, Sighting};
 
 /// The longest side of a picture, in pixels.
@@ -18,15 +19,23 @@ const LIFT: f64 = 2e-3;
 #[derive(Debug)]
 pub(crate) struct View<'a> {
     renderer: &'a Renderer<'a>,
-    cut: Option<Plane>,
+    options: &'a RenderOptions,
     pub(crate) eye: Point3<f64>,
     pub(crate) projection: Projection,
     pub(crate) size: [usize; 2],
 }
 
+/// What a place in the picture shows.
+pub(crate) enum Sight {
+    Object(Patch),
+    /// The light of the scan in the plane of the cut, which no lamp changes.
+    Slice(Rgb),
+}
+
 /// What a ray meets first.
 pub(crate) struct Encounter {
     pub(crate) patch: Patch,
+    distance: f64,
     object: usize,
     on_surface: Option<RayHit>,
 }
@@ -35,7 +44,7 @@ impl<'a> View<'a> {
     pub(crate) fn new(
         renderer: &'a Renderer<'a>,
         camera: &Camera,
-        options: &RenderOptions,
+        options: &'a RenderOptions,
     ) -> Result<Self, OutOfRange> {
         let size = options.size;
         OutOfRange::check("the picture's width", size[0], 1..=MAX_SIDE)?;
@@ -43,23 +52,44 @@ impl<'a> View<'a> {
         if let Some(cut) = &options.cut {
             OutOfRange::check_positive("the length of the cut's normal", cut.normal.norm())?;
         }
-        Ok(Self {
-            renderer,
-            cut: options.cut,
-            eye: camera.eye,
-            projection: camera.projection(size)?,
-            size,
-        })
+        if let Some(scan) = &options.slice {
+            scan.check("scan")?;
+            options
+                .cut
+                .ok_or_else(|| OutOfRange::new("the cut", "none", "the plane of the slice"))?;
+        }
+        options.wash.as_ref().map(|dose| dose.check("dose")).transpose()?;
+        Ok(Self { renderer, options, eye: camera.eye, projection: camera.projection(size)?, size })
+    }
+
+    /// The object that is seen at a position in pixels from the top left corner.
+    pub(crate) fn patch_at(&self, x: f64, y: f64) -> Option<Patch> {
+        match self.sight_at(x, y)? {
+            Sight::Object(patch) => Some(patch),
+            Sight::Slice(_) => None,
+        }
     }
 
     /// What is seen at a position in pixels from the top left corner.
-    pub(crate) fn patch_at(&self, x: f64, y: f64) -> Option<Patch> {
-        Some(self.trace(&self.eye, &self.projection.direction(x, y)?)?.patch)
+    pub(crate) fn sight_at(&self, x: f64, y: f64) -> Option<Sight> {
+        let direction = self.projection.direction(x, y)?;
+        let encounter = self.trace(&self.eye, &direction);
+        let slice = self.options.slice.as_ref().zip(self.options.cut).and_then(|(scan, cut)| {
+            let distance = (cut.point - self.eye).dot(&cut.normal) / direction.dot(&cut.normal);
+            let is_nearest = encounter.as_ref().is_none_or(|object| object.distance > distance);
+            let point = (distance > 0.0 && is_nearest).then(|| self.eye + direction * distance)?;
+            Some(Sight::Slice(self.washed(scan.grey(&point)?, &point)))
+        });
+        slice.or(encounter.map(|encounter| Sight::Object(encounter.patch)))
+    }
+
+    fn washed(&self, colour: Rgb, point: &Point3<f64>) -> Rgb {
+        self.options.wash.as_ref().map_or(colour, |dose| dose.wash(colour, point))
     }
 
     /// The geometry seen at a position in pixels from the top left corner.
     pub(crate) fn sighting_at(&self, x: f64, y: f64) -> Option<Sighting> {
-        let Encounter { patch, object, on_surface } =
+        let Encounter { patch, object, on_surface, .. } =
             self.trace(&self.eye, &self.projection.direction(x, y)?)?;
         let triangle = on_surface.map(|hit| (hit.triangle, hit.weights));
         Some(Sighting { object, position: patch.position, normal: patch.normal, triangle })
@@ -70,44 +100,48 @@ impl<'a> View<'a> {
         patch.position + patch.normal * (LIFT * (patch.position - self.eye).norm())
     }
 
+    /// What a ray with a unit `direction` meets first.
     pub(crate) fn trace(
         &self,
         origin: &Point3<f64>,
         direction: &Vector3<f64>,
     ) -> Option<Encounter> {
         let (entry, exit) = self.kept_span(origin, direction, f64::INFINITY)?;
-        let start = origin + direction * entry;
-        let mut nearest: Option<(usize, RayHit)> = None;
-        for (number, (object, index)) in self.renderer.objects.iter().enumerate() {
-            // Whether the ray enters through an object's cut face shows only at its first hit.
-            let enters_by_cut = self.cut.filter(|_| entry > 0.0);
-            let limit = nearest.as_ref().map_or(exit - entry, |(_, hit)| hit.distance);
-            let reach = if enters_by_cut.is_some() { exit - entry } else { limit };
-            let Some(hit) = index.cast_ray(&start, direction, reach) else { continue };
-            if let Some(cut) = enters_by_cut
-                && object.is_seen_from_inside(hit.triangle, direction)
-                && let Some(patch) = object.cut_patch(start, cut.normal.normalize())
-            {
-                return Some(Encounter { patch, object: number, on_surface: None });
-            }
-            if hit.distance < limit {
-                nearest = Some((number, hit));
+        let (start, starts_on_cut) = (origin + direction * entry, entry > 0.0);
+        let (mut nearest, mut limit) = (None, exit - entry);
+        for (number, obstacle) in self.renderer.obstacles.iter().enumerate() {
+            let reach = if starts_on_cut { exit - entry } else { limit };
+            let meeting = obstacle.meet(&start, direction, reach, starts_on_cut);
+            if let Some((distance, meeting)) = meeting.filter(|&(distance, _)| distance <= limit) {
+                (nearest, limit) = (Some((number, meeting)), distance);
             }
         }
-        let (object, hit) = nearest?;
-        let patch = self.renderer.objects[object].0.patch(hit.triangle, hit.weights, direction);
-        Some(Encounter { patch, object, on_surface: Some(hit) })
+        let (number, meeting) = nearest?;
+        let (object, position) =
+            (&self.renderer.obstacles[number].object, start + direction * limit);
+        let (mut patch, on_surface) = match meeting {
+            Meeting::Surface(hit) => {
+                (object.patch(hit.triangle, hit.weights, direction), Some(hit))
+            }
+            Meeting::Section => {
+                (object.cut_patch(start, self.options.cut?.normal.normalize())?, None)
+            }
+            Meeting::Carving => {
+                let normal = object.cutaway.as_ref()?.normal(&position).unwrap_or(-direction);
+                (object.cut_patch(position, normal)?, None)
+            }
+        };
+        patch.albedo = self.washed(patch.albedo, &patch.position);
+        Some(Encounter { patch, distance: entry + limit, object: number, on_surface })
     }
 
     /// Whether anything lies between two points.
     pub(crate) fn is_blocked(&self, from: &Point3<f64>, to: &Point3<f64>) -> bool {
-        let direction = to - from;
-        self.kept_span(from, &direction, 1.0).is_some_and(|(entry, exit)| {
+        let length = (to - from).norm();
+        let direction = (to - from) / length;
+        self.kept_span(from, &direction, length).is_some_and(|(entry, exit)| {
             let start = from + direction * entry;
-            self.renderer
-                .objects
-                .iter()
-                .any(|(_, index)| index.is_occluded(&start, &direction, exit - entry))
+            self.renderer.obstacles.iter().any(|it| it.blocks(&start, &direction, exit - entry))
         })
     }
 
@@ -118,7 +152,7 @@ impl<'a> View<'a> {
         direction: &Vector3<f64>,
         length: f64,
     ) -> Option<(f64, f64)> {
-        let Some(cut) = &self.cut else { return Some((0.0, length)) };
+        let Some(cut) = &self.options.cut else { return Some((0.0, length)) };
         let (height, climb) = ((origin - cut.point).dot(&cut.normal), direction.dot(&cut.normal));
         let crossing = -height / climb;
         match (height > 0.0, climb > 0.0) {
