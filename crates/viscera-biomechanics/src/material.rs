@@ -191,9 +191,12 @@ pub const TISSUES: &[Tissue] = &[
     published("myoma", 60e3, "Kiss et al. 2006, compression at 0.1 Hz"),
     published("myometrium", 30e3, "Kiss et al. 2006, compression at 0.1 Hz"),
     published("pancreas", 4.8e3, "Arda et al. 2011, elastography"),
+    assumed("peritoneum", Material::soft(30e3)),
     published("polyp", 15.7e3, "Du et al. 2021, elastography"),
     assumed("serosa", Material::soft(30e3)),
+    assumed("smooth_muscle", Material::soft(20e3)),
     published("spleen", 2.9e3, "Arda et al. 2011, elastography"),
+    assumed("submucosa", Material::soft(20e3)),
     published("tendon", 51.5e3, "Arda et al. 2011, elastography, Achilles tendon"),
     assumed("vessel", Material::soft(100e3)),
 ];

@@ -10,6 +10,8 @@ use super::{CellularNoise, SparseNoise, Specks, marble, steepen, turbulence};
 pub(super) enum Pattern {
     /// Soft blotches at several scales.
     Clouds,
+    /// Islands with ragged shores, over about a quarter of the tissue.
+    Patches,
     /// An even granular mottle.
     Grain,
     /// Scattered spots of up to this radius.
@@ -26,7 +28,7 @@ impl Pattern {
     /// The width of the finest mark that makes the pattern what it is.
     pub(super) fn detail(self) -> f32 {
         match self {
-            Self::Clouds | Self::Grain => 1.0,
+            Self::Clouds | Self::Patches | Self::Grain => 1.0,
             Self::Specks(radius) => 2.0 * radius,
             Self::Septa(width) | Self::Capillaries(width) => 2.0 * width,
             Self::Whorls => 0.15,
@@ -65,6 +67,7 @@ impl Marking {
         let [first, second, _] = &self.noise;
         let cover = match self.pattern {
             Pattern::Clouds => 0.5 + first.fractal(point, octaves(4)),
+            Pattern::Patches => 4.0 * first.fractal(point, octaves(5)) - 0.2,
             Pattern::Grain => steepen(0.5 + 0.6 * SparseNoise(self.impulses).at(point), 0.1),
             Pattern::Specks(_) => self.specks.at(point),
             Pattern::Septa(width) => {

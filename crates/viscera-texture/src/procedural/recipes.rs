@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::pattern::Pattern::{self, Capillaries, Clouds, Grain, Septa, Specks, Whorls};
+use super::pattern::Pattern::{self, Capillaries, Clouds, Grain, Patches, Septa, Specks, Whorls};
 
 /// A built-in, synthetic look.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -42,6 +42,14 @@ pub enum Tissue {
     Bone,
     /// Red marrow between trabeculae.
     Marrow,
+    /// The lining of the gut: velvety, with a close pattern of pits.
+    Mucosa,
+    /// Loose, pale tissue with a net of vessels.
+    Submucosa,
+    /// The pale bundles of a hollow organ's wall.
+    SmoothMuscle,
+    /// The abdominal wall from within: muscle and fat under a glossy, bluish membrane.
+    Peritoneum,
 }
 
 /// A base colour, and the markings laid over it in order.
@@ -96,6 +104,10 @@ impl Tissue {
         Self::Tendon,
         Self::Bone,
         Self::Marrow,
+        Self::Mucosa,
+        Self::Submucosa,
+        Self::SmoothMuscle,
+        Self::Peritoneum,
     ];
 
     /// The name that a case file gives it.
@@ -125,6 +137,10 @@ impl Tissue {
             Self::Tendon => &TENDON,
             Self::Bone => &BONE,
             Self::Marrow => &MARROW,
+            Self::Mucosa => &MUCOSA,
+            Self::Submucosa => &SUBMUCOSA,
+            Self::SmoothMuscle => &SMOOTH_MUSCLE,
+            Self::Peritoneum => &PERITONEUM,
         }
     }
 }
@@ -136,12 +152,13 @@ impl fmt::Display for Tissue {
 }
 
 #[rustfmt::skip]
-const ENDOMETRIUM: Recipe = Recipe { name: "endometrium", roughness: 0.15, base: [212, 158, 142], layers: &[
-    layer(Clouds, 4.5, [186, 100, 98], 0.75).raised(0.22),
-    layer(Grain, 1.0, [226, 184, 166], 0.35).raised(0.06),
-    layer(Septa(0.2), 0.48, [176, 82, 86], 0.42).raised(-0.006),
-    layer(Capillaries(0.05), 1.6, [182, 70, 74], 0.3),
-    layer(Specks(0.28), 0.6, [234, 204, 188], 0.45).raised(-0.01),
+const ENDOMETRIUM: Recipe = Recipe { name: "endometrium", roughness: 0.14, base: [208, 158, 142], layers: &[
+    layer(Clouds, 4.5, [186, 110, 106], 0.65).raised(0.5),
+    layer(Grain, 1.1, [222, 178, 164], 0.3).stretched(2.5).raised(0.13),
+    layer(Septa(0.25), 0.34, [174, 84, 90], 0.4).raised(-0.012),
+    layer(Capillaries(0.12), 5.0, [164, 84, 104], 0.3),
+    layer(Capillaries(0.045), 1.4, [178, 62, 70], 0.45),
+    layer(Specks(0.3), 0.62, [230, 198, 184], 0.35).raised(0.035),
     layer(Specks(0.12), 1.7, [168, 44, 52], 0.6),
 ] };
 
@@ -154,19 +171,21 @@ const MYOMETRIUM: Recipe = Recipe { name: "myometrium", roughness: 0.25, base: [
 ] };
 
 #[rustfmt::skip]
-const MYOMA: Recipe = Recipe { name: "myoma", roughness: 0.11, base: [214, 182, 168], layers: &[
-    layer(Clouds, 4.0, [196, 124, 120], 0.75).raised(0.12),
-    layer(Whorls, 6.0, [226, 204, 190], 0.16).raised(0.004),
-    layer(Grain, 0.5, [194, 132, 124], 0.3).raised(0.014),
-    layer(Capillaries(0.06), 1.6, [180, 72, 78], 0.45),
+const MYOMA: Recipe = Recipe { name: "myoma", roughness: 0.11, base: [200, 168, 152], layers: &[
+    layer(Clouds, 3.5, [192, 116, 114], 0.8).raised(0.25),
+    layer(Whorls, 6.0, [224, 202, 188], 0.16).raised(0.006),
+    layer(Grain, 0.45, [188, 122, 118], 0.35).raised(0.024),
+    layer(Capillaries(0.1), 3.0, [172, 92, 108], 0.3),
+    layer(Capillaries(0.05), 1.0, [176, 62, 70], 0.55),
+    layer(Specks(0.2), 0.8, [184, 84, 86], 0.3).raised(0.015),
 ] };
 
 #[rustfmt::skip]
-const POLYP: Recipe = Recipe { name: "polyp", roughness: 0.13, base: [204, 132, 122], layers: &[
-    layer(Clouds, 4.0, [180, 76, 82], 0.75).raised(0.2),
-    layer(Grain, 0.6, [178, 80, 84], 0.3).raised(0.03),
-    layer(Septa(0.2), 0.5, [222, 174, 158], 0.36).stretched(1.4).raised(0.008),
-    layer(Specks(0.15), 1.3, [164, 40, 50], 0.55),
+const POLYP: Recipe = Recipe { name: "polyp", roughness: 0.13, base: [200, 124, 116], layers: &[
+    layer(Clouds, 3.5, [176, 72, 80], 0.75).raised(0.35),
+    layer(Grain, 0.7, [172, 74, 80], 0.35).raised(0.05),
+    layer(Septa(0.25), 0.32, [218, 166, 152], 0.36).stretched(1.6).raised(0.01),
+    layer(Specks(0.15), 1.1, [160, 38, 48], 0.55).raised(0.015),
 ] };
 
 #[rustfmt::skip]
@@ -178,8 +197,8 @@ const SEROSA: Recipe = Recipe { name: "serosa", roughness: 0.12, base: [208, 150
 ] };
 
 #[rustfmt::skip]
-const LIVER: Recipe = Recipe { name: "liver", roughness: 0.16, base: [130, 64, 58], layers: &[
-    layer(Clouds, 22.0, [108, 46, 52], 0.7).raised(0.8),
+const LIVER: Recipe = Recipe { name: "liver", roughness: 0.16, base: [140, 72, 70], layers: &[
+    layer(Clouds, 22.0, [116, 52, 62], 0.7).raised(0.8),
     layer(Clouds, 4.0, [148, 80, 70], 0.3).raised(0.16),
     layer(Septa(0.22), 1.3, [160, 98, 84], 0.22).raised(-0.012),
     layer(Grain, 0.8, [98, 38, 40], 0.22).raised(0.016),
@@ -211,8 +230,8 @@ const GALLBLADDER: Recipe = Recipe { name: "gallbladder", roughness: 0.1, base: 
 ] };
 
 #[rustfmt::skip]
-const FAT: Recipe = Recipe { name: "fat", roughness: 0.13, base: [234, 182, 92], layers: &[
-    layer(Clouds, 14.0, [224, 146, 76], 0.7).raised(0.5),
+const FAT: Recipe = Recipe { name: "fat", roughness: 0.13, base: [234, 176, 104], layers: &[
+    layer(Clouds, 14.0, [224, 142, 88], 0.7).raised(0.5),
     layer(Septa(0.25), 7.0, [204, 118, 60], 0.45).raised(-0.3),
     layer(Septa(0.3), 1.7, [216, 140, 68], 0.3).raised(-0.05),
     layer(Grain, 0.6, [246, 210, 130], 0.3).raised(0.012),
@@ -228,17 +247,17 @@ const BOWEL: Recipe = Recipe { name: "bowel", roughness: 0.12, base: [216, 158, 
 ] };
 
 #[rustfmt::skip]
-const MUSCLE: Recipe = Recipe { name: "muscle", roughness: 0.2, base: [154, 52, 52], layers: &[
+const MUSCLE: Recipe = Recipe { name: "muscle", roughness: 0.2, base: [140, 44, 46], layers: &[
     layer(Clouds, 6.0, [120, 32, 40], 0.7).stretched(4.0).raised(0.2),
-    layer(Grain, 0.3, [190, 96, 86], 0.6).stretched(14.0).raised(0.04),
-    layer(Septa(0.09), 2.4, [214, 164, 150], 0.25).stretched(12.0).raised(-0.08),
+    layer(Grain, 0.5, [184, 88, 80], 0.55).stretched(14.0).raised(0.04),
+    layer(Septa(0.16), 2.2, [212, 150, 138], 0.5).stretched(12.0).raised(-0.08),
 ] };
 
 #[rustfmt::skip]
 const TENDON: Recipe = Recipe { name: "tendon", roughness: 0.2, base: [228, 220, 208], layers: &[
     layer(Clouds, 5.0, [214, 188, 176], 0.6).stretched(5.0).raised(0.1),
     layer(Grain, 0.35, [188, 180, 178], 0.4).stretched(25.0).raised(0.03),
-    layer(Septa(0.08), 1.8, [186, 156, 146], 0.35).stretched(20.0).raised(-0.04),
+    layer(Septa(0.14), 1.6, [172, 150, 144], 0.6).stretched(20.0).raised(-0.04),
 ] };
 
 #[rustfmt::skip]
@@ -249,10 +268,42 @@ const BONE: Recipe = Recipe { name: "bone", roughness: 0.35, base: [226, 212, 18
 ] };
 
 #[rustfmt::skip]
-const MARROW: Recipe = Recipe { name: "marrow", roughness: 0.25, base: [150, 48, 46], layers: &[
-    layer(Clouds, 7.0, [196, 124, 72], 0.5),
+const MARROW: Recipe = Recipe { name: "marrow", roughness: 0.25, base: [140, 40, 42], layers: &[
+    layer(Clouds, 7.0, [186, 104, 62], 0.35),
     layer(Grain, 0.5, [112, 28, 34], 0.4).raised(0.02),
-    layer(Septa(0.16), 1.4, [222, 198, 164], 0.75).raised(0.1),
+    layer(Septa(0.15), 1.3, [226, 202, 168], 0.85).raised(0.1),
+] };
+
+#[rustfmt::skip]
+const MUCOSA: Recipe = Recipe { name: "mucosa", roughness: 0.13, base: [216, 140, 126], layers: &[
+    layer(Clouds, 6.0, [196, 98, 96], 0.6).raised(0.2),
+    layer(Grain, 1.4, [230, 172, 152], 0.35).raised(0.08),
+    layer(Septa(0.22), 0.9, [176, 72, 76], 0.55).raised(-0.03),
+    layer(Specks(0.2), 0.9, [236, 196, 178], 0.35),
+] };
+
+#[rustfmt::skip]
+const SUBMUCOSA: Recipe = Recipe { name: "submucosa", roughness: 0.2, base: [236, 210, 176], layers: &[
+    layer(Clouds, 6.0, [224, 170, 146], 0.6).raised(0.15),
+    layer(Septa(0.2), 1.6, [214, 166, 132], 0.35).raised(-0.03),
+    layer(Capillaries(0.05), 7.0, [112, 92, 150], 0.7),
+    layer(Capillaries(0.05), 4.5, [186, 52, 56], 0.85),
+] };
+
+#[rustfmt::skip]
+const SMOOTH_MUSCLE: Recipe = Recipe { name: "smooth_muscle", roughness: 0.2, base: [186, 96, 90], layers: &[
+    layer(Clouds, 5.0, [172, 76, 78], 0.5).stretched(4.0).raised(0.15),
+    layer(Grain, 0.5, [222, 150, 134], 0.55).stretched(14.0).raised(0.04),
+    layer(Septa(0.14), 1.6, [134, 50, 56], 0.6).stretched(16.0).raised(-0.06),
+] };
+
+#[rustfmt::skip]
+const PERITONEUM: Recipe = Recipe { name: "peritoneum", roughness: 0.13, base: [192, 132, 136], layers: &[
+    layer(Patches, 60.0, [184, 176, 198], 0.65).stretched(1.5).raised(1.0),
+    layer(Patches, 42.0, [220, 168, 112], 0.55).raised(1.2),
+    layer(Clouds, 14.0, [158, 98, 110], 0.5).stretched(2.0).raised(0.7),
+    layer(Grain, 2.2, [196, 168, 176], 0.25).stretched(7.0).raised(0.1),
+    layer(Capillaries(0.04), 14.0, [140, 48, 62], 0.5),
 ] };
 
 #[cfg(test)]
