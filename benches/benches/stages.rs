@@ -40,9 +40,7 @@ fn stages(criterion: &mut Criterion) {
         b.iter(|| build_body(&tets, &[Material::default()], &BodyOptions::default()))
     });
     let scene = generate(&Preset::default().case(), &GenerateOptions::default()).unwrap();
-    group.bench_function("preview", |b| {
-        b.iter(|| scene.renderer().render(&scene.camera(), &scene.preview_options()))
-    });
+    group.bench_function("preview", |b| b.iter(|| scene.picture(&scene.preview_options())));
     group.finish();
 }
 

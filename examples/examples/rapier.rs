@@ -53,7 +53,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         let objects =
             vec![Object::textured(&pressed, organ.maps()), Object::plain(&ball, [0.7; 3])];
         let path = Path::new(output).join(format!("{frame}.png"));
-        write_image(&path, &Renderer::new(objects).render(&camera, &scene.preview_options())?)?;
+        write_image(
+            &path,
+            &Renderer::new(objects).render(&camera, &scene.preview_options().render)?,
+        )?;
         let dent = (spot - pressed.mesh().vertices()[touched]).dot(&outward);
         println!("{}: the surface has given way by {dent:.1} mm", path.display());
     }

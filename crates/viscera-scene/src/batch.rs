@@ -75,7 +75,7 @@ pub enum BatchError {
 }
 
 /// Makes scene `i` with the case's seed plus `i`, in the subfolder of that number, unless it is
-/// there already. A scene that fails is noted and passed over. In the end `index.json` lists what
+/// there already, made of this case and of its files as they are now. A scene that fails is noted and passed over. In the end `index.json` lists what
 /// all shards have done so far.
 ///
 /// # Errors
@@ -88,7 +88,8 @@ pub fn batch(
     let count = OutOfRange::check("the count", options.count, 1..=MAX_COUNT)?;
     OutOfRange::check("the shard", options.shard, 0..options.shards)?;
     case.resolved()?;
-    let slot = |number| Slot { case, batch: folder.as_ref(), number };
+    let inputs = &case.fingerprints();
+    let slot = |number| Slot { case, inputs, batch: folder.as_ref(), number };
 
     let mut report = BatchReport::default();
     let share = |number: usize| number as f64 / count as f64;
@@ -121,6 +122,7 @@ pub fn batch(
 /// The place of one scene in a batch.
 struct Slot<'a> {
     case: &'a Case,
+    inputs: &'a [Option<String>],
     batch: &'a Path,
     number: usize,
 }
@@ -141,7 +143,10 @@ impl Slot<'_> {
 
     fn is_done(&self) -> bool {
         let saved = Manifest::read(&self.batch.join(self.name()).join(MANIFEST));
-        saved.is_ok_and(|saved| self.case().resolved().is_ok_and(|case| case == saved.case))
+        saved.is_ok_and(|saved| {
+            saved.inputs == self.inputs
+                && self.case().resolved().is_ok_and(|case| case == saved.case)
+        })
     }
 
     fn make(&self, progress: Progress) -> Result<(), String> {

@@ -3,21 +3,21 @@
 use std::path::PathBuf;
 
 use viscera_biomechanics::{BodyError, MaterialError, SkinError};
-use viscera_core::{Cancelled, GridError, OutOfRange};
-use viscera_geometry::anatomy::AnatomyError;
+use viscera_core::{Cancelled, FormatError, GridError, OutOfRange};
+use viscera_geometry::anatomy::{AnatomyError, BuiltIn, PressError};
+use viscera_geometry::medial::{HarmonicError, MaterialsError};
 use viscera_geometry::pathology::PathologyError;
 use viscera_geometry::shape::SampleError;
 use viscera_geometry::vessels::VesselError;
 use viscera_io::ReadError;
-use viscera_mesh::{ImplausibleSize, MeshError, TetrahedralizeError};
+use viscera_mesh::{MeshError, TetrahedralizeError};
 use viscera_parameterization::UnwrapError;
-use viscera_render::RenderError;
+
 use viscera_texture::exemplar::PrepareError;
-use viscera_texture::markov::SynthesizeError;
-
 use viscera_texture::metamorphosis::MorphError;
+use viscera_texture::{markov, solid, surface};
 
-use crate::{CaseError, SurfaceError};
+use crate::{CaseError, PictureError, SurfaceError};
 
 /// Why [`generate`](crate::generate()) failed.
 #[derive(Debug, thiserror::Error)]
@@ -27,23 +27,26 @@ pub enum GenerateError {
     #[error(transparent)]
     Case(#[from] CaseError),
     /// One organ cannot be made.
-    #[error("organ {name:?}: {cause}")]
+    #[error("organ {name:?}: {cause}{}", warnings.iter().map(|it| format!(" (note that {it})")).collect::<String>())]
     #[non_exhaustive]
     Organ {
         /// The organ's name.
         name: String,
         /// What stood in the way.
         cause: Box<OrganError>,
+        /// What looked wrong with its shape before that, such as a size that suggests another unit.
+        warnings: Vec<String>,
     },
-    /// The view is from a cavity, and there is none.
-    #[error("no organ has a cavity to look from; choose another side under [view]")]
-    NoCavity,
     /// The preview cannot be taken.
     #[error(transparent)]
-    Render(#[from] RenderError),
+    Picture(#[from] PictureError),
     /// The caller cancelled.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
+}
+
+fn built_in_names() -> String {
+    BuiltIn::ALL.iter().map(|model| model.name()).collect::<Vec<_>>().join(", ")
 }
 
 /// The stage at which an organ failed.
@@ -57,11 +60,24 @@ pub enum OrganError {
     #[error(transparent)]
     Read(#[from] ReadError),
     /// Its model is neither built in nor a file.
-    #[error("{} is no file, and no built-in model; those are uterus and liver", .0.display())]
-    UnknownModel(PathBuf),
+    #[error("{} is no file, and no built-in model; those are {}", path.display(), built_in_names())]
+    #[non_exhaustive]
+    UnknownModel {
+        /// What the case gave.
+        path: PathBuf,
+    },
     /// The file of its model holds something else.
-    #[error("{}: {}", .0.display(), .1)]
-    ModelFile(PathBuf, viscera_core::FormatError),
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    ModelFile {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: FormatError,
+    },
+    /// It cannot be made to lie beside the others.
+    #[error(transparent)]
+    Press(#[from] PressError),
     /// Its built-in model cannot be made.
     #[error(transparent)]
     Anatomy(#[from] AnatomyError),
@@ -71,9 +87,12 @@ pub enum OrganError {
     /// A tumour cannot be grown.
     #[error(transparent)]
     Pathology(#[from] PathologyError),
-    /// A tumour cannot be grown, most likely because the mesh has another unit.
-    #[error("{1} ({0})")]
-    Unit(PathologyError, ImplausibleSize),
+    /// It has no coordinates for layers or fibres.
+    #[error(transparent)]
+    Coordinates(#[from] HarmonicError),
+    /// Its layers or ends contradict one another.
+    #[error(transparent)]
+    Parts(#[from] MaterialsError),
     /// Its vessels cannot be grown.
     #[error(transparent)]
     Vessels(#[from] VesselError),
@@ -81,17 +100,35 @@ pub enum OrganError {
     #[error(transparent)]
     Unwrap(#[from] UnwrapError),
     /// Its photograph shows no usable tissue.
-    #[error("{}: {}", .0.display(), .1)]
-    Photograph(PathBuf, PrepareError),
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Photograph {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: PrepareError,
+    },
     /// No texture can be made from its photograph.
     #[error(transparent)]
-    Synthesize(#[from] SynthesizeError),
+    Tile(#[from] markov::SynthesizeError),
     /// Its tissues cannot be blended.
     #[error(transparent)]
     Morph(#[from] MorphError),
-    /// The aggregate of its inside cannot be made, for the reason given.
-    #[error("{}: {}", .0.display(), .1)]
-    Aggregate(PathBuf, String),
+    /// The aggregate of its inside cannot be made.
+    #[error("{}: {problem}", path.display())]
+    #[non_exhaustive]
+    Aggregate {
+        /// What the case gave.
+        path: PathBuf,
+        /// What stands in the way.
+        problem: String,
+    },
+    /// No solid texture can be made for it.
+    #[error(transparent)]
+    SolidTexture(#[from] solid::SynthesizeError),
+    /// No texture can be made to follow its fibres.
+    #[error(transparent)]
+    SurfaceTexture(#[from] surface::SynthesizeError),
     /// It cannot be filled with tetrahedra.
     #[error("{0} (`tets = 0` leaves the body out)")]
     Tetrahedralize(#[from] TetrahedralizeError),

@@ -1,20 +1,30 @@
 //! The stages of a scene, in order.
 
-use viscera_core::{Progress, Seed};
+mod anatomy;
+mod bake;
+mod inside;
+mod look;
+mod mechanics;
+mod regions;
+mod structure;
+mod vasculature;
+mod weave;
+
+use viscera_core::{Progress, Seed, colour};
 use viscera_mesh::Topology;
 use viscera_parameterization::{Atlas, UnwrapOptions, Viewpoint, unwrap};
 
-use crate::anatomy::Anatomy;
-use crate::case::OrganCase;
-use crate::look::{Looks, Photograph};
-use crate::mechanics::Mechanics;
-use crate::quality::Budget;
-use crate::regions::Regions;
-use crate::vasculature::Vasculature;
+use crate::case::{Budget, OrganCase};
+use anatomy::Anatomy;
+use look::{Looks, Photograph};
+use mechanics::Mechanics;
+
 use crate::{
     Case, GenerateError, Organ, OrganError, OrganReport, PathologyReport, Scene, UnwrapSummary,
-    bake, inside, mechanics, viewpoint,
+    viewpoint,
 };
+use regions::Regions;
+use vasculature::Vasculature;
 
 /// The share of the work that is left for the preview.
 const PREVIEW_SHARE: f64 = 0.15;
@@ -43,12 +53,16 @@ impl Default for GenerateOptions {
 
 /// What every stage is told about the organ that it works on.
 #[derive(Debug)]
-pub(crate) struct Job<'a> {
-    pub(crate) case: &'a Case,
-    pub(crate) organ: &'a OrganCase,
-    pub(crate) seed: Seed,
-    pub(crate) budget: Budget,
-    pub(crate) progress: Progress,
+struct Job<'a> {
+    case: &'a Case,
+    organ: &'a OrganCase,
+    /// The organ before its ranges and lists were drawn from.
+    asked: &'a OrganCase,
+    /// The organs that are finished.
+    earlier: &'a [Organ],
+    seed: Seed,
+    budget: Budget,
+    progress: Progress,
 }
 
 /// Makes the scene that `case` describes. It reads the case's files and writes none.
@@ -57,39 +71,47 @@ pub(crate) struct Job<'a> {
 /// If the case contradicts itself, names a file that cannot be used, or asks for what cannot be,
 /// such as a tumour that does not fit.
 pub fn generate(case: &Case, options: &GenerateOptions) -> Result<Scene, GenerateError> {
-    let case = case.resolved()?;
-    let budget = case.quality.budget();
+    let (asked, case) = (case, case.resolved()?);
     let share = |done: usize| (1.0 - PREVIEW_SHARE) * done as f64 / case.organs.len() as f64;
     let (mut organs, mut warnings) = (Vec::new(), Vec::new());
     for (i, organ) in case.organs.iter().enumerate() {
-        let progress = options.progress.part(share(i)..share(i + 1));
-        let made =
-            make_organ(&Job { case: &case, organ, seed: case.seed_of(organ), budget, progress });
+        let job = Job {
+            case: &case,
+            organ,
+            asked: &asked.organs[i],
+            earlier: &organs,
+            seed: case.seed_of(organ),
+            budget: case.quality.budget().for_organ(organ),
+            progress: options.progress.part(share(i)..share(i + 1)),
+        };
+        let mut remarks = Vec::new();
+        let made = make_organ(&job, &mut remarks);
         options.progress.check()?;
-        let (made, remarks) = made.map_err(|cause| GenerateError::Organ {
-            name: organ.name.clone(),
-            cause: cause.into(),
-        })?;
-        warnings.extend(remarks.iter().map(|remark| format!("organ {:?}: {remark}", organ.name)));
-        organs.push(made);
+        let name = &organ.name;
+        warnings.extend(remarks.iter().map(|remark| format!("organ {name:?}: {remark}")));
+        let failure = |cause| GenerateError::Organ {
+            name: name.clone(),
+            cause: Box::new(cause),
+            warnings: remarks,
+        };
+        organs.push(made.map_err(failure)?);
     }
-    let camera = viewpoint::camera(&organs, case.view.from).ok_or(GenerateError::NoCavity)?;
-    let mut scene = Scene { case, organs, camera, warnings, preview: None };
+    let (camera, inputs) = (viewpoint::camera(&organs, &case)?, case.fingerprints());
+    let mut scene = Scene { case, inputs, organs, camera, warnings, preview: None };
     if options.preview {
         let mut picture = scene.preview_options();
-        picture.progress = options.progress.part(1.0 - PREVIEW_SHARE..1.0);
-        let preview = scene.renderer().render(&camera, &picture);
+        picture.render.progress = options.progress.part(1.0 - PREVIEW_SHARE..1.0);
+        let preview = scene.picture(&picture);
         options.progress.check()?;
         scene.preview = Some(preview?);
     }
     Ok(scene)
 }
 
-/// An organ, and the warnings about it.
-fn make_organ(job: &Job<'_>) -> Result<(Organ, Vec<String>), OrganError> {
+fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganError> {
     let photograph = Photograph::read(job)?;
-    let anatomy = Anatomy::new(job)?;
-    let regions = Regions::new(&anatomy, job);
+    let anatomy = Anatomy::new(job, warnings)?;
+    let regions = Regions::new(&anatomy, job)?;
     let materials = mechanics::materials(&regions, job)?;
 
     let outside = || -> Result<_, OrganError> {
@@ -98,7 +120,8 @@ fn make_organ(job: &Job<'_>) -> Result<(Organ, Vec<String>), OrganError> {
         let (atlas, vessels) = (atlas?, vessels?);
         let looks = Looks::new(&anatomy, &regions, &atlas, photograph.as_ref(), job)?;
         let maps = bake::maps(&anatomy, &atlas, &looks, &vessels.surface, job)?;
-        Ok((atlas, maps, vessels.into_all()))
+        let strata = weave::strata(&regions, &atlas, job)?;
+        Ok((atlas, maps, strata, vessels.into_all()))
     };
     let within = || {
         (
@@ -107,9 +130,9 @@ fn make_organ(job: &Job<'_>) -> Result<(Organ, Vec<String>), OrganError> {
         )
     };
     let (outside, (mechanics, solid)) = rayon::join(outside, within);
-    let (atlas, maps, vessels) = outside?;
-    let Mechanics { mut body, summary, warnings } = mechanics?;
-    let solid = solid?;
+    let (atlas, maps, strata, vessels) = outside?;
+    let (Mechanics { mut body, summary, warnings: remarks }, solid) = (mechanics?, solid?);
+    warnings.extend(remarks.into_iter().chain(solid.warnings));
     if let Some(body) = &mut body {
         body.bind_skin(atlas.mesh().mesh().vertices())?;
     }
@@ -118,27 +141,30 @@ fn make_organ(job: &Job<'_>) -> Result<(Organ, Vec<String>), OrganError> {
     let report = OrganReport {
         name: job.organ.name.clone(),
         area_mm2: mesh.area(),
-        volume_mm3: Topology::new(mesh).is_closed().then(|| mesh.volume()),
+        volume_mm3: (!job.organ.is_backdrop() && Topology::new(mesh).is_closed())
+            .then(|| mesh.volume()),
         measurements_mm: anatomy.measurements.clone(),
         landmarks: anatomy.landmarks.clone(),
         centre_line: anatomy.centre_line.clone(),
         regions: regions.list.clone(),
+        lining: regions.lining,
         pathologies: anatomy.tumours.iter().map(PathologyReport::of).collect(),
         unwrap: UnwrapSummary::of(atlas.report()),
         body: summary,
     };
     let surface_regions =
         atlas.source_vertices().iter().map(|&vertex| regions.at_vertex(vertex)).collect();
-    let organ = Organ {
+    Ok(Organ {
         report,
         surface: atlas.into_mesh(),
         surface_regions,
         maps,
         vessels,
         solid: solid.colours,
+        strata: strata.iter().map(|map| map.map(|&texel| colour::to_bytes(texel))).collect(),
+        medial_model: anatomy.coordinates.as_ref().and_then(|it| it.model().ok()).cloned(),
         body,
-    };
-    Ok((organ, [anatomy.warnings, warnings, solid.warnings].concat()))
+    })
 }
 
 fn unwrap_organ(anatomy: &Anatomy, job: &Job<'_>) -> Result<Atlas, OrganError> {
@@ -148,12 +174,14 @@ fn unwrap_organ(anatomy: &Anatomy, job: &Job<'_>) -> Result<Atlas, OrganError> {
     options.min_coverage = COVERAGE;
     options.progress = job.progress.part(0.15..0.45);
     if anatomy.is_hollow() {
-        let is_lined =
-            |corners: &[usize; 3]| corners.iter().map(|&v| anatomy.lining_at(v)).sum::<f64>() > 1.5;
-        let lined = || anatomy.mesh.triangles().iter().map(is_lined);
+        let lined =
+            || (0..anatomy.mesh.triangles().len()).map(|triangle| anatomy.is_lined(triangle));
         options.regions = Some(lined().map(usize::from).collect());
         options.importance =
             Some(lined().map(|is_lined| if is_lined { CAVITY_IMPORTANCE } else { 1.0 }).collect());
+        options.viewpoint = Viewpoint::Inside;
+    }
+    if job.organ.is_backdrop() {
         options.viewpoint = Viewpoint::Inside;
     }
     Ok(unwrap(&anatomy.mesh, &options)?)

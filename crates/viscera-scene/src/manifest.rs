@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+
+use viscera_core::internal::JsonFormat;
 use viscera_io::read_text;
 use viscera_render::Camera;
 
@@ -18,6 +21,8 @@ pub(crate) const SCENE_FILES: [&str; 3] = [MANIFEST, MODEL, PREVIEW];
 pub(crate) struct Manifest {
     pub(crate) format: u64,
     pub(crate) case: Case,
+    /// The fingerprints of the files that the case names.
+    pub(crate) inputs: Vec<Option<String>>,
     pub(crate) organs: Vec<OrganEntry>,
     pub(crate) camera: Camera,
     pub(crate) warnings: Vec<String>,
@@ -39,15 +44,9 @@ impl Manifest {
 }
 
 /// Reads one of a scene's JSON files, refusing a format that is not this version's.
-pub(crate) fn read_versioned<T: for<'de> Deserialize<'de>>(path: &Path) -> Result<T, LoadError> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format: u64,
-    }
-    let text = read_text(path)?;
-    let damaged = |error| LoadError::damaged(path, error);
-    match serde_json::from_str::<Versioned>(&text).map_err(damaged)?.format {
-        FORMAT => serde_json::from_str(&text).map_err(damaged),
-        format => Err(LoadError::Format { path: path.to_owned(), format }),
-    }
+pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path) -> Result<T, LoadError> {
+    let format = JsonFormat { name: "a scene's file", kind: None, version: FORMAT };
+    format
+        .read(&read_text(path)?)
+        .map_err(|cause| LoadError::Format { path: path.to_owned(), cause })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{Matrix3x2, Point2, Point3, Vector2, Vector3};
+use nalgebra::{Matrix3x2, Point3, Vector2};
 use viscera_core::{Image, SurfaceMaps, colour};
 use viscera_mesh::{CutError, CutPiece, Plane, TexturedMesh, TriMesh, cut};
 use viscera_texture::procedural::encode_slope;
@@ -76,7 +76,9 @@ impl Organ {
             let Some(source) = source else { continue };
             triangles.push(triangle.map(|vertex| {
                 let point = piece.mesh.vertices()[vertex];
-                let (uv, normal) = self.attributes_at(source, &point);
+                let weights = self.surface.mesh().weights_at(source, &point);
+                let (uv, normal) =
+                    (self.surface.uv_at(source, weights), self.surface.normal_at(source, weights));
                 // Rounded to single precision, the coordinates tell the sides of a seam apart.
                 let side = [uv.x, uv.y].map(|coordinate| (coordinate as f32).to_bits());
                 *places.entry((vertex, side)).or_insert_with(|| {
@@ -90,19 +92,6 @@ impl Organ {
         TriMesh::new(points, triangles)
             .and_then(|mesh| TexturedMesh::new(mesh, uvs, normals))
             .expect(VALID)
-    }
-
-    /// The texture coordinates and the normal at a `point` of a `triangle` of the surface.
-    fn attributes_at(&self, triangle: usize, point: &Point3<f64>) -> (Point2<f64>, Vector3<f64>) {
-        let mesh = self.surface.mesh();
-        let (vertices, spokes) =
-            (mesh.triangles()[triangle], mesh.corners(triangle).map(|corner| corner - point));
-        let areas = [0, 1, 2]
-            .map(|i| spokes[(i + 1) % 3].cross(&spokes[(i + 2) % 3]).norm().max(f64::MIN_POSITIVE));
-        let weight = |i: usize| areas[i] / areas.iter().sum::<f64>();
-        let uv: Vector2<f64> =
-            (0..3).map(|i| self.surface.uvs()[vertices[i]].coords * weight(i)).sum();
-        (uv.into(), (0..3).map(|i| self.surface.normals()[vertices[i]] * weight(i)).sum())
     }
 
     fn cut_face(&self, piece: &CutPiece, plane: &Plane) -> (TexturedMesh, SurfaceMaps) {

@@ -1,11 +1,10 @@
 //! What lies at a point of an organ.
 
-use nalgebra::{Point3, Vector2};
+use nalgebra::Point3;
 use viscera_core::{Rgb, colour};
 use viscera_geometry::vessels::{NearestVessel, VesselIndex};
 use viscera_mesh::{SurfaceIndex, TetIndex};
 
-use crate::regions::Regions;
 use crate::{Organ, Region};
 
 /// Answers questions about points of an organ at rest, in millimetres. Make it once and keep it.
@@ -53,7 +52,7 @@ impl Probe<'_> {
     pub fn region(&self, point: &Point3<f64>) -> Option<Region> {
         let in_body =
             || Some(self.organ.body.as_ref()?.regions()[self.tets.as_ref()?.locate(point)?.tet]);
-        let number = self.surface.contains(point).then(|| in_body().unwrap_or(Regions::BULK))?;
+        let number = self.surface.contains(point).then(|| in_body().unwrap_or(Region::BULK))?;
         self.organ.report.regions.get(number).copied()
     }
 
@@ -66,9 +65,7 @@ impl Probe<'_> {
     pub fn nearest_surface(&self, point: &Point3<f64>) -> Option<SurfaceSample> {
         let found = self.surface.closest_point(point)?;
         let (surface, map) = (&self.organ.surface, &self.organ.maps.colour);
-        let corners = surface.mesh().triangles()[found.triangle];
-        let uv: Vector2<f64> =
-            (0..3).map(|i| surface.uvs()[corners[i]].coords * found.weights[i]).sum();
+        let uv = surface.uv_at(found.triangle, found.weights);
         Some(SurfaceSample {
             position: found.position,
             region: self.organ.report.regions[self.organ.region_on(found.triangle, found.weights)],

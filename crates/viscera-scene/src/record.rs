@@ -170,7 +170,7 @@ impl Scene {
             .iter()
             .flat_map(|organ| organ.report.regions.iter().map(|region| (organ.name(), region)));
         let labels = (1..).zip(regions).map(|(label, (organ, region))| {
-            json!({ "label": label, "organ": organ, "tissue": region.tissue, "pathology": region.pathology })
+            json!({ "label": label, "organ": organ, "tissue": region.tissue, "pathology": region.pathology, "layer": region.layer, "end": region.end })
         });
         let frames = cameras.iter().map(|camera| {
             let axes = camera.axes();

@@ -26,6 +26,8 @@ pub struct OrganReport {
     pub centre_line: Vec<Point3<f64>>,
     /// What the numbers of its regions stand for, in the body and on the surface.
     pub regions: Vec<Region>,
+    /// The place among them of the region that lines its cavity, if it has one.
+    pub lining: Option<usize>,
     /// Its tumours, in the case's order.
     pub pathologies: Vec<PathologyReport>,
     /// How well it was unwrapped.
@@ -42,6 +44,10 @@ pub struct Region {
     pub tissue: Tissue,
     /// For a tumour, its place among the organ's pathologies.
     pub pathology: Option<usize>,
+    /// For a layer, its place among the organ's layers, from the outside.
+    pub layer: Option<usize>,
+    /// For an end, its place among the organ's ends.
+    pub end: Option<usize>,
 }
 
 /// A tumour as it was measured on the result.
@@ -93,6 +99,14 @@ pub struct BodySummary {
     pub spring_error: f64,
     /// How many fixed nodes were assumed, for want of known ligaments.
     pub assumed_supports: usize,
+}
+
+impl Region {
+    /// The number of an organ's own tissue among its regions.
+    pub(crate) const BULK: usize = 0;
+    pub(crate) const fn of(tissue: Tissue) -> Self {
+        Self { tissue, pathology: None, layer: None, end: None }
+    }
 }
 
 impl PathologyReport {

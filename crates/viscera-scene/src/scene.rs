@@ -2,9 +2,10 @@
 
 use viscera_biomechanics::Body;
 use viscera_core::{Image, Rgb, SurfaceMaps, Volume};
+use viscera_geometry::medial::MedialModel;
 use viscera_geometry::vessels::Vessels;
 use viscera_mesh::TexturedMesh;
-use viscera_render::{Camera, Object, RenderOptions, Renderer};
+use viscera_render::{Camera, Object, Renderer};
 
 use crate::{Case, OrganReport};
 
@@ -12,6 +13,8 @@ use crate::{Case, OrganReport};
 #[derive(Debug, Clone)]
 pub struct Scene {
     pub(crate) case: Case,
+    /// The fingerprints of the files that the case names.
+    pub(crate) inputs: Vec<Option<String>>,
     pub(crate) organs: Vec<Organ>,
     pub(crate) camera: Camera,
     pub(crate) warnings: Vec<String>,
@@ -27,6 +30,8 @@ pub struct Organ {
     pub(crate) maps: SurfaceMaps,
     pub(crate) vessels: Vessels,
     pub(crate) solid: Volume<Rgb>,
+    pub(crate) strata: Vec<Image<[u8; 3]>>,
+    pub(crate) medial_model: Option<MedialModel>,
     pub(crate) body: Option<Body>,
 }
 
@@ -56,21 +61,12 @@ impl Scene {
         self.camera
     }
 
-    /// The picture from [`camera`](Self::camera), if one was asked for.
+    /// The picture from [`camera`](Self::camera), with each organ's cutaway, if one was asked for.
     pub fn preview(&self) -> Option<&Image<Rgb>> {
         self.preview.as_ref()
     }
 
-    /// The options that the preview is taken with.
-    pub fn preview_options(&self) -> RenderOptions {
-        let (side, samples) = self.case.quality.budget().preview;
-        let mut options = RenderOptions::default();
-        options.size = [side; 2];
-        options.samples = samples;
-        options
-    }
-
-    /// A renderer whose objects are the organs, in order.
+    /// A renderer whose objects are the whole organs, in order, for pictures from any camera.
     pub fn renderer(&self) -> Renderer<'_> {
         Renderer::new(self.organs.iter().map(Organ::object).collect())
     }
@@ -112,12 +108,22 @@ impl Organ {
         &self.solid
     }
 
+    /// For each layer, the colours of what lies under it, at the surface's texture coordinates.
+    pub fn strata(&self) -> &[Image<[u8; 3]>] {
+        &self.strata
+    }
+
+    /// The model that its layers, ends and fibres are laid out in, if it has any and does not branch.
+    pub fn medial_model(&self) -> Option<&MedialModel> {
+        self.medial_model.as_ref()
+    }
+
     /// The mechanical model, in SI units, with the surface as its skin. A case may leave it out.
     pub fn body(&self) -> Option<&Body> {
         self.body.as_ref()
     }
 
-    fn object(&self) -> Object<'_> {
+    pub(crate) fn object(&self) -> Object<'_> {
         Object::textured(&self.surface, &self.maps)
             .with_inside(|point| self.solid.sample_clamped(point))
     }

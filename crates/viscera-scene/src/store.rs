@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use viscera_biomechanics::Body;
+use viscera_core::{FormatError, colour};
+use viscera_geometry::medial::MedialModel;
 use viscera_geometry::vessels::Vessels;
 use viscera_io::{
     GlbPart, ReadError, StagedFolder, WriteError, read_glb, read_image, read_text, read_volume,
@@ -15,6 +17,7 @@ use crate::manifest::{MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versi
 use crate::{FORMAT, Organ, Scene, body_files};
 
 const BODY: &str = "body.json";
+const MEDIAL: &str = "medial.json";
 const REGIONS: &str = "regions.json";
 const SOLID: &str = "solid.ktx2";
 const VESSELS: &str = "vessels.json";
@@ -38,14 +41,14 @@ pub enum LoadError {
     /// A file is missing or cannot be read.
     #[error(transparent)]
     Read(#[from] ReadError),
-    /// A file is of a format that this version does not know.
-    #[error("{} has format {format}, and this version of Viscera reads format {FORMAT}; upgrade it", path.display())]
+    /// `scene.json` or `regions.json` is something else, is cut short, or was written by a later version.
+    #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
     Format {
         /// The file.
         path: PathBuf,
-        /// Its format.
-        format: u64,
+        /// What is wrong with it.
+        cause: FormatError,
     },
     /// A file is not what a scene has there, or does not fit the others.
     #[error("{} is not part of a sound scene: {problem}", path.display())]
@@ -86,8 +89,11 @@ impl Scene {
         {
             writer.staged.supersede(earlier);
         }
-        let part =
-            |organ: &Organ| GlbPart::new(organ.name(), organ.surface.clone(), organ.maps.clone());
+        let part = |organ: &Organ| {
+            let mut part = GlbPart::new(organ.name(), organ.surface.clone(), organ.maps.clone());
+            part.wet = true;
+            part
+        };
         write_glb(writer.path(MODEL)?, &self.organs.iter().map(part).collect::<Vec<_>>())?;
         if let Some(preview) = &self.preview {
             write_image(writer.path(PREVIEW)?, preview)?;
@@ -96,9 +102,10 @@ impl Scene {
             self.organs.iter().map(|organ| writer.organ(organ)).collect::<Result<_, _>>()?;
 
         let Writer { mut staged, files } = writer;
-        let (case, warnings) = (self.case.clone(), self.warnings.clone());
+        let (case, inputs, warnings) =
+            (self.case.clone(), self.inputs.clone(), self.warnings.clone());
         let manifest =
-            Manifest { format: FORMAT, case, organs, camera: self.camera, warnings, files };
+            Manifest { format: FORMAT, case, inputs, organs, camera: self.camera, warnings, files };
         staged
             .write(MANIFEST, serde_json::to_string_pretty(&manifest).map_err(unwritable)? + "\n")?;
         Ok(staged.commit()?)
@@ -111,21 +118,37 @@ impl Scene {
     /// If a file is missing, damaged, or of a newer format.
     pub fn load(folder: impl AsRef<Path>) -> Result<Self, LoadError> {
         let folder = folder.as_ref();
-        let Manifest { case, organs, camera, warnings, files, .. } =
+        let Manifest { case, inputs, organs, camera, warnings, files, .. } =
             Manifest::read(&folder.join(MANIFEST))?;
+        let names = || organs.iter().map(|organ| &organ.report.name);
+        if !case.organs.iter().map(|organ| &organ.name).eq(names()) {
+            return Err(LoadError::damaged(
+                &folder.join(MANIFEST),
+                "its organs are not its case's",
+            ));
+        }
         let parts = read_glb(folder.join(MODEL))?;
-        if !parts.iter().map(|part| &part.name).eq(organs.iter().map(|organ| &organ.report.name)) {
+        if !parts.iter().map(|part| &part.name).eq(names()) {
             return Err(LoadError::damaged(
                 &folder.join(MODEL),
                 "its nodes are not the scene's organs",
             ));
         }
-        let organs =
-            organs.into_iter().zip(parts).map(|(entry, part)| load_organ(folder, entry, part));
+        let organs = organs
+            .into_iter()
+            .zip(parts)
+            .map(|(entry, part)| load_organ(folder, &files, entry, part));
         let preview =
             files.iter().any(|file| file == PREVIEW).then(|| read_image(folder.join(PREVIEW)));
         let preview = preview.transpose()?.map(|file| file.colour);
-        Ok(Self { case, organs: organs.collect::<Result<_, _>>()?, camera, warnings, preview })
+        Ok(Self {
+            case,
+            inputs,
+            organs: organs.collect::<Result<_, _>>()?,
+            camera,
+            warnings,
+            preview,
+        })
     }
 }
 
@@ -153,21 +176,37 @@ impl Writer {
             .unwrap_or_default();
         files.push((REGIONS, serde_json::to_vec(&regions).map_err(unwritable)?));
         files.push((VESSELS, organ.vessels.to_json().into_bytes()));
+        files.extend(
+            organ.medial_model.as_ref().map(|model| (MEDIAL, model.to_json().into_bytes())),
+        );
         for (name, bytes) in files {
             self.files.push(format!("{folder}/{name}"));
             self.staged.write(format!("{folder}/{name}"), bytes)?;
         }
         write_volume(self.path(&format!("{folder}/{SOLID}"))?, &organ.solid)?;
+        for (layer, colours) in organ.strata.iter().enumerate() {
+            write_image(self.path(&format!("{folder}/{}", stratum_file(layer)))?, colours)?;
+        }
         Ok(OrganEntry { report: organ.report.clone(), folder })
     }
+}
+
+fn stratum_file(layer: usize) -> String {
+    format!("under_layer_{layer}.png")
 }
 
 fn unwritable(error: impl Display) -> SaveError {
     SaveError::Encode(error.to_string())
 }
 
-fn load_organ(scene: &Path, entry: OrganEntry, part: GlbPart) -> Result<Organ, LoadError> {
+fn load_organ(
+    scene: &Path,
+    files: &[String],
+    entry: OrganEntry,
+    part: GlbPart,
+) -> Result<Organ, LoadError> {
     let OrganEntry { report, folder } = entry;
+    let has_model = files.contains(&format!("{folder}/{MEDIAL}"));
     let folder = scene.join(safe_file_name(&folder));
     let vertices = part.mesh.mesh().vertices().len();
     let is_region = |&region: &usize| region < report.regions.len();
@@ -188,7 +227,21 @@ fn load_organ(scene: &Path, entry: OrganEntry, part: GlbPart) -> Result<Organ, L
     }
     let (vessels, solid) =
         (parse(&folder.join(VESSELS), Vessels::from_json)?, read_volume(folder.join(SOLID))?);
-    Ok(Organ { report, surface: part.mesh, surface_regions, maps: part.maps, vessels, solid, body })
+    let medial_model =
+        has_model.then(|| parse(&folder.join(MEDIAL), MedialModel::from_json)).transpose()?;
+    let stratum = |layer: usize| {
+        Ok(read_image(folder.join(stratum_file(layer)))?
+            .colour
+            .map(|&texel| colour::to_bytes(texel)))
+    };
+    let strata = report
+        .regions
+        .iter()
+        .filter_map(|region| region.layer)
+        .map(stratum)
+        .collect::<Result<_, LoadError>>()?;
+    let GlbPart { mesh: surface, maps, .. } = part;
+    Ok(Organ { report, surface, surface_regions, maps, vessels, solid, strata, medial_model, body })
 }
 
 fn parse<T, E: Display>(path: &Path, from_json: fn(&str) -> Result<T, E>) -> Result<T, LoadError> {

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use nalgebra::{Point3, Vector3};
-use viscera_mesh::SurfaceIndex;
+use viscera_mesh::{Bounds, SurfaceIndex};
 use viscera_render::{Camera, Lens};
 
-use crate::Organ;
-use crate::case::Side;
+use crate::case::{Side, View};
+use crate::{Case, Organ, PictureError};
 
 /// The field of view of a hysteroscope, in degrees.
 const ENDOSCOPE_FIELD: f64 = 100.0;
@@ -19,23 +19,46 @@ const ADVANCES: [f64; 6] = [0.12, 0.04, 0.22, 0.32, 0.45, 0.6];
 const SWERVES: [[f64; 2]; 7] =
     [[0.0, 0.0], [0.0, 0.06], [0.0, -0.06], [0.07, 0.0], [-0.07, 0.0], [0.0, 0.14], [0.0, -0.14]];
 
-/// The camera on the given side, unless that is a cavity and there is none.
-pub(crate) fn camera(organs: &[Organ], side: Option<Side>) -> Option<Camera> {
-    let outside = |toward_camera: Vector3<f64>| {
-        let points: Vec<_> =
-            organs.iter().flat_map(|organ| organ.surface.mesh().vertices()).copied().collect();
-        Some(Camera::framing(&points, -toward_camera))
+/// The field of view of a laparoscope, in degrees.
+const LAPAROSCOPE_FIELD: f64 = 75.0;
+
+/// The camera that the view of `case` asks for, among its `organs`.
+pub(crate) fn camera(organs: &[Organ], case: &Case) -> Result<Camera, PictureError> {
+    let subjects = organs.iter().zip(&case.organs).filter(|(_, case)| !case.is_backdrop());
+    let points: Vec<_> =
+        subjects.flat_map(|(organ, _)| organ.surface.mesh().vertices()).copied().collect();
+    let outside = |toward_camera: Vector3<f64>| Camera::framing(&points, -toward_camera);
+    let View { from, eye, target, field_of_view } = case.view;
+    let inside =
+        || organs.iter().find_map(laparoscope).or_else(|| organs.iter().find_map(endoscope));
+    let mut camera = match (from, eye) {
+        (Some(side), _) => {
+            side.direction().map_or_else(|| within(organs, side), |it| Ok(outside(it)))?
+        }
+        (None, Some(eye)) => Camera::new(eye.into(), Bounds::of(&points).centre()),
+        (None, None) => inside().unwrap_or_else(|| outside(best_side(organs))),
     };
+    camera.target = target.map_or(camera.target, Point3::from);
+    camera.field_of_view = field_of_view.unwrap_or(camera.field_of_view);
+    Ok(camera)
+}
+
+/// The scope at the port, or else in the first cavity.
+pub(crate) fn within(organs: &[Organ], side: Side) -> Result<Camera, PictureError> {
     match side {
-        None => organs.iter().find_map(endoscope).or_else(|| outside(best_side(organs))),
-        Some(Side::Cavity) => organs.iter().find_map(endoscope),
-        Some(Side::Anterior) => outside(Vector3::y()),
-        Some(Side::Posterior) => outside(-Vector3::y()),
-        Some(Side::Right) => outside(Vector3::x()),
-        Some(Side::Left) => outside(-Vector3::x()),
-        Some(Side::Superior) => outside(Vector3::z()),
-        Some(Side::Inferior) => outside(-Vector3::z()),
+        Side::Port => organs.iter().find_map(laparoscope).ok_or(PictureError::NoPort),
+        _ => organs.iter().find_map(endoscope).ok_or(PictureError::NoCavity),
     }
+}
+
+/// A laparoscope at the organ's port, with the patient's front up.
+fn laparoscope(organ: &Organ) -> Option<Camera> {
+    let landmarks = &organ.report.landmarks;
+    let mut camera = Camera::new(*landmarks.get("port")?, *landmarks.get("target")?);
+    camera.up = Vector3::y();
+    camera.field_of_view = LAPAROSCOPE_FIELD;
+    camera.lens = Lens::Endoscope;
+    Some(camera)
 }
 
 /// The side that the first tumour faces, a little from the flank so that it stands out; or else

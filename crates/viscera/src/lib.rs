@@ -3,14 +3,14 @@
 //! A case in clinical terms goes in. For every seed a different, plausible patient comes out:
 //! anatomy, tumours, vessels, textures and a calibrated mechanical model.
 //!
-//! ```no_run
+//! ```
 //! # #[cfg(feature = "scene")] {
 //! use viscera::prelude::*;
 //!
 //! let mut case = Preset::Hysteroscopy.case();
-//! case.seed = 7;
+//! (case.seed, case.quality) = (7, Quality::Draft);
 //! let scene = generate(&case, &GenerateOptions::default())?;
-//! scene.save("scene")?;
+//! assert!(scene.organ("uterus").is_some_and(|uterus| uterus.body().is_some()));
 //! # }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -49,5 +49,7 @@ pub mod prelude {
     #[cfg(feature = "scene")]
     pub use viscera_scene::case::{OrganCase, PathologyCase, Quality};
     #[cfg(feature = "scene")]
-    pub use viscera_scene::{Case, GenerateOptions, Organ, Preset, Scene, generate};
+    pub use viscera_scene::{
+        Case, GenerateOptions, Organ, PictureOptions, Preset, Scene, generate,
+    };
 }

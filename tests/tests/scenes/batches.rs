@@ -31,6 +31,16 @@ fn a_batch_begun_in_shards_is_finished_with_the_same_bytes() {
 }
 
 #[test]
+fn scenes_are_made_again_when_a_source_has_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let (case, scenes) = (small_case(folder.path()), folder.path().join("scenes"));
+    assert_eq!([run(&case, &scenes, 0, 2).made, run(&case, &scenes, 0, 2).made], [1, 0]);
+    let ball = viscera_mesh::shapes::sphere(20.0, 2);
+    viscera_io::write_mesh(case.organs[0].source.as_ref().unwrap(), &ball).unwrap();
+    assert_eq!(run(&case, &scenes, 0, 2).made, 1);
+}
+
+#[test]
 fn a_failed_scene_is_listed_and_passed_over() {
     let folder = tempfile::tempdir().unwrap();
     let (case, scenes) = (small_case(folder.path()), folder.path().join("scenes"));

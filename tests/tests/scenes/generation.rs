@@ -6,13 +6,7 @@ use viscera_scene::case::{Inside, OrganCase, PathologyCase, Side, VesselChoice};
 use viscera_scene::{Case, GenerateError, GenerateOptions, Scene, generate};
 use viscera_texture::procedural::Tissue;
 
-use crate::{HYSTEROSCOPY, contents, small_case};
-
-fn without_preview(case: &Case) -> Result<Scene, GenerateError> {
-    let mut options = GenerateOptions::default();
-    options.preview = false;
-    generate(case, &options)
-}
+use crate::{HYSTEROSCOPY, contents, small_case, without_preview};
 
 #[test]
 fn the_default_preset_has_the_tumours_asked_for_each_with_its_own_stiffness() {
@@ -122,12 +116,12 @@ fn an_aggregate_fills_the_inside_and_an_unknown_one_is_refused() {
     };
     let plain = contrast(&case);
     let mut inside = Inside::default();
-    inside.aggregate = "spongy_bone".into();
+    inside.aggregate = Some("spongy_bone".into());
     inside.particle_size = Some(8.0.into());
     case.organs[0].inside = Some(inside.clone());
     assert!(contrast(&case) > 3.0 * plain);
 
-    inside.aggregate = "sponge".into();
+    inside.aggregate = Some("sponge".into());
     case.organs[0].inside = Some(inside);
     assert!(without_preview(&case).unwrap_err().to_string().contains("no built-in aggregate"));
 }
@@ -164,6 +158,26 @@ fn what_cannot_be_made_is_refused_by_name() {
         error(|case| case.organs[0] = OrganCase::from_model("heart", "heart"))
             .contains("no built-in model")
     );
+}
+
+#[test]
+fn a_misspelt_site_in_a_list_is_refused_by_every_seed() {
+    let text = "[[organ]]\nname = 'a'\nmodel = 'bowel'\npathology = [{ kind = 'polyp', site = ['lining', 'linnig'] }]";
+    let mut case: Case = text.parse().unwrap();
+    for seed in 0..4 {
+        case.seed = seed;
+        assert!(without_preview(&case).unwrap_err().to_string().contains("linnig"));
+    }
+}
+
+#[test]
+fn a_tumour_that_fails_on_a_mesh_in_metres_points_to_the_unit() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut case = small_case(folder.path());
+    let tiny = viscera_mesh::shapes::ellipsoid([0.06, 0.04, 0.03], 2);
+    viscera_io::write_mesh(case.organs[0].source.as_ref().unwrap(), &tiny).unwrap();
+    case.organs[0].pathologies.push(PathologyCase::new(Kind::Myoma));
+    assert!(without_preview(&case).unwrap_err().to_string().contains("unit"));
 }
 
 #[test]

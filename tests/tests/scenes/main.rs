@@ -5,7 +5,9 @@
 
 mod batches;
 mod generation;
+mod neighbours;
 mod simulation;
+mod structure;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -13,7 +15,7 @@ use std::sync::LazyLock;
 
 use viscera_mesh::shapes;
 use viscera_scene::case::{OrganCase, Quality, VesselChoice};
-use viscera_scene::{Case, GenerateOptions, Preset, Scene, generate};
+use viscera_scene::{Case, GenerateError, GenerateOptions, Preset, Scene, generate};
 
 /// The default preset as a draft, made once for all tests that only read it.
 static HYSTEROSCOPY: LazyLock<Scene> = LazyLock::new(|| {
@@ -21,6 +23,12 @@ static HYSTEROSCOPY: LazyLock<Scene> = LazyLock::new(|| {
     case.quality = Quality::Draft;
     generate(&case, &GenerateOptions::default()).unwrap()
 });
+
+fn without_preview(case: &Case) -> Result<Scene, GenerateError> {
+    let mut options = GenerateOptions::default();
+    options.preview = false;
+    generate(case, &options)
+}
 
 /// A quick case of an ellipsoid, whose mesh is written into `folder`.
 fn small_case(folder: &Path) -> Case {

@@ -30,7 +30,7 @@ fn a_saved_scene_loads_whole_unless_its_format_is_newer() {
         std::fs::read_to_string(&index).unwrap().replacen("\"format\": 1", "\"format\": 2", 1),
     )
     .unwrap();
-    assert!(Scene::load(folder.path()).unwrap_err().to_string().contains("has format 2"));
+    assert!(Scene::load(folder.path()).unwrap_err().to_string().contains("of format 2"));
 }
 
 #[test]
@@ -90,9 +90,7 @@ fn a_cut_through_the_myoma_gives_closed_pieces_that_show_it() {
         let found = SurfaceIndex::new(piece.face.mesh())
             .closest_point(&centre)
             .filter(|at| (at.position - centre).norm() < 1e-3)?;
-        let corners = piece.face.mesh().triangles()[found.triangle];
-        let uv: nalgebra::Vector2<f64> =
-            (0..3).map(|i| piece.face.uvs()[corners[i]].coords * found.weights[i]).sum();
+        let uv = piece.face.uv_at(found.triangle, found.weights);
         Some(
             piece
                 .face_maps
@@ -118,7 +116,7 @@ fn the_endoscope_stays_in_the_cavity_and_its_depths_lie_on_the_wall() {
     )));
     assert!((cameras[23].eye - cameras[0].eye).norm() > 3.0);
 
-    let mut options = HYSTEROSCOPY.preview_options();
+    let mut options = HYSTEROSCOPY.preview_options().render;
     options.size = [64, 64];
     let (camera, frame) =
         (cameras[0], HYSTEROSCOPY.frames(&cameras, &options).next().unwrap().unwrap());

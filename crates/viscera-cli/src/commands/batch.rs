@@ -7,6 +7,7 @@ use viscera::scene::{BatchOptions, batch};
 
 use super::generate::CaseArgs;
 use super::{Context, Outcome};
+use crate::numbers;
 
 /// Generate many scenes of one case; run it again to go on where it stopped
 #[derive(Debug, Args)]
@@ -28,8 +29,10 @@ pub(crate) struct Batch {
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
-    let shard = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-    shard.filter(|(i, n)| i < n).ok_or("a shard is I/N with I from 0 to N - 1, as in 0/4")
+    match numbers::list(text, &['/']).as_deref() {
+        Some(&[i, n]) if i < n => Ok((i, n)),
+        _ => Err("a shard is I/N with I from 0 to N - 1, as in 0/4"),
+    }
 }
 
 impl Batch {

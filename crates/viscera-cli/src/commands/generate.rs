@@ -25,7 +25,7 @@ pub(super) struct CaseArgs {
     #[arg(value_name = "CASE.toml", conflicts_with = "preset")]
     case: Option<PathBuf>,
 
-    /// A ready case: hysteroscopy or laparoscopy
+    /// A ready case: hysteroscopy, laparoscopy or illustration
     #[arg(long, value_name = "NAME", default_value_t)]
     preset: Preset,
 }

@@ -30,7 +30,7 @@ pub(crate) struct Record {
 impl Record {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let scene = Scene::load(&self.scene)?;
-        let mut options = scene.preview_options();
+        let mut options = scene.preview_options().render;
         options.size = [self.size; 2];
         options.progress = context.console.progress();
         Ok(scene.record(&self.output, &scene.camera_path(self.frames as usize), &options)?)

@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use viscera::io::write_image;
+use viscera::io::{read_volume, write_image};
 use viscera::mesh::{Bounds, Plane};
-use viscera::nalgebra::Vector3;
-use viscera::render::Camera;
+use viscera::nalgebra::{Point3, Vector3};
+use viscera::render::Overlay;
 use viscera::scene::Scene;
+use viscera::scene::case::{Cutaway, Side};
 
 use super::{Context, Outcome};
-use crate::numbers::parse_triple;
+use crate::numbers::{parse_pair, parse_triple};
 
-/// Take a picture of a saved scene
+/// Take a picture of a saved scene: whole, cut open, or over a scan
 #[derive(Debug, Args)]
 pub(crate) struct Render {
     /// The scene's folder
@@ -27,33 +28,101 @@ pub(crate) struct Render {
     #[arg(long, value_name = "N")]
     size: Option<usize>,
 
-    /// Cut the scene open, and look at the cut from this direction (right, front, head)
+    /// Show only this organ; may be repeated
+    #[arg(long, value_name = "NAME")]
+    organ: Vec<String>,
+
+    /// Look from here: cavity, port, anterior, posterior, left, right, superior or inferior
+    #[arg(long, value_name = "SIDE")]
+    from: Option<Side>,
+
+    #[command(flatten)]
+    opening: Opening,
+
+    #[command(flatten)]
+    volumes: Volumes,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Cutting")]
+struct Opening {
+    /// Cut by a plane, and look at the cut from this direction (right, front, head)
     #[arg(long, value_name = "X,Y,Z", value_parser = parse_triple, allow_hyphen_values = true)]
     cut: Option<[f64; 3]>,
 
-    /// A point of the cut, in mm [default: the middle of the scene]
-    #[arg(long, value_name = "X,Y,Z", value_parser = parse_triple, allow_hyphen_values = true, requires = "cut")]
+    /// A point of the plane, in mm [default: the middle of the organs]
+    #[arg(long, value_name = "X,Y,Z", value_parser = parse_triple, allow_hyphen_values = true)]
     through: Option<[f64; 3]>,
+
+    /// Take away this range along each organ, within 0 to 1
+    #[arg(long, value_name = "FROM,TO", value_parser = parse_pair)]
+    u: Option<[f64; 2]>,
+
+    /// Take away this range around each organ, in turns from 0 to 1
+    #[arg(long, value_name = "FROM,TO", value_parser = parse_pair)]
+    v: Option<[f64; 2]>,
+
+    /// Take away the half of each organ that faces this side
+    #[arg(long, value_name = "SIDE", conflicts_with = "v")]
+    side: Option<Side>,
+
+    /// Peel the layers off one after another, within any of those ranges
+    #[arg(long)]
+    layers: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Scans and doses")]
+struct Volumes {
+    /// Lay the cut faces over this CT or other scan [default cut: axial, seen from the feet]
+    #[arg(long, value_name = "VOLUME")]
+    ct: Option<PathBuf>,
+
+    /// The values that are black and white [default: -160,240 in a CT, else the scan's range]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_pair, allow_hyphen_values = true, requires = "ct")]
+    window: Option<[f64; 2]>,
+
+    /// Wash the picture with the colours of this dose
+    #[arg(long, value_name = "VOLUME")]
+    dose: Option<PathBuf>,
+
+    /// The doses that are blue and red [default: a fifth of the highest, and the highest]
+    #[arg(long, value_name = "LOW,HIGH", value_parser = parse_pair, requires = "dose")]
+    dose_range: Option<[f64; 2]>,
 }
 
 impl Render {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let scene = Scene::load(&self.scene)?;
+        let Volumes { ct, window, dose, dose_range } = self.volumes;
+        let shown = |overlay: Overlay, range: Option<[f64; 2]>| match range {
+            Some(range) => overlay.with_range(range.map(|value| value as f32)),
+            None => overlay,
+        };
         let mut options = scene.preview_options();
-        options.size = self.size.map_or(options.size, |side| [side; 2]);
-        options.progress = context.console.progress();
-        let mut camera = scene.camera();
-        if let Some(normal) = self.cut.map(Vector3::from) {
-            let points: Vec<_> = scene
-                .organs()
-                .iter()
-                .flat_map(|organ| organ.surface().mesh().vertices())
-                .copied()
-                .collect();
-            let point = self.through.map_or(Bounds::of(&points).centre(), Into::into);
-            options.cut = Some(Plane { point, normal });
-            camera = Camera::framing(&points, -normal);
-        }
-        Ok(write_image(&self.output, &scene.renderer().render(&camera, &options)?)?)
+        let render = &mut options.render;
+        render.size = self.size.map_or(render.size, |side| [side; 2]);
+        render.slice = ct.map(read_volume).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
+        render.wash =
+            dose.map(read_volume).transpose()?.map(|it| shown(Overlay::dose(it), dose_range));
+        render.progress = context.console.progress();
+
+        let Opening { cut, through, u, v, side, layers } = self.opening;
+        let axial = (render.slice.is_some() || through.is_some()).then_some(-Vector3::z());
+        let point = through.map_or_else(|| middle(&scene, &self.organ), Point3::from);
+        render.cut = cut.map(Vector3::from).or(axial).map(|normal| Plane { point, normal });
+        let mut cutaway = Cutaway::default();
+        (cutaway.u, cutaway.v, cutaway.side, cutaway.layers) = (u, v, side, layers);
+        options.cutaway = Some(cutaway).filter(|cutaway| *cutaway != Cutaway::default());
+        (options.organs, options.from) = (self.organ, self.from);
+        Ok(write_image(&self.output, &scene.picture(&options)?)?)
     }
+}
+
+/// The middle of the organs with these `names`, or of all. A backdrop does not count.
+fn middle(scene: &Scene, names: &[String]) -> Point3<f64> {
+    let organs = scene.organs().iter().zip(&scene.case().organs);
+    let shown = organs
+        .filter(|(_, it)| !it.is_backdrop() && (names.is_empty() || names.contains(&it.name)));
+    Bounds::of(shown.flat_map(|(organ, _)| organ.surface().mesh().vertices())).centre()
 }

@@ -27,6 +27,14 @@ impl Amount {
         }
     }
 
+    /// The least and the greatest value that it can take.
+    pub(super) fn ends(self) -> [f64; 2] {
+        match self {
+            Self::Exact(value) => [value; 2],
+            Self::Between(ends) => ends,
+        }
+    }
+
     pub(super) fn draw(self, seed: Seed) -> Self {
         let Self::Between([low, high]) = self else { return self };
         Self::Exact(low + (high - low) * seed.uniform())

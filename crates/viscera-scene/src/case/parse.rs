@@ -5,8 +5,9 @@ use std::str::FromStr;
 
 use serde::Deserialize;
 use toml::de::{DeTable, Deserializer};
-use viscera_geometry::anatomy::BuiltIn;
-use viscera_io::{ReadError, read_file, read_text};
+
+use viscera_core::internal::has_extension;
+use viscera_io::{ReadError, read_text_file};
 
 use super::{Case, OrganCase};
 use crate::FORMAT;
@@ -37,6 +38,9 @@ pub enum CaseError {
     /// There is nothing to generate.
     #[error("the case has no organ; add an [[organ]] with a name and a source or a model")]
     NoOrgan,
+    /// The view is given twice.
+    #[error("give the view either `from` or `eye`")]
+    View,
     /// An organ's keys do not go together.
     #[error("organ {name:?}: {problem}")]
     #[non_exhaustive]
@@ -57,14 +61,15 @@ impl Case {
     /// nearest known key.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, CaseError> {
         let path = path.as_ref();
-        let mut case =
-            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")) {
-                Manifest::read(path)?.case
-            } else {
-                let text = read_text(path)?;
-                check_code_page(path, &text)?;
-                parse(&text, Some(path))?
-            };
+        let mut case = if has_extension(path, "json") {
+            Manifest::read(path)?.case
+        } else {
+            let file = read_text_file(path)?;
+            if file.is_guessed {
+                check_code_page(path, &file.text)?;
+            }
+            parse(&file.text, Some(path))?
+        };
         let folder = path.parent().unwrap_or(path);
         for file in case.organs.iter_mut().flat_map(OrganCase::files_mut) {
             *file = locate(folder, file);
@@ -82,26 +87,6 @@ impl FromStr for Case {
     }
 }
 
-impl OrganCase {
-    pub(crate) fn built_in(&self) -> Option<BuiltIn> {
-        BuiltIn::from_name(self.model.as_ref()?.to_str()?)
-    }
-
-    fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let is_file = self.built_in().is_none();
-        let model = self.model.as_mut().filter(|_| is_file);
-        let inside = self.inside.as_mut().filter(|inside| inside.built_in().is_none());
-        [
-            self.source.as_mut(),
-            self.photo.as_mut(),
-            model,
-            inside.map(|inside| &mut inside.aggregate),
-        ]
-        .into_iter()
-        .flatten()
-    }
-}
-
 /// Refuses names and paths in a code page that is not Western, which would be read as other letters.
 /// It shows by runs of letters beyond ASCII in a file that is not Unicode.
 fn check_code_page(path: &Path, text: &str) -> Result<(), CaseError> {
@@ -111,10 +96,7 @@ fn check_code_page(path: &Path, text: &str) -> Result<(), CaseError> {
         is_high.windows(4).any(|run| run.iter().filter(|&&is_high| is_high).count() >= 3)
     };
     let Some(line) = text.lines().position(is_foreign) else { return Ok(()) };
-    let bytes = read_file(path)?;
-    if bytes.contains(&0) || std::str::from_utf8(&bytes).is_ok() {
-        return Ok(());
-    }
+
     let problem = "its letters are in an unknown code page; save the file as UTF-8".to_owned();
     Err(CaseError::Syntax { path: Some(path.to_owned()), line: line + 1, problem })
 }
@@ -176,6 +158,8 @@ fn explain(message: &str) -> String {
 
 #[cfg(test)]
 mod tests {
+    use viscera_geometry::anatomy::BuiltIn;
+
     use super::*;
     use crate::case::Amount;
 

@@ -14,19 +14,22 @@ pub enum Preset {
     /// A distended uterus with a myoma and a polyp, seen from the cervix.
     #[default]
     Hysteroscopy,
-    /// A liver, seen from the front.
+    /// A liver with its gallbladder and the omentum, seen from a port at the navel.
     Laparoscopy,
+    /// A muscle with tendons, a bone with marrow and a layered bowel, opened as in an atlas.
+    Illustration,
 }
 
 impl Preset {
     /// Every preset.
-    pub const ALL: &[Self] = &[Self::Hysteroscopy, Self::Laparoscopy];
+    pub const ALL: &[Self] = &[Self::Hysteroscopy, Self::Laparoscopy, Self::Illustration];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Hysteroscopy => "hysteroscopy",
             Self::Laparoscopy => "laparoscopy",
+            Self::Illustration => "illustration",
         }
     }
 
@@ -35,6 +38,7 @@ impl Preset {
         match self {
             Self::Hysteroscopy => include_str!("../../presets/hysteroscopy.toml"),
             Self::Laparoscopy => include_str!("../../presets/laparoscopy.toml"),
+            Self::Illustration => include_str!("../../presets/illustration.toml"),
         }
     }
 

@@ -1,62 +1,58 @@
 //! The tiling textures of an organ's tissues, and the junctions between them.
 
 use nalgebra::Point2;
-use viscera_core::{Border, Image, OutOfRange, Rgb, Sample};
+use viscera_core::{Border, Image, Rgb, Sample};
 use viscera_geometry::pathology::Tumour;
-use viscera_io::read_image;
+
 use viscera_parameterization::Atlas;
-use viscera_texture::exemplar::{Exemplar, PrepareOptions, prepare};
+use viscera_texture::exemplar::Exemplar;
 use viscera_texture::markov::{SynthesizeOptions, synthesize};
 use viscera_texture::metamorphosis::{MorphOptions, morph};
-use viscera_texture::procedural::{Tissue, TissueTexture};
+use viscera_texture::procedural::Tissue;
+use viscera_texture::solid::Material;
 
+use super::anatomy::Anatomy;
+use super::regions::Regions;
+use super::{Job, weave};
 use crate::OrganError;
-use crate::anatomy::Anatomy;
 use crate::case::Quality;
-use crate::generate::Job;
-use crate::regions::Regions;
 
 /// The millimetres of tissue under a pixel of a high-definition laparoscope at working distance.
 const USUAL_PIXEL: f64 = 0.08;
 /// The tiles between a wall's and a tumour's. Between them the colours are cross-faded.
 const JUNCTION_TILES: usize = 2;
-/// The side in pixels at which the flow of a junction is solved.
-const JUNCTION_RESOLUTION: usize = 48;
 
 /// A colour, followed by the height of the relief in millimetres.
-pub(crate) type Swatch = [f32; 4];
+pub(super) type Swatch = [f32; 4];
 
 /// The tissue in a case's photograph.
 #[derive(Debug)]
-pub(crate) struct Photograph {
+pub(super) struct Photograph {
     exemplar: Exemplar,
     pixel_size: Option<f64>,
 }
 
 impl Photograph {
-    pub(crate) fn read(job: &Job<'_>) -> Result<Option<Self>, OrganError> {
+    pub(super) fn read(job: &Job<'_>) -> Result<Option<Self>, OrganError> {
         let Some(path) = &job.organ.photo else { return Ok(None) };
-        let pixel_size = job
-            .organ
-            .pixel_size
-            .map(|size| OutOfRange::check("pixel_size", size.value(), 1e-4..=100.0));
-        let file = read_image(path)?;
-        let mut options = PrepareOptions::default();
-        options.crop = job.organ.crop;
-        options.mask = file.mask;
-        let exemplar = prepare(&file.colour, &options)
-            .map_err(|error| OrganError::Photograph(path.clone(), error))?;
-        Ok(Some(Self { exemplar, pixel_size: pixel_size.transpose()? }))
+        let exemplar = weave::read_exemplar(path, job.organ.crop)?;
+        Ok(Some(Self { exemplar, pixel_size: weave::pixel_size(job.organ.pixel_size)? }))
+    }
+
+    fn material(&self) -> Material {
+        let mut material = Material::isotropic(self.exemplar.clone());
+        material.pixel_size = self.pixel_size;
+        material
     }
 }
 
 /// A square of tissue that repeats.
 #[derive(Debug, Clone)]
-pub(crate) struct Tile {
+pub(super) struct Tile {
     swatches: Image<Swatch>,
     /// The width of a pixel in millimetres.
     pitch: f64,
-    pub(crate) mean: Swatch,
+    pub(super) mean: Swatch,
 }
 
 impl Tile {
@@ -68,12 +64,12 @@ impl Tile {
     }
 
     /// Its side in millimetres.
-    pub(crate) fn width(&self) -> f64 {
+    pub(super) fn width(&self) -> f64 {
         self.pitch * self.swatches.width() as f64
     }
 
     /// How the swatch at `place`, in millimetres with y up, differs from the mean.
-    pub(crate) fn deviation(&self, place: &Point2<f64>) -> Swatch {
+    pub(super) fn deviation(&self, place: &Point2<f64>) -> Swatch {
         self.swatches
             .sample_wrapped(place.x / self.pitch, -place.y / self.pitch)
             .add_scaled(self.mean, -1.0)
@@ -82,33 +78,35 @@ impl Tile {
 
 /// How one tissue looks.
 #[derive(Debug)]
-pub(crate) struct Look {
-    pub(crate) tile: Tile,
-    pub(crate) roughness: f32,
+pub(super) struct Look {
+    pub(super) tile: Tile,
+    pub(super) roughness: f32,
     /// How much of the vessels under it shows, from 0 to 1.
-    pub(crate) translucency: f32,
+    pub(super) translucency: f32,
 }
 
 /// How a tumour looks, and how its wall turns into it.
 #[derive(Debug)]
-pub(crate) struct TumourLook {
-    pub(crate) look: Look,
+pub(super) struct TumourLook {
+    pub(super) look: Look,
     /// Tiles at even steps from the wall's to the tumour's, without those two.
-    pub(crate) junction: Vec<Tile>,
+    pub(super) junction: Vec<Tile>,
 }
 
 /// The looks of an organ.
 #[derive(Debug)]
-pub(crate) struct Looks {
-    pub(crate) coat: Look,
-    pub(crate) lining: Option<Look>,
-    pub(crate) tumours: Vec<TumourLook>,
+pub(super) struct Looks {
+    pub(super) coat: Look,
+    /// The coat's colours on the atlas, in place of its tile's, if they follow fibres.
+    pub(super) woven: Option<Image<Rgb>>,
+    pub(super) lining: Option<Look>,
+    pub(super) tumours: Vec<TumourLook>,
     /// The width of the finest texels in millimetres.
-    pub(crate) texel: f64,
+    pub(super) texel: f64,
 }
 
 impl Looks {
-    pub(crate) fn new(
+    pub(super) fn new(
         anatomy: &Anatomy,
         regions: &Regions<'_>,
         atlas: &Atlas,
@@ -125,7 +123,7 @@ impl Looks {
             }
         };
         let coat = wall(regions.coat, false)?;
-        let lining = regions.lining().map(|region| wall(region, true)).transpose()?;
+        let lining = regions.lining.map(|region| wall(region, true)).transpose()?;
         let tumour = |(i, tumour): (usize, &Tumour)| {
             let is_lined = (0..anatomy.lining.len())
                 .any(|v| tumour.weights[v] > 0.5 && anatomy.lining[v] > 0.5);
@@ -137,7 +135,9 @@ impl Looks {
         let tumours =
             anatomy.tumours.iter().enumerate().map(tumour).collect::<Result<_, OrganError>>()?;
         let texel = texel_width(atlas, usize::from(anatomy.is_hollow()), job.budget.map);
-        Ok(Self { coat, lining, tumours, texel })
+        let outside = photograph.filter(|_| !anatomy.is_hollow()).map(Photograph::material);
+        let woven = weave::coat(regions, atlas.mesh(), outside, job)?;
+        Ok(Self { coat, woven, lining, tumours, texel })
     }
 }
 
@@ -156,8 +156,7 @@ impl Painter<'_> {
     fn procedural(&self, region: usize, side: usize, pitch: f64) -> Result<Look, OrganError> {
         self.job.progress.check()?;
         let tissue = self.regions.list[region].tissue;
-        let points = TissueTexture::new(tissue, self.job.seed.split("look").index(region))
-            .tile(side, pitch)?;
+        let points = self.regions.texture(region).tile(side, pitch)?;
         let tile = Tile::new(points.map(|point| swatch(point.colour, point.height)), pitch);
         Ok(Look { tile, roughness: tissue.roughness(), translucency: translucency(tissue) })
     }
@@ -194,7 +193,7 @@ impl Painter<'_> {
         let colours = |tile: &Tile| tile.swatches.map(|&[red, green, blue, _]| [red, green, blue]);
         let mut options = MorphOptions::default();
         options.periodic = true;
-        options.resolution = JUNCTION_RESOLUTION;
+        options.resolution = self.job.budget.junction;
         options.progress = self.job.progress.part(0.6..0.7);
         let path = morph(&colours(wall), &colours(tumour), &options)?;
         let tile = |step: usize| {
@@ -220,9 +219,10 @@ fn swatch([red, green, blue]: Rgb, height: f32) -> Swatch {
 fn translucency(tissue: Tissue) -> f32 {
     match tissue {
         Tissue::Myoma | Tissue::Gallbladder | Tissue::Bowel => 0.9,
-        Tissue::Serosa | Tissue::Fat => 0.7,
+        Tissue::Serosa | Tissue::Fat | Tissue::Peritoneum => 0.7,
         Tissue::Endometrium => 0.6,
         Tissue::Liver | Tissue::Spleen => 0.1,
+        Tissue::Bone | Tissue::Tendon => 0.12,
         _ => 0.3,
     }
 }

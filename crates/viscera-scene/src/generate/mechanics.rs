@@ -4,34 +4,33 @@ use viscera_biomechanics::{Body, BodyOptions, Material, Supports, build_body};
 use viscera_core::{OutOfRange, PointIndex};
 use viscera_mesh::{TetMesh, TetrahedralizeOptions, tetrahedralize_regions};
 
-use crate::anatomy::Anatomy;
+use super::Job;
+use super::anatomy::Anatomy;
+use super::regions::Regions;
 use crate::case::Amount;
-use crate::generate::Job;
-use crate::regions::Regions;
 use crate::{BodySummary, OrganError, Region};
 
 /// A body, if there is one, and what there is to say about it.
 #[derive(Debug, Default)]
-pub(crate) struct Mechanics {
-    pub(crate) body: Option<Body>,
-    pub(crate) summary: Option<BodySummary>,
-    pub(crate) warnings: Vec<String>,
+pub(super) struct Mechanics {
+    pub(super) body: Option<Body>,
+    pub(super) summary: Option<BodySummary>,
+    pub(super) warnings: Vec<String>,
 }
 
-/// The material of each region. The organ's Poisson ratio holds throughout; its modulus holds for
-/// all but the tumours.
-pub(crate) fn materials(regions: &Regions<'_>, job: &Job<'_>) -> Result<Vec<Material>, OrganError> {
-    let material = |region: &Region| {
+/// The material of each region. The organ's Poisson ratio holds throughout.
+pub(super) fn materials(regions: &Regions<'_>, job: &Job<'_>) -> Result<Vec<Material>, OrganError> {
+    let material = |(number, region): (usize, &Region)| {
         let usual = Material::of_tissue(region.tissue.name())?;
-        let young = region.pathology.map_or(job.organ.young, |i| job.organ.pathologies[i].young);
+        let young = regions.fabric(number).young.map_or(usual.young(), Amount::value);
         let poisson = job.organ.poisson.map_or(usual.poisson(), Amount::value);
-        usual.with_young(young.map_or(usual.young(), Amount::value))?.with_poisson(poisson)
+        usual.with_young(young)?.with_poisson(poisson)
     };
-    Ok(regions.list.iter().map(material).collect::<Result<_, _>>()?)
+    Ok(regions.list.iter().enumerate().map(material).collect::<Result<_, _>>()?)
 }
 
 /// The calibrated body, without its skin, unless the case asks for none.
-pub(crate) fn body(
+pub(super) fn body(
     anatomy: &Anatomy,
     regions: &Regions<'_>,
     materials: &[Material],
@@ -42,15 +41,18 @@ pub(crate) fn body(
         job.organ.tets.map_or(job.budget.tets as f64, Amount::value),
         0.0..,
     )?;
-    if count == 0.0 {
+    if count == 0.0 || job.organ.is_backdrop() {
         return Ok(Mechanics::default());
     }
     let mut meshing = TetrahedralizeOptions::default();
     meshing.tets = count as usize;
     meshing.seed = job.seed.split("tets");
     meshing.progress = job.progress.part(0.15..0.5);
-    let (tets, filling) =
-        tetrahedralize_regions(&anatomy.mesh, |point| regions.at(point), &meshing)?;
+    let (tets, filling) = tetrahedralize_regions(
+        &anatomy.mesh,
+        |point| regions.of(&regions.content(point)),
+        &meshing,
+    )?;
 
     let mut options = BodyOptions::default();
     options.supports = supports(anatomy, &tets);

@@ -3,10 +3,10 @@
 use viscera_geometry::pathology::Tumour;
 use viscera_geometry::vessels::{self, VesselError, VesselGrowth, VesselOptions, Vessels};
 
+use super::Job;
+use super::anatomy::Anatomy;
 use crate::OrganError;
-use crate::anatomy::Anatomy;
 use crate::case::VesselChoice;
-use crate::generate::Job;
 
 /// Beside a cavity's lining, the outside of a hollow organ has vessels this densely.
 const OUTSIDE_DENSITY: f64 = 0.4;
@@ -17,13 +17,13 @@ const TUMOUR_DENSITY: f64 = 1.4;
 const TIP_RADIUS: f64 = 1.0 / 2600.0;
 
 #[derive(Debug, Default)]
-pub(crate) struct Vasculature {
-    pub(crate) surface: Vessels,
+pub(super) struct Vasculature {
+    pub(super) surface: Vessels,
     deep: Vessels,
 }
 
 impl Vasculature {
-    pub(crate) fn grow(anatomy: &Anatomy, job: &Job<'_>) -> Result<Self, OrganError> {
+    pub(super) fn grow(anatomy: &Anatomy, job: &Job<'_>) -> Result<Self, OrganError> {
         let mut options = VesselOptions::default();
         options.growth = match job.organ.vessels {
             VesselChoice::Demand => VesselGrowth::Demand,
@@ -34,7 +34,8 @@ impl Vasculature {
             anatomy.tumours.iter().map(Tumour::feeder).filter(|line| !line.is_empty()).collect();
         options.progress = job.progress.part(0.15..0.25);
         options.seed = job.seed.split("deep vessels");
-        let deep = match vessels::in_volume(&anatomy.mesh, &options) {
+        let within = || vessels::in_volume(&anatomy.mesh, &options);
+        let deep = match if job.organ.is_backdrop() { Ok(Vessels::default()) } else { within() } {
             Err(VesselError::NoTissue) => Vessels::default(),
             grown => grown?,
         };
@@ -50,7 +51,7 @@ impl Vasculature {
         Ok(Self { surface: vessels::on_surface(&anatomy.mesh, &options)?, deep })
     }
 
-    pub(crate) fn into_all(mut self) -> Vessels {
+    pub(super) fn into_all(mut self) -> Vessels {
         self.surface.append(&self.deep);
         self.surface
     }

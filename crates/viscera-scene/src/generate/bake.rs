@@ -7,15 +7,21 @@ use viscera_parameterization::Atlas;
 use viscera_parameterization::blend::{BlendOptions, Raster, SeamBlend, Texel, TilingSample};
 use viscera_texture::procedural::encode_slope;
 
+use super::Job;
+use super::anatomy::Anatomy;
+use super::look::{Look, Looks, Swatch, Tile, TumourLook};
 use crate::OrganError;
-use crate::anatomy::Anatomy;
-use crate::generate::Job;
-use crate::look::{Look, Looks, Swatch, Tile, TumourLook};
 
 /// The share of each sRGB channel that is left where a vessel shows fully.
 const BLOOD: Rgb = [0.76, 0.2, 0.26];
 /// How far such a vessel lifts the surface, in millimetres.
 const VESSEL_RELIEF: f32 = 0.012;
+/// How far white fibres would stand above black ones, in millimetres.
+const FIBRE_RELIEF: f32 = 0.25;
+/// Vessels surface and sink again over this part of the root of the organ's area (4 mm in a uterus),
+/// which changes them by about this share.
+const DIVE_LENGTH: f64 = 0.03;
+const DIVE: f32 = 1.6;
 /// Blood supply and wetness vary over this many millimetres.
 const FLUSH_WIDTH: f64 = 24.0;
 /// The share of each sRGB channel that a flush of unit strength takes away.
@@ -28,7 +34,7 @@ const BORDER_WIDTH: f64 = 1.5;
 const SHIFTS: f32 = 5.0;
 
 /// The colour, normal and roughness maps, blended across seams and padded between charts.
-pub(crate) fn maps(
+pub(super) fn maps(
     anatomy: &Anatomy,
     atlas: &Atlas,
     looks: &Looks,
@@ -46,6 +52,11 @@ pub(crate) fn maps(
         flush: noise("flush"),
         border: noise("border"),
         shift: noise("shift"),
+        dive: noise("dive"),
+        dive_length: DIVE_LENGTH * anatomy.mesh.area().sqrt(),
+        offsets: std::array::from_fn(|shift| {
+            Vector2::from_fn(|axis, _| Seed::new(shift as u64).index(axis).uniform())
+        }),
     };
     let side = job.budget.map;
     let baked = Raster::new(atlas, side)?.bake(|texel| baker.shade(texel));
@@ -85,6 +96,10 @@ struct Baker<'a> {
     flush: GradientNoise,
     border: GradientNoise,
     shift: GradientNoise,
+    dive: GradientNoise,
+    dive_length: f64,
+    /// Each shift, in widths of a tile.
+    offsets: [Vector2<f64>; 2 * SHIFTS as usize + 2],
 }
 
 impl Baker<'_> {
@@ -93,7 +108,14 @@ impl Baker<'_> {
         let [red, green, blue, height, roughness, translucency] = self.coating(texel, &point);
         let flush = self.flush.fractal(point / FLUSH_WIDTH, 2);
         // Where tissue is flushed its vessels are wide open, too.
-        let blood = self.vessels.at(&point) * (translucency * (1.0 + 1.5 * flush)).clamp(0.0, 1.0);
+        let blood = match self.vessels.at(&point) {
+            0.0 => 0.0,
+            vessel => {
+                let shallowness =
+                    1.0 + 1.2 * flush + DIVE * self.dive.fractal(point / self.dive_length, 2);
+                vessel * (translucency * shallowness).clamp(0.0, 1.0)
+            }
+        };
         let tint = |c: usize| (1.0 - FLUSH[c] * flush) * (1.0 - blood * (1.0 - BLOOD[c]));
         Baked {
             colour: colour::to_bytes([red * tint(0), green * tint(1), blue * tint(2)]),
@@ -114,11 +136,10 @@ impl Baker<'_> {
         let read = |tile: &Tile| self.read(tile, sides.clone(), point);
         let coat = |look: &Look| coating(read(&look.tile), look.roughness, look.translucency);
 
+        let outside = || self.woven(texel).unwrap_or_else(|| coat(&self.looks.coat));
         let mut wall = match &self.looks.lining {
-            Some(lining) => {
-                mix(share(&self.anatomy.lining), || coat(&self.looks.coat), || coat(lining))
-            }
-            None => coat(&self.looks.coat),
+            Some(lining) => mix(share(&self.anatomy.lining), outside, || coat(lining)),
+            None => outside(),
         };
         for (tumour, TumourLook { look, junction }) in
             self.anatomy.tumours.iter().zip(&self.looks.tumours)
@@ -146,6 +167,14 @@ impl Baker<'_> {
         wall
     }
 
+    /// The coat, if it follows fibres. Their pale ridges stand out.
+    fn woven(&self, texel: Texel) -> Option<Coating> {
+        let uv = self.atlas.mesh().uv_at(texel.triangle, texel.weights);
+        let [red, green, blue] = self.looks.woven.as_ref()?.sample_uv(uv.into(), |&colour| colour);
+        let Look { roughness, translucency, .. } = self.looks.coat;
+        Some([red, green, blue, FIBRE_RELIEF * (red + green + blue) / 3.0, roughness, translucency])
+    }
+
     /// A tile as it lies on all `sides` of any seam nearby, under the two shifts that hold at
     /// `point`. Deviations from the mean add as independent variables do, which keeps the contrast
     /// (Heitz and Neyret 2018).
@@ -161,8 +190,7 @@ impl Baker<'_> {
         let (mut deviation, mut squares) = (Swatch::ZERO, 0.0);
         for side in sides {
             for (shift, share) in shifts.into_iter().filter(|&(_, share)| share > 0.0) {
-                let offset =
-                    Vector2::from_fn(|axis, _| Seed::new(shift as u64).index(axis).uniform());
+                let offset = self.offsets[shift % self.offsets.len()];
                 let weight = share * side.weight as f32;
                 deviation = deviation.add_scaled(
                     tile.deviation(&(side.coordinates + offset * tile.width())),
@@ -180,7 +208,7 @@ fn coating([red, green, blue, height]: Swatch, roughness: f32, translucency: f32
 }
 
 /// `from` at a `share` of 0 and `to` at 1, computing only what is needed.
-fn mix<S: Sample>(share: f32, from: impl FnOnce() -> S, to: impl FnOnce() -> S) -> S {
+pub(super) fn mix<S: Sample>(share: f32, from: impl FnOnce() -> S, to: impl FnOnce() -> S) -> S {
     match share {
         ..=0.001 => from(),
         0.999.. => to(),

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::OrganCase;
+
 /// How much time is spent on detail. The patient is the same at every level.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -24,23 +26,45 @@ pub(crate) struct Budget {
     pub(crate) map: usize,
     /// The side of the tiles that they are baked from.
     pub(crate) tile: usize,
+    /// The side at which the flow from a wall's tile to a tumour's is solved.
+    pub(crate) junction: usize,
     pub(crate) tets: usize,
     /// The longest side of the solid texture, in voxels.
     pub(crate) solid: usize,
+    /// About the voxels within an organ that has layers or fibres.
+    pub(crate) woven: usize,
+    /// How hard synthesis tries.
+    pub(crate) effort: f64,
     /// The side of the preview in pixels, and the rays for each.
     pub(crate) preview: (usize, usize),
+}
+
+impl Budget {
+    /// A backdrop is far off and dimly lit, and needs fewer texels.
+    pub(crate) fn for_organ(self, organ: &OrganCase) -> Self {
+        if organ.is_backdrop() { Self { map: (self.map / 2).max(DRAFT.map), ..self } } else { self }
+    }
 }
 
 impl Quality {
     pub(crate) fn budget(self) -> Budget {
         match self {
-            Self::Draft => Budget { map: 512, tile: 128, tets: 2000, solid: 48, preview: (400, 2) },
-            Self::Standard => {
-                Budget { map: 2048, tile: 512, tets: 8000, solid: 128, preview: (800, 4) }
-            }
-            Self::High => {
-                Budget { map: 4096, tile: 1024, tets: 24_000, solid: 256, preview: (1400, 8) }
-            }
+            Self::Draft => DRAFT,
+            Self::Standard => STANDARD,
+            Self::High => HIGH,
         }
     }
 }
+
+#[rustfmt::skip]
+const DRAFT: Budget = Budget {
+    map: 512, tile: 128, junction: 16, tets: 2000, solid: 48, woven: 20_000, effort: 0.5, preview: (400, 2),
+};
+#[rustfmt::skip]
+const STANDARD: Budget = Budget {
+    map: 2048, tile: 512, junction: 40, tets: 8000, solid: 128, woven: 250_000, effort: 1.0, preview: (800, 3),
+};
+#[rustfmt::skip]
+const HIGH: Budget = Budget {
+    map: 4096, tile: 1024, junction: 64, tets: 24_000, solid: 256, woven: 1_200_000, effort: 1.0, preview: (1400, 8),
+};

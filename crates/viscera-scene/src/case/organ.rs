@@ -1,0 +1,176 @@
+//! An organ in a case.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use viscera_biomechanics::Method;
+use viscera_geometry::anatomy::BuiltIn;
+use viscera_io::Unit;
+use viscera_texture::exemplar::Crop;
+use viscera_texture::procedural::Tissue;
+
+use super::{Amount, Cutaway, Fibres, Inside, PartCase, PathologyCase, schema};
+
+/// One organ, from either a `source` or a `model`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct OrganCase {
+    /// Names its node in scene.glb and its folder.
+    pub name: String,
+
+    /// A mesh or a label volume.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<PathBuf>,
+    /// The organ's label in a volume that has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub label: Option<u32>,
+    /// The unit of a mesh's coordinates. By default the file's own, or else millimetres.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(transform = schema::units, with = "Option<String>")]
+    pub unit: Option<Unit>,
+
+    /// The synthetic "uterus", "liver", "gallbladder", "omentum", "abdominal_wall", "muscle", "bone"
+    /// or "bowel", or the file of a shape model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<PathBuf>,
+    /// Any of the model's measurements.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub measurements: BTreeMap<String, Amount>,
+    /// How far a built-in cavity is opened, from 0 at rest to 1, the default, for endoscopy.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distension: Option<Amount>,
+    /// Moves the organ right, forward and headward.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub offset: Option<[f64; 3]>,
+    /// Earlier organs that it lies against, and is pressed out of. A built-in neighbour of the liver
+    /// is first moved to its place on the first of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub beside: Vec<String>,
+
+    /// A built-in look and material. By default the model's, or one that the name mentions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(transform = schema::tissues, with = "Option<String>")]
+    pub tissue: Option<Tissue>,
+    /// A photograph to take the look from. In a hollow model it shows the lining.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub photo: Option<PathBuf>,
+    /// The part of the photograph to use: left, top, width and height in pixels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<[usize; 4]>")]
+    pub crop: Option<Crop>,
+    /// The width of a pixel of the photograph on the organ. By default 0.08, or less on
+    /// an organ so small that its texels are.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_size: Option<Amount>,
+    /// What a cut shows, in place of the tissue's own solid texture.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inside: Option<Inside>,
+    /// Which way the fibres of its tissue run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fibres: Option<Fibres>,
+    /// The degrees by which the fibres wind from there, from along toward around.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fibre_angle: Option<Amount>,
+    /// How the vessels grow.
+    #[serde(default)]
+    pub vessels: VesselChoice,
+
+    /// Young's modulus in pascals, in place of the tissue's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub young: Option<Amount>,
+    /// The Poisson ratio, in place of the tissue's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub poisson: Option<Amount>,
+    /// About how many tetrahedra the body has, in place of the quality's; 0 for no body.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tets: Option<Amount>,
+    /// How the spring constants are found.
+    #[serde(default)]
+    #[schemars(transform = schema::spring_methods, with = "String")]
+    pub springs: Method,
+
+    /// What is taken away from it in pictures.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cutaway: Option<Cutaway>,
+
+    /// Its layers, from the outside in. What they leave is the organ's own tissue.
+    #[serde(default, rename = "layer", skip_serializing_if = "Vec::is_empty")]
+    pub layers: Vec<PartCase>,
+    /// Up to two ends of another tissue, such as tendons. The first is the bulkier end.
+    #[serde(default, rename = "end", skip_serializing_if = "Vec::is_empty")]
+    #[schemars(length(max = 2))]
+    pub ends: Vec<PartCase>,
+    /// Its tumours.
+    #[serde(default, rename = "pathology", skip_serializing_if = "Vec::is_empty")]
+    pub pathologies: Vec<PathologyCase>,
+}
+
+/// Whether an organ has vessels, and how they grow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum VesselChoice {
+    /// Toward tissue that lacks blood.
+    #[default]
+    Demand,
+    /// By a stochastic L-system.
+    LSystem,
+    /// There are none.
+    None,
+}
+
+impl OrganCase {
+    /// An organ read from the mesh or label volume at `source`.
+    pub fn from_source(name: impl Into<String>, source: impl Into<PathBuf>) -> Self {
+        Self { name: name.into(), source: Some(source.into()), ..Self::default() }
+    }
+
+    /// An organ drawn from a built-in `model`, or from the shape model at that path.
+    pub fn from_model(name: impl Into<String>, model: impl Into<PathBuf>) -> Self {
+        Self { name: name.into(), model: Some(model.into()), ..Self::default() }
+    }
+
+    pub(crate) fn built_in(&self) -> Option<BuiltIn> {
+        BuiltIn::from_name(self.model.as_ref()?.to_str()?)
+    }
+
+    /// Whether it is only the background of the others, and has no inside.
+    pub fn is_backdrop(&self) -> bool {
+        self.built_in().is_some_and(BuiltIn::is_backdrop)
+    }
+
+    /// Whether its tissues are laid out in medial coordinates.
+    pub(crate) fn is_structured(&self) -> bool {
+        self.fibres.is_some() || !self.layers.is_empty() || !self.ends.is_empty()
+    }
+
+    /// The tissue that the organ mostly consists of.
+    pub(crate) fn bulk_tissue(&self) -> Tissue {
+        let name = self.name.to_lowercase();
+        let is_mentioned = |tissue: &Tissue| {
+            name.split(|c: char| !c.is_alphabetic()).any(|word| word == tissue.name())
+        };
+        let of_model = match self.built_in() {
+            Some(BuiltIn::Uterus) => Some(Tissue::Myometrium),
+            Some(BuiltIn::Omentum) => Some(Tissue::Fat),
+            Some(BuiltIn::AbdominalWall) => Some(Tissue::Peritoneum),
+            Some(model) => Tissue::ALL.iter().copied().find(|tissue| tissue.name() == model.name()),
+            None => None,
+        };
+        let of_name = || Tissue::ALL.iter().copied().find(is_mentioned);
+        self.tissue.or(of_model).or_else(of_name).unwrap_or(Tissue::Serosa)
+    }
+
+    /// The paths of the files that it names.
+    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let is_file = self.built_in().is_none();
+        let own =
+            [self.source.as_mut(), self.photo.as_mut(), self.model.as_mut().filter(|_| is_file)];
+        let parts = self.layers.iter_mut().chain(&mut self.ends).map(|part| &mut part.inside);
+        let insides = parts.chain([&mut self.inside]).flatten();
+        own.into_iter().flatten().chain(insides.flat_map(Inside::files_mut))
+    }
+}

@@ -1,0 +1,165 @@
+//! Which keys of a case go together.
+
+use std::collections::BTreeSet;
+
+use viscera_geometry::anatomy::BuiltIn;
+use viscera_io::safe_file_name;
+
+use super::{Amount, Case, CaseError, Fibres, Inside, OrganCase, PartCase, PathologyCase};
+use crate::manifest::SCENE_FILES;
+
+/// The layers, or the ends, leave the organ's own tissue at least this share.
+const LEAST_SHARE: f64 = 0.02;
+
+/// The problem of the first rule that is broken.
+pub(super) fn first_broken<const N: usize>(rules: [(bool, &str); N]) -> Option<&str> {
+    rules.into_iter().find_map(|(is_broken, problem)| is_broken.then_some(problem))
+}
+
+impl Case {
+    pub(super) fn check(&self) -> Result<(), CaseError> {
+        let mut folders: BTreeSet<String> = SCENE_FILES.map(String::from).into();
+        for (i, organ) in self.organs.iter().enumerate() {
+            let is_new = folders.insert(safe_file_name(&organ.name).to_lowercase());
+            let is_earlier =
+                |name: &String| self.organs[..i].iter().any(|other| other.name == *name);
+            let among_others = first_broken([
+                (!is_new, "its folder's name is taken; give it another name"),
+                (
+                    !organ.beside.iter().all(is_earlier),
+                    "`beside` must name organs that come before it",
+                ),
+            ]);
+            if let Some(problem) = organ.problem().or(among_others) {
+                return Err(CaseError::Organ {
+                    name: organ.name.clone(),
+                    problem: problem.to_owned(),
+                });
+            }
+        }
+        if self.view.from.is_some() && self.view.eye.is_some() {
+            return Err(CaseError::View);
+        }
+        if self.organs.is_empty() { Err(CaseError::NoOrgan) } else { Ok(()) }
+    }
+}
+
+impl OrganCase {
+    fn problem(&self) -> Option<&'static str> {
+        let (has_source, has_model) = (self.source.is_some(), self.model.is_some());
+        let own = first_broken([
+            (self.name.trim().is_empty(), "its name is empty"),
+            (has_source == has_model, "give either a `source` or a `model`"),
+            (
+                !has_source && (self.label.is_some() || self.unit.is_some()),
+                "`label` and `unit` need a `source`",
+            ),
+            (!has_model && !self.measurements.is_empty(), "`measurements` need a `model`"),
+            (
+                self.distension.is_some() && self.built_in() != Some(BuiltIn::Uterus),
+                "`distension` needs the model \"uterus\"",
+            ),
+            (
+                self.photo.is_none() && (self.crop.is_some() || self.pixel_size.is_some()),
+                "`crop` and `pixel_size` need a `photo`",
+            ),
+            (
+                self.is_backdrop()
+                    && (self.is_structured() || self.inside.is_some() || self.cutaway.is_some()),
+                "it is a backdrop, and has no inside for layers, fibres or a cutaway",
+            ),
+            (self.ends.len() > 2, "it has more than two ends"),
+            (!leave_room(&self.layers), "the shares of its layers must add up to less than 0.98"),
+            (!leave_room(&self.ends), "the shares of its ends must add up to less than 0.98"),
+        ]);
+        own.or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
+            .or_else(|| self.layers.iter().chain(&self.ends).find_map(PartCase::problem))
+            .or_else(|| self.pathologies.iter().find_map(|tumour| tumour.problem(has_model)))
+            .or_else(|| self.cutaway?.problem(self.layers.len()))
+    }
+}
+
+fn leave_room(parts: &[PartCase]) -> bool {
+    parts.iter().map(|part| part.share.ends()[1]).sum::<f64>() < 1.0 - LEAST_SHARE
+}
+
+fn fabric_problem(
+    fibres: Option<Fibres>,
+    angle: Option<Amount>,
+    inside: Option<&Inside>,
+) -> Option<&'static str> {
+    if angle.is_some() && fibres.is_none_or(|fibres| fibres == Fibres::Through) {
+        return Some("`fibre_angle` needs `fibres` that run along or around");
+    }
+    let inside = inside?;
+    let (has_aggregate, has_photo) = (inside.aggregate.is_some(), inside.photo.is_some());
+    first_broken([
+        (has_aggregate == has_photo, "give an inside either an `aggregate` or a `photo`"),
+        (has_photo && inside.particle_size.is_some(), "`particle_size` needs an `aggregate`"),
+        (
+            has_aggregate && fibres.is_some(),
+            "an aggregate has no fibres; give the inside a `photo`",
+        ),
+        (
+            has_aggregate && (inside.crop.is_some() || inside.pixel_size.is_some()),
+            "an inside's `crop` and `pixel_size` need a `photo`",
+        ),
+        (fibres.is_none() && inside.photo_across.is_some(), "`photo_across` needs `fibres`"),
+    ])
+}
+
+impl PartCase {
+    fn problem(&self) -> Option<&'static str> {
+        let is_fraction =
+            |amount: Amount| amount.ends().iter().all(|end| (0.0..=1.0).contains(end));
+        first_broken([
+            (
+                !is_fraction(self.share) || self.share.ends()[0] == 0.0,
+                "a `share` is above 0 and below 1",
+            ),
+            (!self.irregularity.is_none_or(is_fraction), "an `irregularity` is from 0 to 1"),
+        ])
+        .or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
+    }
+}
+
+impl PathologyCase {
+    fn problem(&self, has_model: bool) -> Option<&'static str> {
+        let site = self.site.as_ref()?;
+        first_broken([
+            (site.names().is_empty(), "a pathology's list of sites is empty"),
+            (self.point.is_some(), "give a pathology either a `site` or a `point`"),
+            (!has_model, "a `site` needs a `model`; give a `point`, or neither"),
+        ])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keys_that_do_not_go_together_are_refused() {
+        let problem = |text: &str| text.parse::<Case>().unwrap().check().unwrap_err().to_string();
+        assert!(problem("").contains("no organ"));
+        for (keys, hint) in [
+            ("source = 'a.stl'", "either a `source` or a `model`"),
+            ("crop = [0, 0, 9, 9]", "need a `photo`"),
+            ("[[organ]]\nname = 'Uterus'\nmodel = 'uterus'", "name is taken"),
+            ("beside = ['uterus']", "come before it"),
+            ("fibre_angle = 30", "needs `fibres`"),
+            ("inside = {}", "either an `aggregate` or a `photo`"),
+            ("layer = [{ tissue = 'fat', share = 0 }]", "above 0"),
+            (
+                "end = [{ tissue = 'fat', share = 0.5 }, { tissue = 'fat', share = [0.1, 0.6] }]",
+                "add up",
+            ),
+            ("cutaway = { layers = true }", "no layers to peel"),
+            ("cutaway = { u = [0.6, 0.4] }", "the lower first"),
+            ("[view]\nfrom = 'left'\neye = [0, 0, 0]", "either `from` or `eye`"),
+        ] {
+            let problem = problem(&format!("[[organ]]\nname = 'uterus'\nmodel = 'uterus'\n{keys}"));
+            assert!(problem.contains(hint), "{problem}");
+        }
+    }
+}

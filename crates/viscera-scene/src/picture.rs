@@ -1,0 +1,149 @@
+//! Pictures of a scene: whole, or opened to show what lies within.
+
+use nalgebra::{Point3, Vector3};
+use viscera_core::{Cancelled, Image, Rgb};
+use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
+
+use crate::case::{Cutaway, OrganCase, Side};
+use crate::{Organ, Scene, viewpoint};
+
+/// What [`Scene::picture`] shows. The default is what the preview shows.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct PictureOptions {
+    /// The names of the organs to show. If there are none, all are shown.
+    pub organs: Vec<String>,
+    /// What to take away from each, in place of what its case says. Layers are peeled from those
+    /// that have any.
+    pub cutaway: Option<Cutaway>,
+    /// Where the camera stands. By default it faces what is cut, or else it is the scene's.
+    pub from: Option<Side>,
+    /// The size, a cutting plane, a slice of a scan in it, and a dose.
+    pub render: RenderOptions,
+}
+
+/// Why no picture of a scene was taken.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PictureError {
+    /// No organ has a name that was asked for.
+    #[error("the scene has no organ {name:?}; it has {}", known.join(", "))]
+    #[non_exhaustive]
+    UnknownOrgan {
+        /// The name.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// An organ cannot be opened as asked.
+    #[error("organ {organ:?}: {problem}")]
+    #[non_exhaustive]
+    Cutaway {
+        /// The organ's name.
+        organ: String,
+        /// What stands in the way.
+        problem: String,
+    },
+    /// The view is from a cavity, and there is none.
+    #[error("no organ has a cavity to look from; choose another side")]
+    NoCavity,
+    /// The view is from a port, and there is none.
+    #[error(
+        "no organ has a port to look from; add the model \"abdominal_wall\", or choose another side"
+    )]
+    NoPort,
+    /// A scan or a dose lies elsewhere than the organs.
+    #[error("no organ lies within the {0}'s volume; give one in the same frame as the scene")]
+    Elsewhere(&'static str),
+    /// The camera or an option makes no sense.
+    #[error(transparent)]
+    Render(#[from] RenderError),
+    /// The caller cancelled.
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+impl Scene {
+    /// The options that the preview is taken with.
+    pub fn preview_options(&self) -> PictureOptions {
+        let (side, samples) = self.case.quality.budget().preview;
+        let mut options = PictureOptions::default();
+        (options.render.size, options.render.samples) = ([side; 2], samples);
+        options
+    }
+
+    /// A picture of the scene. A backdrop is left out unless the camera is within it.
+    ///
+    /// # Errors
+    /// If an organ is unknown or cannot be opened as asked, or an option makes no sense.
+    pub fn picture(&self, options: &PictureOptions) -> Result<Image<Rgb>, PictureError> {
+        let shown = self.shown(options)?;
+        let subject = || shown.iter().filter(|(_, case)| !case.is_backdrop());
+        let mut points: Vec<Point3<f64>> =
+            subject().flat_map(|(organ, _)| organ.surface.mesh().vertices()).copied().collect();
+        for (name, overlay) in [("scan", &options.render.slice), ("dose", &options.render.wash)] {
+            if overlay.as_ref().is_some_and(|overlay| !points.iter().any(|p| overlay.covers(p))) {
+                return Err(PictureError::Elsewhere(name));
+            }
+        }
+
+        let has_layers = subject().any(|(_, case)| !case.layers.is_empty());
+        let (mut objects, mut outlook) = (Vec::new(), None);
+        for &(organ, case) in subject() {
+            let asked = options.cutaway.map(|cutaway| {
+                Some(cutaway).filter(|it| !(it.layers && has_layers && case.layers.is_empty()))
+            });
+            let own = case.cutaway.filter(|_| options.render.cut.is_none());
+            let Some(cutaway) = asked.unwrap_or(own) else {
+                objects.push(organ.object());
+                continue;
+            };
+            let opened = organ.opened(&cutaway, &case.layers, &options.render.progress)?;
+            outlook = outlook.or(asked.map(|_| opened.outlook));
+            objects.push(opened.object);
+        }
+
+        if let Some(plane) = options.render.cut {
+            let is_kept = |point: &Point3<f64>| (point - plane.point).dot(&plane.normal) <= 0.0;
+            points.retain(is_kept);
+        }
+        let facing = options.render.cut.map(|plane| plane.normal).or(outlook);
+        let camera = self.camera_for(options, &points, facing)?;
+        let backdrops = shown.iter().filter(|(organ, case)| {
+            case.is_backdrop() && organ.surface.mesh().bounds().contains(&camera.eye)
+        });
+        objects.extend(backdrops.filter(|_| facing.is_none()).map(|(organ, _)| organ.object()));
+        let picture = Renderer::new(objects).render(&camera, &options.render);
+        options.render.progress.check()?;
+        Ok(picture?)
+    }
+
+    fn shown(&self, options: &PictureOptions) -> Result<Vec<(&Organ, &OrganCase)>, PictureError> {
+        if let Some(name) = options.organs.iter().find(|name| self.organ(name).is_none()) {
+            let known = self.organs.iter().map(|organ| organ.name().to_owned()).collect();
+            return Err(PictureError::UnknownOrgan { name: name.clone(), known });
+        }
+        let is_shown =
+            |case: &OrganCase| options.organs.is_empty() || options.organs.contains(&case.name);
+        Ok(self.organs.iter().zip(&self.case.organs).filter(|(_, case)| is_shown(case)).collect())
+    }
+
+    /// The camera that frames `points`, from the side asked for or from where a cut is `facing`.
+    fn camera_for(
+        &self,
+        options: &PictureOptions,
+        points: &[Point3<f64>],
+        facing: Option<Vector3<f64>>,
+    ) -> Result<Camera, PictureError> {
+        let framing = |toward_camera: Vector3<f64>| Camera::framing(points, -toward_camera);
+        Ok(match (options.from, facing) {
+            (Some(side), _) => match side.direction() {
+                Some(direction) => framing(direction),
+                None => viewpoint::within(&self.organs, side)?,
+            },
+            (None, Some(direction)) => framing(direction),
+            (None, None) if options.organs.is_empty() || points.is_empty() => self.camera,
+            (None, None) => framing(self.camera.eye - self.camera.target),
+        })
+    }
+}

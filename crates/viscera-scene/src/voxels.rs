@@ -1,0 +1,52 @@
+//! The voxels that an organ fills.
+
+use viscera_core::{Grid, GridError, Volume};
+use viscera_mesh::{Bounds, SurfaceIndex, TriMesh};
+
+/// Whole cubes of this many voxels a side are found to be inside or outside at once.
+const BLOCK: usize = 4;
+/// Interpolation at a point reads voxels as far as this from it, in voxels.
+const REACH: f64 = 1.75;
+
+/// Cubes of side `spacing` whose centres span `bounds`.
+pub(crate) fn cubic_grid(bounds: &Bounds, spacing: f64) -> Result<Grid, GridError> {
+    let size = bounds.extent().map(|side| (side / spacing - 1e-9).ceil() as usize + 1);
+    Grid::cubic(size.into(), bounds.min, spacing)
+}
+
+/// For each voxel of the cubic `grid`, whether a point within `mesh` is interpolated from it.
+pub(crate) fn in_or_near(mesh: &TriMesh, grid: &Grid) -> Result<Volume<bool>, GridError> {
+    let (voxel, index) = (grid.spacing()[0], SurfaceIndex::new(mesh));
+    let half = (BLOCK - 1) as f64 / 2.0;
+    let size = grid.size().map(|side| side.div_ceil(BLOCK));
+    let blocks = Grid::cubic(size, grid.to_space([half; 3]), BLOCK as f64 * voxel)?;
+    let heights = Volume::par_from_fn(blocks, |block| index.signed_distance(&blocks.centre(block)));
+    Ok(Volume::par_from_fn(*grid, |at| {
+        let (block, point) = (at.map(|i| i / BLOCK), grid.centre(at));
+        let (height, slack) = (heights[block], (point - blocks.centre(block)).norm());
+        let is_near = || index.closest_point_within(&point, REACH * voxel).is_some();
+        if (height - REACH * voxel).abs() > slack {
+            height < REACH * voxel
+        } else {
+            is_near() || height < slack && index.contains(&point)
+        }
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use viscera_mesh::shapes;
+
+    use super::*;
+
+    #[test]
+    fn the_voxels_in_or_near_a_ball_are_those_within_reach_of_it() {
+        let ball = shapes::sphere(10.0, 4);
+        let grid = cubic_grid(&ball.bounds().padded(4.0), 1.0).unwrap();
+        let found = in_or_near(&ball, &grid).unwrap();
+        for (offset, &is_found) in found.values().iter().enumerate() {
+            let beyond = grid.centre(grid.voxel(offset)).coords.norm() - 10.0 - REACH;
+            assert!(beyond.abs() < 0.05 || is_found == (beyond < 0.0), "{beyond}");
+        }
+    }
+}
