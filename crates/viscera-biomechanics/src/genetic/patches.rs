@@ -13,19 +13,18 @@ use crate::springs::Network;
 const HALVINGS: u32 = 4;
 const POPULATION: usize = 10;
 const GENERATIONS: usize = 40;
-/// With gravity along three axes, the book's twelve load cases.
-const MIXTURES: usize = 9;
 /// A gene multiplies constants by this at most, and divides them by this at most.
 const RANGE: f64 = 2.0;
 
 /// Breeds two factors for each patch of `start`: one for its springs, one for its volume terms.
+/// `start` is kept if they do no better under loads that they were not bred for.
 pub(crate) fn refine(
     rig: &Rig,
     start: &Network,
     seed: Seed,
     progress: &Progress,
 ) -> Result<Network, BodyError> {
-    let trials = rig.mixed_trials(MIXTURES, seed.split("loads"))?;
+    let trials = rig.standard_trials(seed.split("loads"))?;
     let mut patches = vec![0; start.nodes.len()];
     halve(&mut Vec::from_iter(0..patches.len()), &start.nodes, HALVINGS, &mut patches);
     let springs = start.springs.iter().map(|term| 2 * patches[term.nodes[0]]);
@@ -38,14 +37,16 @@ pub(crate) fn refine(
     };
     let cost = |genome: &[f64]| {
         let errors = rig.errors(&express(genome), &trials);
-        errors.map_or(f64::INFINITY, |errors| errors.iter().map(|error| error * error).sum())
+        errors.map_or(f64::INFINITY, |errors| errors.iter().sum::<f64>().powi(2))
     };
     // The founders are evenly softer or stiffer than `start`, and one is `start` itself.
     let founder =
         |index: usize| vec![0.5 + 0.02 * (index as f64 - (POPULATION / 2) as f64); 2 << HALVINGS];
     let mut evolution = Evolution::new((0..POPULATION).map(founder), seed);
     evolution.run(GENERATIONS, &cost, progress)?;
-    Ok(express(evolution.fittest()))
+    let bred = express(evolution.fittest());
+    let error = |network| rig.deviation(network, seed.split("check")).map(|error| error.mean);
+    Ok(if error(&bred)? < error(start)? { bred } else { start.clone() })
 }
 
 /// Splits `nodes` across their longest side, and appends a bit to the number of each one's patch.
