@@ -12,8 +12,9 @@ use crate::lamp::Lamp;
 use crate::object::Patch;
 use crate::view::View;
 
-/// The grid has at most this many probes along the picture's longer side.
+/// The grid has at most this many probes along the picture's longer side, this many pixels apart or more.
 const PROBES: usize = 80;
+const LEAST_STEP: usize = 8;
 const RAYS: usize = 32;
 /// A pixel takes its light from the probes within this many grid steps.
 const REACH: isize = 2;
@@ -37,7 +38,7 @@ pub(crate) struct Bounce {
 
 impl Bounce {
     pub(crate) fn gather(view: &View<'_>, lamp: &Lamp<'_>) -> Self {
-        let step = view.size[0].max(view.size[1]).div_ceil(PROBES).max(4);
+        let step = view.size[0].max(view.size[1]).div_ceil(PROBES).max(LEAST_STEP);
         let [columns, rows] = view.size.map(|side| side.div_ceil(step));
         let step = step as f64;
         let probes = Image::par_from_fn(columns, rows, |x, y| {

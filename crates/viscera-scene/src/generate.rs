@@ -170,6 +170,7 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
 fn unwrap_organ(anatomy: &Anatomy, job: &Job<'_>) -> Result<Atlas, OrganError> {
     let mut options = UnwrapOptions::default();
     options.resolution = job.budget.map;
+    options.flattening = job.budget.flattening;
     options.padding = PADDING;
     options.min_coverage = COVERAGE;
     options.progress = job.progress.part(0.15..0.45);

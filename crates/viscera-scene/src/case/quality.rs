@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use viscera_parameterization::Flattening;
+
 use super::OrganCase;
 
 /// How much time is spent on detail. The patient is the same at every level.
@@ -24,6 +26,7 @@ pub enum Quality {
 pub(crate) struct Budget {
     /// The side of the baked maps, in texels.
     pub(crate) map: usize,
+    pub(crate) flattening: Flattening,
     /// The side of the tiles that they are baked from.
     pub(crate) tile: usize,
     /// The side at which the flow from a wall's tile to a tumour's is solved.
@@ -56,15 +59,36 @@ impl Quality {
     }
 }
 
-#[rustfmt::skip]
 const DRAFT: Budget = Budget {
-    map: 512, tile: 128, junction: 16, tets: 2000, solid: 48, woven: 20_000, effort: 0.5, preview: (400, 2),
+    map: 512,
+    flattening: Flattening::Lscm,
+    tile: 128,
+    junction: 16,
+    tets: 2000,
+    solid: 48,
+    woven: 20_000,
+    effort: 0.5,
+    preview: (400, 2),
 };
-#[rustfmt::skip]
 const STANDARD: Budget = Budget {
-    map: 2048, tile: 512, junction: 40, tets: 8000, solid: 128, woven: 250_000, effort: 1.0, preview: (800, 3),
+    map: 2048,
+    flattening: Flattening::Abf,
+    tile: 512,
+    junction: 40,
+    tets: 8000,
+    solid: 128,
+    woven: 250_000,
+    effort: 1.0,
+    preview: (800, 3),
 };
-#[rustfmt::skip]
 const HIGH: Budget = Budget {
-    map: 4096, tile: 1024, junction: 64, tets: 24_000, solid: 256, woven: 1_200_000, effort: 1.0, preview: (1400, 8),
+    map: 4096,
+    flattening: Flattening::Abf,
+    tile: 1024,
+    junction: 64,
+    tets: 24_000,
+    solid: 256,
+    woven: 1_200_000,
+    effort: 1.0,
+    preview: (1400, 8),
 };

@@ -261,8 +261,8 @@ const TENDON: Recipe = Recipe { name: "tendon", roughness: 0.2, base: [228, 220,
 ] };
 
 #[rustfmt::skip]
-const BONE: Recipe = Recipe { name: "bone", roughness: 0.35, base: [226, 212, 184], layers: &[
-    layer(Clouds, 10.0, [206, 176, 146], 0.6).raised(0.15),
+const BONE: Recipe = Recipe { name: "bone", roughness: 0.35, base: [220, 198, 170], layers: &[
+    layer(Clouds, 10.0, [200, 166, 140], 0.6).raised(0.15),
     layer(Grain, 0.6, [200, 178, 148], 0.3).stretched(4.0).raised(0.025),
     layer(Specks(0.15), 1.4, [158, 96, 80], 0.6).stretched(2.5).raised(-0.05),
 ] };
@@ -271,7 +271,7 @@ const BONE: Recipe = Recipe { name: "bone", roughness: 0.35, base: [226, 212, 18
 const MARROW: Recipe = Recipe { name: "marrow", roughness: 0.25, base: [140, 40, 42], layers: &[
     layer(Clouds, 7.0, [186, 104, 62], 0.35),
     layer(Grain, 0.5, [112, 28, 34], 0.4).raised(0.02),
-    layer(Septa(0.15), 1.3, [226, 202, 168], 0.85).raised(0.1),
+    layer(Septa(0.17), 1.0, [226, 202, 168], 0.85).raised(0.1),
 ] };
 
 #[rustfmt::skip]
@@ -283,11 +283,11 @@ const MUCOSA: Recipe = Recipe { name: "mucosa", roughness: 0.13, base: [216, 140
 ] };
 
 #[rustfmt::skip]
-const SUBMUCOSA: Recipe = Recipe { name: "submucosa", roughness: 0.2, base: [236, 210, 176], layers: &[
+const SUBMUCOSA: Recipe = Recipe { name: "submucosa", roughness: 0.2, base: [226, 194, 162], layers: &[
     layer(Clouds, 6.0, [224, 170, 146], 0.6).raised(0.15),
     layer(Septa(0.2), 1.6, [214, 166, 132], 0.35).raised(-0.03),
-    layer(Capillaries(0.05), 7.0, [112, 92, 150], 0.7),
-    layer(Capillaries(0.05), 4.5, [186, 52, 56], 0.85),
+    layer(Capillaries(0.07), 11.0, [104, 84, 146], 0.9),
+    layer(Capillaries(0.07), 7.0, [180, 44, 50], 1.0),
 ] };
 
 #[rustfmt::skip]
