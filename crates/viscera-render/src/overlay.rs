@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use nalgebra::Point3;
-use viscera_core::{OutOfRange, Rgb, Sample, Volume, colour};
+use viscera_core::{Grid, OutOfRange, Rgb, Sample, Volume, colour};
 
 /// A scan with values below this holds air in Hounsfield units.
 const AIR: f32 = -900.0;
@@ -50,6 +50,11 @@ impl Overlay {
     /// The values that are shown as black and white, or as blue and red.
     pub fn range(&self) -> [f32; 2] {
         self.range
+    }
+
+    /// Where the voxels lie.
+    pub fn grid(&self) -> &Grid {
+        self.volume.grid()
     }
 
     /// Whether `point` lies in one of the voxels.

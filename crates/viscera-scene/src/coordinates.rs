@@ -3,8 +3,8 @@
 use nalgebra::Point3;
 use viscera_core::Progress;
 use viscera_geometry::medial::{
-    self, Coordinates, FitError, FitOptions, Guide, HarmonicCoordinates, HarmonicError,
-    HarmonicOptions, MedialModel,
+    self, Coordinates, FitOptions, Guide, HarmonicCoordinates, HarmonicError, HarmonicOptions,
+    MedialModel,
 };
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
@@ -18,8 +18,7 @@ pub(crate) struct OrganCoordinates {
 #[derive(Debug)]
 enum System {
     Medial(MedialModel),
-    /// With the reason why there is no medial model.
-    Harmonic(Box<HarmonicCoordinates>, FitError),
+    Harmonic(Box<HarmonicCoordinates>),
 }
 
 /// The two sides of a hollow organ's wall.
@@ -44,20 +43,20 @@ impl OrganCoordinates {
         fitting.progress = progress.clone();
         let system = match medial::fit(mesh, &fitting) {
             Ok((model, _)) => System::Medial(model),
-            Err(reason) => {
+            Err(_) => {
                 let mut options = HarmonicOptions::default();
                 options.progress = progress;
-                System::Harmonic(medial::harmonic(mesh, &options)?.into(), reason)
+                System::Harmonic(medial::harmonic(mesh, &options)?.into())
             }
         };
         Ok(Self { system, wall })
     }
 
-    /// The medial model, or why there is none.
-    pub(crate) fn model(&self) -> Result<&MedialModel, &FitError> {
+    /// The medial model, unless the coordinates are harmonic.
+    pub(crate) fn model(&self) -> Option<&MedialModel> {
         match &self.system {
-            System::Medial(model) => Ok(model),
-            System::Harmonic(_, reason) => Err(reason),
+            System::Medial(model) => Some(model),
+            System::Harmonic(_) => None,
         }
     }
 
@@ -65,7 +64,7 @@ impl OrganCoordinates {
     pub(crate) fn locate(&self, point: &Point3<f64>) -> (Guide, f32) {
         let mut guide = match &self.system {
             System::Medial(model) => model.guide(point),
-            System::Harmonic(fields, _) => fields.guide(point),
+            System::Harmonic(fields) => fields.guide(point),
         };
         let radius = guide.tau * guide.spoke_length;
         if let Some([above, below]) = self.wall.as_ref().and_then(|wall| wall.depths(point)) {

@@ -21,6 +21,9 @@ const ON_LEVEL: f32 = 0.2;
 /// The number of directions around an organ among which the one that faces a side is sought.
 const DIRECTIONS: usize = 64;
 
+const NO_ARC: &str =
+    "it is neither a slab nor a tube, so no v runs around it; cut by u or by a plane";
+
 /// An opened organ, and the direction from which the opening is best seen.
 #[derive(Debug)]
 pub(crate) struct Opened<'a> {
@@ -61,11 +64,7 @@ impl Organ {
         };
         progress.check()?;
         let coordinates = coordinates.map_err(|error| refuse(error.to_string()))?;
-        let model = || {
-            coordinates
-                .model()
-                .map_err(|reason| refuse(format!("v has no meaning in it: {reason}")))
-        };
+        let model = || coordinates.model().ok_or_else(|| refuse(NO_ARC.to_owned()));
         let arc = match (cutaway.v, cutaway.side.and_then(|side| side.direction())) {
             (Some([start, end]), _) => {
                 let width = if end > start { end - start } else { end + 1.0 - start };

@@ -162,7 +162,7 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
         vessels,
         solid: solid.colours,
         strata: strata.iter().map(|map| map.map(|&texel| colour::to_bytes(texel))).collect(),
-        medial_model: anatomy.coordinates.as_ref().and_then(|it| it.model().ok()).cloned(),
+        medial_model: anatomy.coordinates.as_ref().and_then(|it| it.model()).cloned(),
         body,
     })
 }

@@ -1,7 +1,8 @@
 //! Pictures of a scene: whole, or opened to show what lies within.
 
 use nalgebra::{Point3, Vector3};
-use viscera_core::{Cancelled, Image, Rgb};
+use viscera_core::{Cancelled, Grid, Image, Rgb};
+use viscera_mesh::Plane;
 use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
 
 use crate::case::{Cutaway, OrganCase, Side};
@@ -106,6 +107,8 @@ impl Scene {
         if let Some(plane) = options.render.cut {
             let is_kept = |point: &Point3<f64>| (point - plane.point).dot(&plane.normal) <= 0.0;
             points.retain(is_kept);
+            points
+                .extend(options.render.slice.iter().flat_map(|scan| outline(scan.grid(), &plane)));
         }
         let facing = options.render.cut.map(|plane| plane.normal).or(outlook);
         let camera = self.camera_for(options, &points, facing)?;
@@ -146,4 +149,17 @@ impl Scene {
             (None, None) => framing(self.camera.eye - self.camera.target),
         })
     }
+}
+
+/// Where the edges of the box of `grid` pass through `plane`.
+fn outline(grid: &Grid, plane: &Plane) -> Vec<Point3<f64>> {
+    let corner = |bits: usize| {
+        grid.centre([0, 1, 2].map(|axis| (bits >> axis & 1) * (grid.size()[axis] - 1)))
+    };
+    let edges = (0..8).flat_map(|bits| [1, 2, 4].map(|step| [corner(bits), corner(bits | step)]));
+    let crossing = |[start, end]: [Point3<f64>; 2]| {
+        let share = (plane.point - start).dot(&plane.normal) / (end - start).dot(&plane.normal);
+        (0.0..=1.0).contains(&share).then(|| start.lerp(&end, share))
+    };
+    edges.filter_map(crossing).collect()
 }

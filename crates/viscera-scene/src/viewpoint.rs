@@ -74,8 +74,12 @@ fn best_side(organs: &[Organ]) -> Vector3<f64> {
 /// of the tumours and ostia.
 fn endoscope(organ: &Organ) -> Option<Camera> {
     let report = &organ.report;
-    let (&opening, &end) = report.centre_line.first().zip(report.centre_line.last())?;
-    let entrance = report.landmarks.get("internal_os").copied().unwrap_or(opening);
+    let line = &report.centre_line;
+    // A uterus is seen to its fundus. A tube may wind, and is seen only part of the way.
+    let (entrance, end) = match report.landmarks.get("internal_os") {
+        Some(&entrance) => (entrance, *line.last()?),
+        None => (*line.get(line.len() / 8)?, line[line.len() / 2]),
+    };
     let forward = end - entrance;
     let up = forward.cross(&Vector3::x());
     let wall = SurfaceIndex::new(organ.surface.mesh());

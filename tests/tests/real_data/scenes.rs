@@ -1,10 +1,12 @@
 //! Whole scenes from real organs and photographs.
 
+use viscera_geometry::medial::MedialPoint;
 use viscera_geometry::pathology::Kind;
 use viscera_io::Unit;
-use viscera_scene::case::{OrganCase, PathologyCase, Quality};
+use viscera_scene::case::{Fibres, OrganCase, PartCase, PathologyCase, Quality};
 use viscera_scene::{Case, GenerateOptions, Scene, generate};
 use viscera_tests::data;
+use viscera_texture::procedural::Tissue;
 
 fn scene_of(organs: Vec<OrganCase>, quality: Quality) -> Scene {
     let mut case = Case::default();
@@ -47,9 +49,34 @@ fn both_kinds_of_tumour_find_a_place_on_a_spleen() {
 
 #[test]
 #[ignore = "needs VISCERA_DATA"]
+fn a_femur_gets_a_cortex_and_a_branching_vein_harmonic_fibres() {
+    let mut femur = OrganCase::from_source("marrow", data("meshes/femur_distal.vtk"));
+    femur.layers.push(PartCase::new(Tissue::Bone, 0.25));
+    let mut vein = OrganCase::from_source("vein", data("meshes/portal_vein.vtk"));
+    vein.fibres = Some(Fibres::Around);
+    let mut case = Case::default();
+    (case.organs, case.quality) = (vec![femur, vein], Quality::Draft);
+    let scene = generate(&case, &GenerateOptions::default()).expect("the case is sound");
+
+    let [femur, vein] = scene.organs() else { panic!("two organs") };
+    let (model, probe) = (femur.medial_model().unwrap(), femur.probe());
+    let tissue =
+        |tau| probe.region(&model.position(MedialPoint { u: 0.5, v: 0.25, tau })).unwrap().tissue;
+    assert_eq!([0.3, 0.96].map(tissue), [Tissue::Marrow, Tissue::Bone]);
+    assert!(vein.medial_model().is_none());
+    assert!(scene.warnings().iter().any(|warning| warning.contains("harmonic")));
+}
+
+#[test]
+#[ignore = "needs VISCERA_DATA"]
 fn organs_of_one_label_volume_keep_their_volumes() {
-    let labels =
-        [("liver", 5, 1_125_684.0), ("gallbladder", 4, 35_613.0), ("left kidney", 3, 137_430.0)];
+    let labels = [
+        ("liver", 5, 1_125_684.0),
+        ("spleen", 1, 261_036.0),
+        ("right kidney", 2, 192_618.0),
+        ("gallbladder", 4, 35_613.0),
+        ("left kidney", 3, 137_430.0),
+    ];
     let organ = |(name, label, _): (&str, u32, f64)| {
         let mut organ = OrganCase::from_source(name, data("volumes/abdomen_3mm.nii.gz"));
         organ.label = Some(label);

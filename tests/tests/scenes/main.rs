@@ -7,6 +7,7 @@ mod batches;
 mod generation;
 mod neighbours;
 mod simulation;
+mod stored;
 mod structure;
 
 use std::collections::BTreeMap;

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Output};
 
-use viscera::core::Image;
-use viscera::io::{read_image, write_image, write_mesh};
+use viscera::core::{Grid, Image, Volume};
+use viscera::io::{read_image, write_image, write_mesh, write_volume};
 use viscera::mesh::shapes;
 use viscera::scene::{Case, Preset};
 
@@ -77,6 +77,30 @@ fn a_saved_scene_is_rendered_and_recorded() {
             [32, 32]
         );
     }
+}
+
+#[test]
+fn any_organ_is_opened_along_itself_and_laid_over_a_scan_and_a_dose() {
+    let folder = folder_with_scene();
+    let folder = folder.path();
+    let grid = Grid::cubic([5; 3], [-80.0; 3].into(), 40.0).unwrap();
+    write_volume(folder.join("field.nrrd"), &Volume::from_fn(grid, |[x, ..]| x as f32 + 0.5))
+        .unwrap();
+    let picture = |flags: &str| {
+        let output = run(folder, &format!("render scene -o it.png --size 32 {flags}"));
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        read_image(folder.join("it.png")).unwrap().colour
+    };
+    let covered =
+        |flags: &str| picture(flags).pixels().iter().filter(|pixel| pixel[0] > 0.0).count();
+    let share = covered("--from anterior --u 0.5,1") as f64 / covered("--from anterior") as f64;
+    assert!((0.4..0.65).contains(&share), "{share}");
+
+    let [red, green, blue] = picture("--ct field.nrrd --window 0,5")[(16, 4)];
+    assert!(red == green && red == blue && (red - 0.5).abs() < 0.05);
+    let [red, _, blue] = picture("--dose field.nrrd --dose-range 1,100")[(16, 16)];
+    assert!(blue > red);
+    assert_eq!(run(folder, "render scene -o it.png --layers").status.code(), Some(1));
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Anatomy {
             let wall = Wall::new(&anatomy.mesh, |triangle| Some(anatomy.is_lined(triangle)));
             let coordinates =
                 OrganCoordinates::fit(&anatomy.mesh, wall, job.progress.part(0.05..0.1))?;
-            if coordinates.model().is_err() {
+            if coordinates.model().is_none() {
                 warnings.push(
                     "it is neither a slab nor a tube, so its coordinates are harmonic".into(),
                 );

@@ -7,17 +7,17 @@ use viscera_parameterization::Atlas;
 use viscera_parameterization::blend::{BlendOptions, Raster, SeamBlend, Texel, TilingSample};
 use viscera_texture::procedural::encode_slope;
 
-use super::Job;
 use super::anatomy::Anatomy;
 use super::look::{Look, Looks, Swatch, Tile, TumourLook};
+use super::{Job, weave};
 use crate::OrganError;
 
 /// The share of each sRGB channel that is left where a vessel shows fully.
 const BLOOD: Rgb = [0.76, 0.2, 0.26];
 /// How far such a vessel lifts the surface, in millimetres.
 const VESSEL_RELIEF: f32 = 0.012;
-/// How far white fibres would stand above black ones, in millimetres.
-const FIBRE_RELIEF: f32 = 0.25;
+/// How far white fibres would stand above black ones, in the pixels that they are woven of.
+const FIBRE_RELIEF: f64 = 1.5;
 /// Vessels surface and sink again over this part of the root of the organ's area (4 mm in a uterus),
 /// which changes them by about this share.
 const DIVE_LENGTH: f64 = 0.03;
@@ -53,6 +53,7 @@ pub(super) fn maps(
         border: noise("border"),
         shift: noise("shift"),
         dive: noise("dive"),
+        fibre_relief: (FIBRE_RELIEF * weave::surface_pixel(&anatomy.mesh, job)) as f32,
         dive_length: DIVE_LENGTH * anatomy.mesh.area().sqrt(),
         offsets: std::array::from_fn(|shift| {
             Vector2::from_fn(|axis, _| Seed::new(shift as u64).index(axis).uniform())
@@ -98,6 +99,7 @@ struct Baker<'a> {
     shift: GradientNoise,
     dive: GradientNoise,
     dive_length: f64,
+    fibre_relief: f32,
     /// Each shift, in widths of a tile.
     offsets: [Vector2<f64>; 2 * SHIFTS as usize + 2],
 }
@@ -172,7 +174,14 @@ impl Baker<'_> {
         let uv = self.atlas.mesh().uv_at(texel.triangle, texel.weights);
         let [red, green, blue] = self.looks.woven.as_ref()?.sample_uv(uv.into(), |&colour| colour);
         let Look { roughness, translucency, .. } = self.looks.coat;
-        Some([red, green, blue, FIBRE_RELIEF * (red + green + blue) / 3.0, roughness, translucency])
+        Some([
+            red,
+            green,
+            blue,
+            self.fibre_relief * (red + green + blue) / 3.0,
+            roughness,
+            translucency,
+        ])
     }
 
     /// A tile as it lies on all `sides` of any seam nearby, under the two shifts that hold at

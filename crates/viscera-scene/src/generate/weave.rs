@@ -7,7 +7,7 @@ use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Image, OutOfRange, Rgb, Volume};
 use viscera_io::read_image;
-use viscera_mesh::TexturedMesh;
+use viscera_mesh::{TexturedMesh, TriMesh};
 use viscera_parameterization::Atlas;
 use viscera_parameterization::blend::{Raster, Texel};
 use viscera_texture::exemplar::{Crop, Exemplar, PrepareOptions, prepare};
@@ -35,6 +35,11 @@ const SHARPNESS: f64 = 0.5;
 /// The millimetres of built-in tissue that a pixel or voxel of this `width` shows.
 pub(super) fn pitch(width: f64) -> f64 {
     width.min(COARSEST_PITCH)
+}
+
+/// The width in millimetres of the pixels that are woven on the surface of `mesh`.
+pub(super) fn surface_pixel(mesh: &TriMesh, job: &Job<'_>) -> f64 {
+    (mesh.area() / (PIXELS_PER_VOXEL * job.budget.woven) as f64).sqrt()
 }
 
 /// The tissue that a photograph shows.
@@ -172,8 +177,7 @@ impl Loom<'_> {
         let mut guidance = surface::Guidance::default();
         (guidance.along, guidance.material) = (Some(along), Some(numbers));
 
-        let pixel =
-            (self.mesh.mesh().area() / (PIXELS_PER_VOXEL * self.job.budget.woven) as f64).sqrt();
+        let pixel = surface_pixel(self.mesh.mesh(), self.job);
         let materials = parts.iter().map(|&part| material(regions, part, pixel));
         Ok((materials.collect::<Result<_, _>>()?, guidance))
     }
