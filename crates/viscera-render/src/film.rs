@@ -12,9 +12,10 @@ const METER_SIDE: usize = 48;
 const METERED_SHARE: f64 = 0.92;
 /// The brightest channel at the metered level, for a white subject.
 const KEY: f32 = 1.15;
-/// A subject that is lit evenly, such as a flat cut, is exposed less: its median stays below this
-/// share of the key.
-const EVENEST: f64 = 0.7;
+/// The median is kept within these shares of the key: a flat cut is not washed out, and a dark cavity
+/// shows behind something near and bright, which may be overexposed this many times.
+const EVENNESS: [f64; 2] = [0.18, 0.7];
+const MOST_GLARE: f64 = 2.5;
 /// Light below this level is darkened, as a video camera deepens its blacks. Weak channels lose most,
 /// so that shadows turn deep red and not grey.
 const TOE: f32 = 0.09;
@@ -53,8 +54,11 @@ impl Film {
         let albedo = level(samples.iter().map(|sample| peak(sample.1)), METERED_SHARE);
         let gain = light.zip(albedo).map_or(1.0, |(light, albedo)| libm::pow(albedo, 0.7) / light);
         let median = level(samples.iter().map(|sample| peak(sample.0)), 0.5);
-        let evenness = median.zip(light).map_or(0.0, |(median, light)| median / light);
-        Self { gain: KEY * (gain * (EVENEST / evenness).min(1.0)) as f32 }
+        let correction =
+            |evenness: f64| (evenness.clamp(EVENNESS[0], EVENNESS[1]) / evenness).min(MOST_GLARE);
+        let correction =
+            median.zip(light).map_or(1.0, |(median, light)| correction(median / light));
+        Self { gain: KEY * (gain * correction) as f32 }
     }
 
     /// The linear colour, from 0 to 1, that `light` leaves.
