@@ -32,29 +32,26 @@ pub(crate) struct PhotoArgs {
 }
 
 impl PhotoArgs {
-    /// Each image, prepared.
-    pub(crate) fn read_each(&self) -> Outcome<Vec<Exemplar>> {
-        let mask = self.mask.as_deref().map(read_mask).transpose()?;
-        let read = |path: &PathBuf| {
-            let file = read_image(path)?;
-            let mut options =
-                if self.raw { PrepareOptions::raw() } else { PrepareOptions::default() };
-            options.crop = self.crop;
-            options.mask = match (mask.clone(), file.mask) {
-                (Some(mask), Some(opaque)) if mask.size() == opaque.size() => {
-                    Some(both(&mask, &opaque))
-                }
-                (mask, opaque) => mask.or(opaque),
-            };
-            prepare(&file.colour, &options)
-                .map_err(|error| format!("{}: {error}", path.display()).into())
+    /// The image at `path`, prepared, with its `textons` if they are marked.
+    pub(crate) fn read_one(&self, path: &Path, textons: Option<Mask>) -> Outcome<Exemplar> {
+        let (mask, file) = (self.mask.as_deref().map(read_mask).transpose()?, read_image(path)?);
+        let mut options = if self.raw { PrepareOptions::raw() } else { PrepareOptions::default() };
+        (options.crop, options.textons) = (self.crop, textons);
+        options.mask = match (mask, file.mask) {
+            (Some(mask), Some(opaque)) if mask.size() == opaque.size() => {
+                Some(both(&mask, &opaque))
+            }
+            (mask, opaque) => mask.or(opaque),
         };
-        self.images.iter().map(read).collect()
+        Ok(prepare(&file.colour, &options)
+            .map_err(|error| format!("{}: {error}", path.display()))?)
     }
 
     /// All the images, prepared, as one exemplar.
     pub(crate) fn read(&self) -> Outcome<Exemplar> {
-        Ok(Exemplar::combine(&self.read_each()?).ok_or("no image was given")?)
+        let each: Outcome<Vec<_>> =
+            self.images.iter().map(|path| self.read_one(path, None)).collect();
+        Ok(Exemplar::combine(&each?).ok_or("no image was given")?)
     }
 }
 

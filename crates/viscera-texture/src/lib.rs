@@ -1,10 +1,11 @@
 //! Tissue textures, procedural or synthesized from a photograph.
 //!
 //! [`exemplar::prepare`] turns a photograph into a clean sample of tissue, and
-//! [`markov::synthesize`] grows a texture of any size from it. Every synthesized texture tiles, and
-//! is the same at any number of threads. [`statistical`] synthesizes from the statistics of pairs of
-//! pixels instead, [`procedural`] needs no photograph, and [`metamorphosis`] changes one texture
-//! into another.
+//! [`markov::synthesize`] grows a texture of any size from it that tiles. [`statistical`] does so
+//! from the statistics of pairs of pixels instead, [`procedural`] needs no photograph, and
+//! [`metamorphosis`] changes one texture into another. [`solid`] and [`surface`] lay tissues in and
+//! on an organ along its fibres, and [`aggregate`] infers a solid of particles from one section.
+//! Every result is the same at any number of threads.
 //!
 //! ```
 //! use viscera_core::{Image, Seed};

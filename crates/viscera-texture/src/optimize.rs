@@ -12,6 +12,8 @@ mod matching;
 mod material;
 mod sections;
 mod taps;
+#[cfg(test)]
+mod tests;
 mod textons;
 mod voting;
 
@@ -29,7 +31,7 @@ const PLANES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 
 /// The rounds at the finest scale, the next, and the rest, at an effort of 1. The coarsest starts
 /// from noise, and takes as many as if it were one coarser.
-const ROUNDS: [u8; 3] = [6, 12, 30];
+const ROUNDS: [u8; 3] = [6, 12, 48];
 /// The discrete solver ends each scale, and one round in so many before that. It costs half a round.
 const ROUNDS_PER_COPY: usize = 4;
 /// At the coarsest scale, every window tries so many pixels in a round.

@@ -1,5 +1,7 @@
 //! Textures from photographs of tissue.
 
+mod solids;
+
 use viscera_core::colour::luminance;
 use viscera_core::{Border, Image, Rgb, Seed};
 use viscera_io::read_image;

@@ -1,6 +1,7 @@
 //! `viscera solid`.
 
 mod aggregate;
+mod optimize;
 
 use std::path::PathBuf;
 
@@ -26,8 +27,11 @@ pub(crate) struct Solid {
     size: [usize; 3],
 
     /// How the texture is made
-    #[arg(long, value_enum, default_value_t = Method::Mrf)]
+    #[arg(long, value_enum, default_value_t = Method::Optimize)]
     method: Method,
+
+    #[command(flatten)]
+    optimize: optimize::OptimizeArgs,
 
     #[command(flatten)]
     aggregate: aggregate::AggregateArgs,
@@ -35,6 +39,8 @@ pub(crate) struct Solid {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum Method {
+    /// Texture optimization in three planes, from one image or from the sections across x, y and z
+    Optimize,
     /// A multiscale Markov random field, matched in three planes
     Mrf,
     /// The statistics of pairs of colours; for fine grain with no direction
@@ -48,8 +54,14 @@ impl Solid {
         if self.aggregate.is_used() && !matches!(self.method, Method::Aggregate) {
             return Err("a flag of the aggregate method was given; add --method aggregate".into());
         }
+        if self.optimize.is_used() && !matches!(self.method, Method::Optimize) {
+            return Err(
+                "a flag of the optimize method was given; leave out the flag, or --method".into()
+            );
+        }
         let common = (self.size, context.seed(), context.console.progress());
         let block = match self.method {
+            Method::Optimize => self.optimize.run(&self.photos, self.size, context)?,
             Method::Aggregate => self.aggregate.run(self.photos, self.size, context)?,
             Method::Mrf => {
                 let mut options = markov::BlockOptions::default();

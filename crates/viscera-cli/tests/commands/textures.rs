@@ -59,11 +59,21 @@ fn every_method_honours_the_mask_and_transparency() {
     }
     photos.succeed("texture a.png -o t.png --mask mask.png --raw --fill");
     assert!(photos.image("t.png").pixels().iter().all(is_red));
-    for method in ["mrf", "cooccurrence"] {
+    for method in ["optimize", "mrf", "cooccurrence"] {
         photos
             .succeed(&format!("solid a.png -o s.nrrd --size 8 --crop 8,0,24,32 --method {method}"));
         let block = read_volume::<Rgb>(photos.0.path().join("s.nrrd")).unwrap();
         assert!(block.size() == [8; 3] && block.values().iter().all(is_red), "{method}");
+    }
+}
+
+#[test]
+fn solid_takes_a_section_for_each_direction() {
+    let photos = Photos::new();
+    for images in ["b.png b.png a.png", "a.png b.png --fibres --textons mask.png --textons b.png"] {
+        photos.succeed(&format!("solid {images} -o s.nrrd --size 8x9x10 --crop 8,0,12,24 --raw"));
+        let block = read_volume::<Rgb>(photos.0.path().join("s.nrrd")).unwrap();
+        assert!(block.size() == [8, 9, 10] && block.values().iter().all(is_red), "{images}");
     }
 }
 
@@ -76,6 +86,11 @@ fn bad_input_is_named_and_bad_usage_exits_with_2() {
         ("texture a.png -o t.png --crop 4,0,4,8", 1, "no pixel is usable"),
         ("texture a.png -o t.png --size 99999", 1, "at most 8192"),
         ("texture a.png -o t.png --size 0x4", 2, "above 0"),
+        ("solid a.png b.png -o s.nrrd", 1, "2 images were given"),
+        ("solid a.png -o s.nrrd --fibres", 1, "--fibres takes two images"),
+        ("solid a.png -o s.nrrd --textons b.png", 1, "the mask has 20x24 pixels"),
+        ("solid a.png -o s.nrrd --method mrf --effort 2", 1, "a flag of the optimize method"),
+        ("solid a.png -o s.nrrd --texton-weight 0", 1, "the texton weight is 0"),
         ("morph a.png b.png -o m --frames 1", 2, "--frames"),
         ("morph a.png b.png -o m --features mask.png mask.png", 1, "a feature mask has 32x32"),
     ] {

@@ -28,14 +28,24 @@ pub(super) enum Edge {
 impl Edge {
     #[inline]
     pub(super) fn fold(self, index: isize, count: usize) -> usize {
-        if (index as usize) < count {
-            return index as usize;
-        }
+        if (index as usize) < count { index as usize } else { self.fold_outside(index, count) }
+    }
+
+    #[cold]
+    fn fold_outside(self, index: isize, count: usize) -> usize {
         let twice = index.rem_euclid(2 * count as isize) as usize;
         match self {
             Self::Wrap => twice % count,
             Self::Mirror => twice.min(2 * count - 1 - twice),
         }
+    }
+
+    /// The two pixels that `place` lies between, and how far it is from the first to the second.
+    #[inline]
+    pub(super) fn span(self, place: f32, count: usize) -> ([usize; 2], f32) {
+        let truncated = place as i32 as isize;
+        let whole = truncated - isize::from(place < truncated as f32);
+        ([self.fold(whole, count), self.fold(whole + 1, count)], place - whole as f32)
     }
 
     pub(super) fn linear<P: Sample>(self, image: &Image<P>, x: f64, y: f64) -> P {
@@ -65,6 +75,9 @@ impl Edge {
 
     /// Enlarges `image` to `size`.
     pub(super) fn stretch(self, image: &Image<Rgb>, size: [usize; 2]) -> Image<Rgb> {
+        if image.size() == size {
+            return image.map(|colour| colour.map(|c| c.clamp(0.0, 1.0)));
+        }
         let [across, down] = ratios(image.size(), size);
         Image::par_from_fn(size[0], size[1], |x, y| {
             self.cubic(image, rescale(x, across), rescale(y, down))

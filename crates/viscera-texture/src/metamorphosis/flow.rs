@@ -28,15 +28,8 @@ pub(super) struct Stencil {
 impl Stencil {
     #[inline]
     pub(super) fn new(point: Point, size: [usize; 2], edge: Edge) -> Self {
-        let axis = |axis: usize| {
-            let truncated = point[axis] as i32 as isize;
-            let whole = truncated - isize::from(point[axis] < truncated as f32);
-            (
-                [edge.fold(whole, size[axis]), edge.fold(whole + 1, size[axis])],
-                point[axis] - whole as f32,
-            )
-        };
-        let ((columns, across), (rows, down)) = (axis(0), axis(1));
+        let (columns, across) = edge.span(point[0], size[0]);
+        let (rows, down) = edge.span(point[1], size[1]);
         Self { columns, rows, fraction: [across, down] }
     }
 

@@ -15,9 +15,12 @@ use crate::search::{ABSENT, SPREAD, SimilaritySets, Source, Texel};
 
 /// So many tiles are worked on at a time, which bounds the memory of their copies.
 const BATCH: usize = 64;
-/// The votes of a plane count as this power of its mean mismatch. A power of 2 would only make up
+/// The votes of a plane count as this power of its mean mismatch. A power of 2 would at most make up
 /// for the weakness of poor matches.
 const EMPHASIS: i32 = 3;
+/// Mismatches well below this have the same say. Otherwise a plane that matches perfectly would
+/// silence the others, and leave slices that have nothing to do with one another.
+const TOLERANCE: f32 = 0.5;
 
 /// What one round does.
 pub(super) struct Round {
@@ -74,7 +77,7 @@ impl<'a> Canvas<'a> {
         let mut wanted = [[0.0; 256]; 4];
         for &exemplar in planes {
             let level = &sections[exemplar].level;
-            let values = values_for_block(level, layout.block, scale);
+            let values = values_for_block(&sections[exemplar], layout.block, scale);
             for (&source, values) in level.sources().iter().zip(values) {
                 for (shares, value) in wanted.iter_mut().zip(values) {
                     shares[usize::from(value)] += histograms[exemplar].share(source);
@@ -150,7 +153,8 @@ impl<'a> Canvas<'a> {
         let mut matches = Vec::with_capacity(tile.anchors.len());
         search.run(|found, taps| {
             // A poor match has little say, so that the mean stays sharp where the matches disagree.
-            let weight = self.emphasis[usize::from(found.plane)] / found.mismatch.powi(2);
+            let weight =
+                self.emphasis[usize::from(found.plane)] / (found.mismatch + TOLERANCE).powi(2);
             self.overlay(tile, &found, taps).vote(weight, &mut tallies);
             matches.push(found);
         });

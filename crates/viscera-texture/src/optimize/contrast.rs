@@ -2,8 +2,9 @@
 
 use viscera_core::{Image, Sample};
 
+use super::sections::Section;
 use crate::raster::local_mean;
-use crate::search::{Level, Texel};
+use crate::search::Texel;
 
 /// The steps into which a histogram divides each value of a byte.
 const STEPS: usize = 2;
@@ -13,15 +14,19 @@ const QUANTILES: usize = 1024;
 /// A slice with fewer sites than this is too small to stand for an exemplar.
 const SMALLEST_SLICE: usize = 144;
 /// The finest scale keeps the rest of the swell, which keeps the colours true and goes into grain.
-const FINEST_SWELL_LEFT_OUT: f32 = 0.55;
+const FINEST_SWELL_LEFT_OUT: f32 = 0.6;
+/// Nor does it leave out so much that a colour must move further than this on average, along the
+/// principal axis. It is five grey levels in each channel.
+const LONGEST_SHIFT: f32 = 0.033;
 
-/// The values of the usable pixels of `level`. For a `block`, the swell that is too wide to fit in it
+/// The values of the usable pixels of `section`. For a `block`, the swell that is too wide to fit in it
 /// is left out, since it would be squeezed into narrower structures.
 pub(super) fn values_for_block(
-    level: &Level,
+    section: &Section,
     block: Option<[usize; 3]>,
     scale: usize,
 ) -> Vec<Texel> {
+    let level = &section.level;
     let texels = level.sources().iter().map(|&source| level.texel(source));
     let Some(side) = block.and_then(|size| size.into_iter().max()) else { return texels.collect() };
     let [width, height] = level.size();
@@ -29,12 +34,32 @@ pub(super) fn values_for_block(
     let values =
         sources.map(|source| source.map_or([0.0; 4], |source| level.texel(source).map(f32::from)));
     let swell = local_mean(&values, &sources.map(Option::is_some), side as f64 / 4.0);
-    let share = if scale == 0 { FINEST_SWELL_LEFT_OUT } else { 1.0 };
-    let level_out = |(&source, texel): (_, Texel)| {
-        let swell = swell[level.position(source)].add_scaled([128.0; 4], -1.0);
-        texel.map(f32::from).add_scaled(swell, -share).map(|value| (value + 0.5) as u8)
+    let without = |share: f32| -> Vec<_> {
+        let level_out = |(&source, texel): (_, Texel)| {
+            let swell = swell[level.position(source)].add_scaled([128.0; 4], -1.0);
+            texel.map(f32::from).add_scaled(swell, -share).map(|value| (value + 0.5) as u8)
+        };
+        level.sources().iter().zip(texels.clone()).map(level_out).collect()
     };
-    level.sources().iter().zip(texels).map(level_out).collect()
+    if scale > 0 {
+        return without(1.0);
+    }
+    let shift = shift(&without(0.0), &without(FINEST_SWELL_LEFT_OUT)) / section.gain;
+    without(FINEST_SWELL_LEFT_OUT * LONGEST_SHIFT / shift.max(LONGEST_SHIFT))
+}
+
+/// The earth mover's distance between the first channels of as many texels.
+fn shift(from: &[Texel], to: &[Texel]) -> f32 {
+    let mut surplus = [0i64; 256];
+    for (from, to) in from.iter().zip(to) {
+        surplus[usize::from(from[0])] += 1;
+        surplus[usize::from(to[0])] -= 1;
+    }
+    let carried = surplus.iter().scan(0i64, |carried, surplus| {
+        *carried += surplus;
+        Some(carried.abs())
+    });
+    carried.sum::<i64>() as f32 / from.len() as f32
 }
 
 /// The values that one channel should have.

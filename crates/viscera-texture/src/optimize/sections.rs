@@ -36,6 +36,8 @@ pub(super) struct Section {
     pub(super) medial: Vec<Option<Medial>>,
     /// What each pixel votes for.
     pub(super) ballots: Vec<[f32; 4]>,
+    /// The steps of a texel in a unit of colour.
+    pub(super) gain: f32,
 }
 
 /// The sections of a material at each scale.
@@ -126,6 +128,7 @@ impl<'a> Sections<'a> {
                 medial: medial.unwrap_or_default(),
                 ballots: level.table([0.0; 4], |x, y| values[(x, y)].mix(smooth[(x, y)], -boost)),
                 level,
+                gain,
             }
         };
         sheets.par_iter().map(section).collect()

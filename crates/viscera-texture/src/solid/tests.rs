@@ -136,11 +136,16 @@ fn materials_blend_by_their_index_and_fibres_run_through_the_transition() {
 #[test]
 fn scale_and_pixel_size_set_the_size_of_the_grain() {
     let mut material = Material::isotropic(raw(&mottle(48, 48, 1)));
-    let mut guidance = full([48, 16, 16]);
+    let mut guidance = full([48, 24, 24]);
     guidance.scale = field(&guidance, |p| if p.x < 24.0 { 1.0 } else { 2.0 });
     let solid = guided(&[material.clone()], &guidance);
-    let [fine, coarse] =
-        [0..20, 28..48].map(|xs| step(&solid, 1, |v| xs.contains(&v[0]) && v[1] < 15));
+    // Over the contrast, which may differ between the halves, a step goes as one over the size.
+    let [fine, coarse] = [0..20, 28..48].map(|xs| {
+        let colours: Vec<_> =
+            solid.values().chunks(48).flat_map(|row| &row[xs.clone()]).copied().collect();
+        step(&solid, 1, |v| xs.contains(&v[0]) && v[1] < 23) / red_moments(&colours).1
+    });
+    println!("{fine} at a scale of 1, {coarse} at 2");
     assert!((1.4..2.4).contains(&(fine / coarse)), "{fine} {coarse}");
 
     let fine = step(&block(&material, [24; 3]), 0, |_| true);

@@ -97,7 +97,11 @@ fn texture_runs_across_seams_and_patches_and_keeps_its_size_in_a_stretched_atlas
                 .map(|(x, y)| (map.wrapped(x + 1, y)[0] - map.wrapped(x, y)[0]).abs()),
         )
     };
-    assert!(worst_line(&map) < 1.5, "{}", worst_line(&map));
+    for steps in [column_steps(&map), column_steps(&transposed(&map))] {
+        // Two unrelated pieces would meet with three times the usual step.
+        let ratio = steps[RESOLUTION - 1] / mean(steps.into_iter());
+        assert!(ratio < 1.5, "{ratio}");
+    }
     // A texel is 38 / 14 times as long outside the ring as within it.
     let ratio = along_ring(-12..12) / along_ring(68..92);
     assert!((1.8..3.2).contains(&ratio), "{ratio}");
