@@ -121,7 +121,7 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
         let looks = Looks::new(&anatomy, &regions, &atlas, photograph.as_ref(), job)?;
         let maps = bake::maps(&anatomy, &atlas, &looks, &vessels.surface, job)?;
         let strata = weave::strata(&regions, &atlas, job)?;
-        Ok((atlas, maps, strata, vessels.into_all()))
+        Ok((atlas, maps, strata, vessels))
     };
     let within = || {
         (
@@ -131,7 +131,8 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
     };
     let (outside, (mechanics, solid)) = rayon::join(outside, within);
     let (atlas, maps, strata, vessels) = outside?;
-    let (Mechanics { mut body, summary, warnings: remarks }, solid) = (mechanics?, solid?);
+    let (Mechanics { mut body, summary, warnings: remarks }, mut solid) = (mechanics?, solid?);
+    vessels.stain(&mut solid.colours);
     warnings.extend(remarks.into_iter().chain(solid.warnings));
     if let Some(body) = &mut body {
         body.bind_skin(atlas.mesh().mesh().vertices())?;
@@ -159,7 +160,7 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
         surface: atlas.into_mesh(),
         surface_regions,
         maps,
-        vessels,
+        vessels: vessels.into_all(),
         solid: solid.colours,
         strata: strata.iter().map(|map| map.map(|&texel| colour::to_bytes(texel))).collect(),
         medial_model: anatomy.coordinates.as_ref().and_then(|it| it.model()).cloned(),

@@ -53,6 +53,9 @@ pub enum PictureError {
         "no organ has a port to look from; add the model \"abdominal_wall\", or choose another side"
     )]
     NoPort,
+    /// The plane takes every organ away.
+    #[error("the cut leaves nothing; choose a point of it within the organs")]
+    NothingLeft,
     /// A scan or a dose lies elsewhere than the organs.
     #[error("no organ lies within the {0}'s volume; give one in the same frame as the scene")]
     Elsewhere(&'static str),
@@ -107,6 +110,9 @@ impl Scene {
         if let Some(plane) = options.render.cut {
             let is_kept = |point: &Point3<f64>| (point - plane.point).dot(&plane.normal) <= 0.0;
             points.retain(is_kept);
+            if points.is_empty() {
+                return Err(PictureError::NothingLeft);
+            }
             points
                 .extend(options.render.slice.iter().flat_map(|scan| outline(scan.grid(), &plane)));
         }

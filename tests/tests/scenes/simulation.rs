@@ -71,6 +71,18 @@ fn a_probe_finds_each_tumour_and_nothing_in_the_cavity() {
 }
 
 #[test]
+fn a_cut_shows_blood_in_the_widest_deep_vessel() {
+    let uterus = &HYSTEROSCOPY.organs()[0];
+    let (nodes, solid) = (uterus.vessels().nodes(), uterus.solid());
+    let deep = uterus.vessels().segments().iter().filter(|it| nodes[it.nodes[1]].depth > 4.0);
+    let widest = deep.max_by(|a, b| a.radius.total_cmp(&b.radius)).unwrap();
+    let middle = nodes[widest.nodes[1]].position;
+    let around = (0..6).map(|i| middle + Vector3::ith(i % 3, if i < 3 { 3.0 } else { -3.0 }));
+    let usual = around.map(|point| solid.sample_clamped(&point)[1]).sum::<f32>() / 6.0;
+    assert!(solid.sample_clamped(&middle)[1] < usual - 0.04);
+}
+
+#[test]
 fn a_cut_through_the_myoma_gives_closed_pieces_that_show_it() {
     let uterus = &HYSTEROSCOPY.organs()[0];
     let centre = uterus.report().pathologies[0].centre;

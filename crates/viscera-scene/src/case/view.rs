@@ -104,6 +104,10 @@ impl Cutaway {
         super::rules::first_broken([
             (*self == Self::default(), "a cutaway needs `u`, `v`, `side` or `layers`"),
             (
+                *self == Self { u: Some([0.0, 1.0]), ..Self::default() },
+                "a cutaway over all of u leaves nothing",
+            ),
+            (
                 !self.u.is_none_or(is_span),
                 "a cutaway's u is two numbers from 0 to 1, the lower first",
             ),
