@@ -9,6 +9,7 @@ use std::path::Path;
 
 use clap::{Args, Subcommand};
 use serde::Serialize;
+use viscera::core::FormatError;
 use viscera::geometry::shape::ShapeModel;
 use viscera::io::read_text;
 
@@ -37,8 +38,13 @@ impl Shape {
 }
 
 pub(super) fn read_model(path: &Path) -> Outcome<ShapeModel> {
-    Ok(ShapeModel::from_json(&read_text(path)?)
-        .map_err(|error| format!("{}: {error}", path.display()))?)
+    let explained = |error: FormatError| match error {
+        FormatError::Foreign { .. } => {
+            format!("{}: {error}; make one with `viscera shape build`", path.display())
+        }
+        _ => format!("{}: {error}", path.display()),
+    };
+    Ok(ShapeModel::from_json(&read_text(path)?).map_err(explained)?)
 }
 
 /// What `shape build` and `inspect` say of a model.

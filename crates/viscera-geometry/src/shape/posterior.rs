@@ -16,7 +16,7 @@ const EXHAUSTED: f64 = 1e-12;
 ///
 /// ```
 /// # use viscera_geometry::anatomy::BuiltIn;
-/// let model = BuiltIn::Liver.model(1.0)?;
+/// let model = BuiltIn::Liver.model(&Default::default())?;
 /// let mut posterior = model.posterior();
 /// posterior.fix_covariate("age", 60.0)?;
 /// posterior.fix_vertex(0, model.mean()[0], 0.5)?;
