@@ -105,6 +105,17 @@ fn a_label_and_a_photograph_give_the_organ_its_volume_and_colour() {
 }
 
 #[test]
+fn a_raw_photograph_keeps_what_would_pass_for_glare() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut case, photo) = (small_case(folder.path()), folder.path().join("white.png"));
+    write_image(&photo, &Image::filled(32, 32, [255u8; 3])).unwrap();
+    case.organs[0].photo = Some(photo);
+    assert!(without_preview(&case).unwrap_err().to_string().contains("raw"));
+    case.organs[0].raw = true;
+    assert!(without_preview(&case).unwrap().organs()[0].maps().colour[(256, 256)][1] > 200);
+}
+
+#[test]
 fn an_aggregate_fills_the_inside_and_an_unknown_one_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let mut case = small_case(folder.path());

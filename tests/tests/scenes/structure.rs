@@ -128,7 +128,7 @@ fn a_photograph_of_a_section_fills_a_layer_of_a_users_mesh() {
     let stripes = Image::from_fn(48, 48, |_, y| [0.2, 0.3, 0.6 + 0.02 * (y % 6) as f32]);
     viscera_io::write_image(&photo, &stripes).unwrap();
     let mut inside = Inside::default();
-    inside.photo = Some(photo);
+    (inside.photo, inside.raw) = (Some(photo), true);
     let mut rind = PartCase::new(Tissue::Fat, 0.4);
     (rind.inside, rind.fibres) = (Some(inside), Some(Fibres::Around));
     let mut case = small_case(folder.path());

@@ -61,6 +61,9 @@ pub struct OrganCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<[usize; 4]>")]
     pub crop: Option<Crop>,
+    /// Whether to take the photograph as it is, with its highlights and shading.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub raw: bool,
     /// The width of a pixel of the photograph on the organ. By default 0.08, or less on
     /// an organ so small that its texels are.
     #[serde(skip_serializing_if = "Option::is_none")]

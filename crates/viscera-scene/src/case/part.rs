@@ -75,6 +75,9 @@ pub struct Inside {
     /// A photograph of a section across the fibres, at the same scale.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub photo_across: Option<PathBuf>,
+    /// Whether to take the photographs as they are, as suits histology, whose gaps pass for highlights.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub raw: bool,
     /// The width of a pixel of the photographs in the organ. By default that of a voxel.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pixel_size: Option<Amount>,

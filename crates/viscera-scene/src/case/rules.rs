@@ -60,8 +60,9 @@ impl OrganCase {
                 "`distension` needs the model \"uterus\"",
             ),
             (
-                self.photo.is_none() && (self.crop.is_some() || self.pixel_size.is_some()),
-                "`crop` and `pixel_size` need a `photo`",
+                self.photo.is_none()
+                    && (self.crop.is_some() || self.raw || self.pixel_size.is_some()),
+                "`crop`, `raw` and `pixel_size` need a `photo`",
             ),
             (
                 self.is_backdrop()
@@ -91,6 +92,9 @@ fn fabric_problem(
     if angle.is_some() && fibres.is_none_or(|fibres| fibres == Fibres::Through) {
         return Some("`fibre_angle` needs `fibres` that run along or around");
     }
+    if angle.is_some_and(|angle| !angle.ends().iter().all(|degrees| degrees.abs() <= 180.0)) {
+        return Some("a `fibre_angle` is from -180 to 180 degrees");
+    }
     let inside = inside?;
     let (has_aggregate, has_photo) = (inside.aggregate.is_some(), inside.photo.is_some());
     first_broken([
@@ -101,8 +105,8 @@ fn fabric_problem(
             "an aggregate has no fibres; give the inside a `photo`",
         ),
         (
-            has_aggregate && (inside.crop.is_some() || inside.pixel_size.is_some()),
-            "an inside's `crop` and `pixel_size` need a `photo`",
+            has_aggregate && (inside.crop.is_some() || inside.raw || inside.pixel_size.is_some()),
+            "an inside's `crop`, `raw` and `pixel_size` need a `photo`",
         ),
         (fibres.is_none() && inside.photo_across.is_some(), "`photo_across` needs `fibres`"),
     ])
@@ -148,6 +152,7 @@ mod tests {
             ("[[organ]]\nname = 'Uterus'\nmodel = 'uterus'", "name is taken"),
             ("beside = ['uterus']", "come before it"),
             ("fibre_angle = 30", "needs `fibres`"),
+            ("fibres = 'along'\nfibre_angle = 1e300", "-180 to 180"),
             ("inside = {}", "either an `aggregate` or a `photo`"),
             ("layer = [{ tissue = 'fat', share = 0 }]", "above 0"),
             (

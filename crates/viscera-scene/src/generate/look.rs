@@ -35,7 +35,7 @@ pub(super) struct Photograph {
 impl Photograph {
     pub(super) fn read(job: &Job<'_>) -> Result<Option<Self>, OrganError> {
         let Some(path) = &job.organ.photo else { return Ok(None) };
-        let exemplar = weave::read_exemplar(path, job.organ.crop)?;
+        let exemplar = weave::read_exemplar(path, job.organ.crop, job.organ.raw)?;
         Ok(Some(Self { exemplar, pixel_size: weave::pixel_size(job.organ.pixel_size)? }))
     }
 

@@ -43,9 +43,13 @@ pub(super) fn surface_pixel(mesh: &TriMesh, job: &Job<'_>) -> f64 {
 }
 
 /// The tissue that a photograph shows.
-pub(super) fn read_exemplar(path: &Path, crop: Option<Crop>) -> Result<Exemplar, OrganError> {
+pub(super) fn read_exemplar(
+    path: &Path,
+    crop: Option<Crop>,
+    is_raw: bool,
+) -> Result<Exemplar, OrganError> {
     let file = read_image(path)?;
-    let mut options = PrepareOptions::default();
+    let mut options = if is_raw { PrepareOptions::raw() } else { PrepareOptions::default() };
     (options.crop, options.mask) = (crop, file.mask);
     prepare(&file.colour, &options)
         .map_err(|cause| OrganError::Photograph { path: path.to_owned(), cause })
@@ -216,12 +220,12 @@ fn material(regions: &Regions<'_>, part: Part, width: f64) -> Result<Material, O
     };
     let inside = fabric.inside.cloned().unwrap_or_default();
     let along = match &inside.photo {
-        Some(photo) => read_exemplar(photo, inside.crop)?,
+        Some(photo) => read_exemplar(photo, inside.crop, inside.raw)?,
         None => section(Vector3::x()),
     };
     let mut material = match (fabric.fibres, &inside.photo_across) {
         (None, _) => Material::isotropic(along),
-        (Some(_), Some(photo)) => Material::fibrous(along, read_exemplar(photo, None)?),
+        (Some(_), Some(photo)) => Material::fibrous(along, read_exemplar(photo, None, inside.raw)?),
         (Some(_), None) => Material::fibrous(along, section(Vector3::z())),
     };
     material.pixel_size = Some(pixel_size(inside.pixel_size)?.unwrap_or(width));
