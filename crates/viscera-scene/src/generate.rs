@@ -114,29 +114,29 @@ fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganE
     let regions = Regions::new(&anatomy, job)?;
     let materials = mechanics::materials(&regions, job)?;
 
+    // The two sides of each join take about as long as each other, which keeps two cores busy.
     let outside = || -> Result<_, OrganError> {
-        let (atlas, vessels) =
-            rayon::join(|| unwrap_organ(&anatomy, job), || Vasculature::grow(&anatomy, job));
-        let (atlas, vessels) = (atlas?, vessels?);
-        let looks = Looks::new(&anatomy, &regions, &atlas, photograph.as_ref(), job)?;
-        let maps = bake::maps(&anatomy, &atlas, &looks, &vessels.surface, job)?;
-        let strata = weave::strata(&regions, &atlas, job)?;
-        Ok((atlas, maps, strata, vessels))
+        let atlas = unwrap_organ(&anatomy, job)?;
+        Ok((Looks::new(&anatomy, &regions, &atlas, photograph.as_ref(), job)?, atlas))
     };
     let within = || {
-        (
-            mechanics::body(&anatomy, &regions, &materials, job),
-            inside::solid(&anatomy, &regions, job),
-        )
+        let mechanics = || mechanics::body(&anatomy, &regions, &materials, job);
+        let grown = || (Vasculature::grow(&anatomy, job), inside::solid(&anatomy, &regions, job));
+        rayon::join(mechanics, grown)
     };
-    let (outside, (mechanics, solid)) = rayon::join(outside, within);
-    let (atlas, maps, strata, vessels) = outside?;
-    let (Mechanics { mut body, summary, warnings: remarks }, mut solid) = (mechanics?, solid?);
-    vessels.stain(&mut solid.colours);
+    let (outside, (mechanics, (vessels, solid))) = rayon::join(outside, within);
+    let ((looks, atlas), vessels, mut solid) = (outside?, vessels?, solid?);
+    let Mechanics { mut body, summary, warnings: remarks } = mechanics?;
     warnings.extend(remarks.into_iter().chain(solid.warnings));
-    if let Some(body) = &mut body {
-        body.bind_skin(atlas.mesh().mesh().vertices())?;
-    }
+
+    let bake = || bake::maps(&anatomy, &atlas, &looks, &vessels.surface, job);
+    let finish_inside = || -> Result<_, OrganError> {
+        vessels.stain(&mut solid.colours);
+        body.iter_mut().try_for_each(|body| body.bind_skin(atlas.mesh().mesh().vertices()))?;
+        weave::strata(&regions, &atlas, job)
+    };
+    let (maps, strata) = rayon::join(bake, finish_inside);
+    let (maps, strata) = (maps?, strata?);
 
     let mesh = &anatomy.mesh;
     let report = OrganReport {

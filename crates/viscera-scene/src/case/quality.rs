@@ -68,7 +68,7 @@ const DRAFT: Budget = Budget {
     solid: 48,
     woven: 20_000,
     effort: 0.5,
-    preview: (400, 2),
+    preview: (360, 2),
 };
 const STANDARD: Budget = Budget {
     map: 2048,
