@@ -7,10 +7,13 @@ mod disjoint_sets;
 mod extension;
 mod json;
 mod lbfgs;
+mod segment;
 mod statistics;
 
+pub use crate::progress::relay;
 pub use disjoint_sets::DisjointSets;
 pub use extension::has_extension;
 pub use json::JsonFormat;
 pub use lbfgs::{Evaluation, Lbfgs, LbfgsOptions};
+pub use segment::along_segment;
 pub use statistics::{centroid, quantile};

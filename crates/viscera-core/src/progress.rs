@@ -70,6 +70,15 @@ impl Progress {
     }
 }
 
+/// A handle that is cancelled with `progress`, and reports to `listener` instead. Steps that run side
+/// by side add up their fractions through one.
+pub fn relay(
+    progress: &Progress,
+    listener: impl Fn(&str, f64) + Send + Sync + 'static,
+) -> Progress {
+    Progress::new(listener).cancelled_by(progress.cancelled.clone())
+}
+
 impl Default for Progress {
     fn default() -> Self {
         Self { listener: None, cancelled: Arc::default(), share: 0.0..1.0 }

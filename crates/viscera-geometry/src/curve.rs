@@ -1,12 +1,6 @@
 //! Small functions of lines and ramps that organs, tumours and vessels share.
 
-use nalgebra::Point3;
-
-/// Where the segment from `start` to `end` is nearest to `point`: 0 at its start, 1 at its end.
-pub(crate) fn along_segment(start: &Point3<f64>, end: &Point3<f64>, point: &Point3<f64>) -> f64 {
-    let span = end - start;
-    ((point - start).dot(&span) / span.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0)
-}
+pub(crate) use viscera_core::internal::along_segment;
 
 /// Rises smoothly from 0 at `from` to 1 at `to`; `to` may be the smaller.
 #[inline]
