@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use thiserror::Error;
+use viscera_tissue::internal::{Elasticity, RECORDS, Record};
 
 /// An isotropic elastic material, in SI units.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -162,44 +163,41 @@ pub struct Tissue {
     pub source: Option<&'static str>,
 }
 
-const fn published(name: &'static str, young: f64, source: &'static str) -> Tissue {
-    Tissue { name, material: Material::soft(young), source: Some(source) }
-}
-
-const fn assumed(name: &'static str, material: Material) -> Tissue {
-    Tissue { name, material, source: None }
+impl Tissue {
+    const fn of(record: &Record) -> Self {
+        let Elasticity { young, poisson, density, source } = record.elasticity;
+        let material = Material { poisson, density, ..Material::soft(young) };
+        Self { name: record.name, material, source }
+    }
 }
 
 /// The built-in tissues, by name.
 ///
 /// Every Poisson ratio, density and stiffening is assumed. Published moduli of one tissue differ
 /// severalfold with the method of measurement, so these are starting points.
-pub const TISSUES: &[Tissue] = &[
-    assumed("bone", Material { poisson: 0.3, density: 1900.0, ..Material::soft(10e9) }),
-    assumed("bowel", Material::soft(20e3)),
-    assumed("brain", Material::soft(3e3)),
-    published("endometrium", 26.2e3, "Du et al. 2021, elastography, proliferative phase"),
-    assumed("fat", Material { density: 920.0, ..Material::soft(3e3) }),
-    // The filled organ, taken as one solid. Its wall alone is far stiffer.
-    assumed("gallbladder", Material::soft(10e3)),
-    assumed("heart", Material::soft(20e3)),
-    published("kidney", 5e3, "Arda et al. 2011, elastography, cortex"),
-    published("liver", 5.4e3, "Phys. Med. Biol. 64:225001 (2019), table 1, three times μ"),
-    assumed("marrow", Material::soft(5e3)),
-    assumed("mucosa", Material::soft(10e3)),
-    published("muscle", 11.1e3, "Arda et al. 2011, elastography, gastrocnemius"),
-    published("myoma", 60e3, "Kiss et al. 2006, compression at 0.1 Hz"),
-    published("myometrium", 30e3, "Kiss et al. 2006, compression at 0.1 Hz"),
-    published("pancreas", 4.8e3, "Arda et al. 2011, elastography"),
-    assumed("peritoneum", Material::soft(30e3)),
-    published("polyp", 15.7e3, "Du et al. 2021, elastography"),
-    assumed("serosa", Material::soft(30e3)),
-    assumed("smooth_muscle", Material::soft(20e3)),
-    published("spleen", 2.9e3, "Arda et al. 2011, elastography"),
-    assumed("submucosa", Material::soft(20e3)),
-    published("tendon", 51.5e3, "Arda et al. 2011, elastography, Achilles tendon"),
-    assumed("vessel", Material::soft(100e3)),
-];
+pub const TISSUES: &[Tissue] = &{
+    let mut tissues = [Tissue::of(&RECORDS[0]); RECORDS.len()];
+    let mut sorted = 1;
+    while sorted < RECORDS.len() {
+        let (tissue, mut place) = (Tissue::of(&RECORDS[sorted]), sorted);
+        while place > 0 && precedes(tissue.name.as_bytes(), tissues[place - 1].name.as_bytes()) {
+            tissues[place] = tissues[place - 1];
+            place -= 1;
+        }
+        tissues[place] = tissue;
+        sorted += 1;
+    }
+    tissues
+};
+
+/// `<` for a constant.
+const fn precedes(first: &[u8], second: &[u8]) -> bool {
+    match (first, second) {
+        ([a, first @ ..], [b, second @ ..]) if *a == *b => precedes(first, second),
+        ([a, ..], [b, ..]) => *a < *b,
+        _ => !second.is_empty(),
+    }
+}
 
 fn tissue_names() -> String {
     TISSUES.iter().map(|tissue| tissue.name).collect::<Vec<_>>().join(", ")

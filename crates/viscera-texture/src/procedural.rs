@@ -13,21 +13,21 @@
 //! # Ok::<(), viscera_core::OutOfRange>(())
 //! ```
 
+mod built_in;
 mod bump;
 mod cellular;
 mod impulses;
 mod overlay;
 mod pattern;
-mod recipes;
 mod sparse;
 mod specks;
 mod tissue;
 mod turbulence;
 
+pub use built_in::Tissue;
 pub use bump::{encode_slope, normal_map};
 pub use cellular::{Cell, CellularNoise};
 pub use overlay::{OverlayOptions, overlay};
-pub use recipes::Tissue;
 pub use sparse::SparseNoise;
 pub use specks::Specks;
 pub use tissue::{TissuePoint, TissueTexture};

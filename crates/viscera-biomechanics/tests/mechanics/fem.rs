@@ -191,11 +191,14 @@ fn impossible_materials_are_refused() {
     for young in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert!(matches!(Material::new(young, 0.3), Err(MaterialError::Implausible { .. })));
     }
-    assert!(Material::of_tissue("lever").unwrap_err().to_string().contains("kidney, liver"));
+    assert!(
+        Material::of_tissue("lever").unwrap_err().to_string().contains("kidney, ligament, liver")
+    );
 }
 
 #[test]
 fn every_tissue_is_found_by_name_and_a_myoma_is_stiffer_than_its_wall() {
+    assert!(TISSUES.is_sorted_by_key(|tissue| tissue.name));
     for tissue in TISSUES {
         assert_eq!(Material::of_tissue(tissue.name), Ok(tissue.material));
     }

@@ -1,38 +1,22 @@
 //! The few patterns that all built-in tissues are layered from.
 
 use viscera_core::{GradientNoise, Seed};
+use viscera_tissue::internal::Pattern;
 
 use super::impulses::Impulses;
-use super::{CellularNoise, SparseNoise, Specks, marble, steepen, turbulence};
+use super::{Cell, CellularNoise, SparseNoise, Specks, marble, steepen, turbulence};
 
-/// A kind of marking, with features about one unit apart.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Pattern {
-    /// Soft blotches at several scales.
-    Clouds,
-    /// Islands with ragged shores, over about a quarter of the tissue.
-    Patches,
-    /// An even granular mottle.
-    Grain,
-    /// Scattered spots of up to this radius.
-    Specks(f32),
-    /// The walls between lobules, of this width.
-    Septa(f32),
-    /// Patches of a net of meandering lines, of this width.
-    Capillaries(f32),
-    /// Bundles of fibres that wind about one another.
-    Whorls,
-}
+/// The streaks from the centre of a bundle to one unit away.
+const SHELLS: f64 = 9.0;
 
-impl Pattern {
-    /// The width of the finest mark that makes the pattern what it is.
-    pub(super) fn detail(self) -> f32 {
-        match self {
-            Self::Clouds | Self::Patches | Self::Grain => 1.0,
-            Self::Specks(radius) => 2.0 * radius,
-            Self::Septa(width) | Self::Capillaries(width) => 2.0 * width,
-            Self::Whorls => 0.15,
-        }
+/// The width of the finest mark that makes `pattern` what it is.
+pub(super) fn detail(pattern: Pattern) -> f32 {
+    match pattern {
+        Pattern::Clouds | Pattern::Patches | Pattern::Grain => 1.0,
+        Pattern::Specks(radius) => 2.0 * radius,
+        Pattern::Septa(width) | Pattern::Capillaries(width) => 2.0 * width,
+        Pattern::Whorls | Pattern::Bundles => 0.15,
+        Pattern::Lobules => 0.6,
     }
 }
 
@@ -71,9 +55,7 @@ impl Marking {
             Pattern::Grain => steepen(0.5 + 0.6 * SparseNoise(self.impulses).at(point), 0.1),
             Pattern::Specks(_) => self.specks.at(point),
             Pattern::Septa(width) => {
-                let bent =
-                    [0, 1, 2].map(|i| point[i] + 0.3 * f64::from(self.noise[i].fractal(point, 2)));
-                let cell = CellularNoise(self.impulses).at(bent);
+                let cell = self.cell(point);
                 (1.0 - (cell.second - cell.nearest) / (2.0 * width)).max(0.0).powi(2)
             }
             Pattern::Capillaries(width) => {
@@ -84,7 +66,25 @@ impl Marking {
                 let band = marble(22.0 * turbulence(|p| first.at(p), point, 2));
                 0.5 + (band - 0.6) * (0.6 + 1.5 * second.fractal(point, octaves(4)))
             }
+            Pattern::Bundles => {
+                // Streaks follow the shells about each centre, and break up along them.
+                let cell = self.cell(point);
+                let shell = f64::from(cell.nearest) * SHELLS;
+                let streak = second.at([0, 1, 2].map(|i| 1.5 * point[i] + shell));
+                let cleft = (1.0 - 9.0 * (cell.second - cell.nearest)).max(0.0);
+                0.3 + 0.9 * streak + 0.45 * cleft
+            }
+            Pattern::Lobules => {
+                let cell = self.cell(point);
+                steepen(1.15 - cell.nearest / cell.second.max(f32::MIN_POSITIVE), 0.1)
+            }
         };
         cover.clamp(0.0, 1.0)
+    }
+
+    /// The cell at `point`, among cells whose walls are bent.
+    fn cell(&self, point: [f64; 3]) -> Cell {
+        let bent = [0, 1, 2].map(|i| point[i] + 0.3 * f64::from(self.noise[i].fractal(point, 2)));
+        CellularNoise(self.impulses).at(bent)
     }
 }

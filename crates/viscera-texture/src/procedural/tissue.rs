@@ -1,13 +1,13 @@
-//! A recipe's layers, drawn for one patient and sampled in space.
+//! A tissue's markings, drawn for one patient and sampled in space.
 
 use nalgebra::Point3;
 use viscera_core::{Image, OutOfRange, Rgb, Sample, Seed, colour};
+use viscera_tissue::internal::{Layer, Look};
 
 use super::Tissue;
-use super::pattern::Marking;
-use super::recipes::Layer;
+use super::pattern::{Marking, detail};
 
-/// Each patient's layers differ from the recipe by up to these shares.
+/// Each patient's layers differ from the record by up to these shares.
 const SIZE_SPREAD: f64 = 0.2;
 const OPACITY_SPREAD: f64 = 0.3;
 /// The standard deviations of a patient's tint in log light: overall, and for each channel.
@@ -27,7 +27,7 @@ pub struct TissuePoint {
 /// One patient's version of a built-in [`Tissue`]. Fibres run along x.
 #[derive(Debug, Clone)]
 pub struct TissueTexture {
-    tissue: Tissue,
+    look: &'static Look,
     seed: Seed,
     base: Rgb,
     tint: Rgb,
@@ -51,11 +51,25 @@ struct DrawnLayer {
 impl TissueTexture {
     /// A solid of `tissue` that never repeats.
     pub fn new(tissue: Tissue, seed: Seed) -> Self {
-        Self::with_period(tissue, seed, None)
+        Self::with_period(&tissue.record().surface, seed, None)
     }
 
-    fn with_period(tissue: Tissue, seed: Seed, period: Option<f64>) -> Self {
-        let recipe = tissue.recipe();
+    /// The same, as a cut through the tissue shows it: the lobules of a liver rather than its capsule.
+    pub fn section(tissue: Tissue, seed: Seed) -> Self {
+        let record = tissue.record();
+        Self::with_period(record.section.as_ref().unwrap_or(&record.surface), seed, None)
+    }
+
+    /// The same pattern, tinted so that its mean is `colour`.
+    #[must_use]
+    pub fn with_colour(self, colour: Rgb) -> Self {
+        let mix =
+            |light: Rgb, layer: &DrawnLayer| light.mix(layer.light, layer.opacity * layer.mean);
+        let (mean, wanted) = (self.layers.iter().fold(self.base, mix), colour::to_linear(colour));
+        Self { tint: [0, 1, 2].map(|c| wanted[c] / mean[c]), ..self }
+    }
+
+    fn with_period(look: &'static Look, seed: Seed, period: Option<f64>) -> Self {
         let mut rng = seed.split("tint").rng();
         let brightness = BRIGHTNESS_SPREAD * rng.normal();
         // Blood absorbs green and blue together, so those two vary most, and nearly in step.
@@ -63,11 +77,11 @@ impl TissueTexture {
         let tint = [0.0, pallor, pallor + HUE_SPREAD * rng.normal()];
         let draw = |(i, layer)| DrawnLayer::new(layer, seed.split("layer").index(i), period);
         Self {
-            tissue,
+            look,
             seed,
-            base: colour::to_linear(colour::from_bytes(recipe.base)),
+            base: colour::to_linear(colour::from_bytes(look.base)),
             tint: tint.map(|shift| libm::exp(brightness + shift) as f32),
-            layers: recipe.layers.iter().enumerate().map(draw).collect(),
+            layers: look.layers.iter().enumerate().map(draw).collect(),
         }
     }
 
@@ -90,7 +104,8 @@ impl TissueTexture {
     pub fn tile(&self, side: usize, pitch: f64) -> Result<Image<TissuePoint>, OutOfRange> {
         OutOfRange::check("the tile's side", side, 1..=16_384)?;
         OutOfRange::check_positive("the pixel pitch", pitch)?;
-        let tiling = Self::with_period(self.tissue, self.seed, Some(side as f64 * pitch));
+        let tiling = Self::with_period(self.look, self.seed, Some(side as f64 * pitch));
+        let tiling = Self { tint: self.tint, ..tiling };
         Ok(Image::par_from_fn(side, side, |x, y| {
             tiling.at(&(Point3::new(x, y, 0).cast() * pitch), pitch)
         }))
@@ -121,7 +136,7 @@ impl DrawnLayer {
             marking,
             frequency,
             offset,
-            detail: layer.pattern.detail(),
+            detail: detail(layer.pattern),
             mean: total / MEAN_SAMPLES as f32,
             light: colour::to_linear(colour::from_bytes(layer.colour)),
             opacity: opacity as f32,
@@ -151,7 +166,8 @@ mod tests {
     #[test]
     fn every_tissue_repeats_with_its_tile() {
         for &tissue in Tissue::ALL {
-            let texture = TissueTexture::with_period(tissue, Seed::new(3), Some(16.0));
+            let texture =
+                TissueTexture::with_period(&tissue.record().surface, Seed::new(3), Some(16.0));
             for i in 0..40 {
                 let point = Point3::new(0.37, 0.21, 0.0) * f64::from(i);
                 let (here, there) = (
@@ -184,6 +200,17 @@ mod tests {
             f64::from(rises.sum::<f32>()) / 4096.0 / pitch
         };
         assert!(slope(0.005) < 2.0 * slope(0.4));
+    }
+
+    #[test]
+    fn a_tinted_tissue_has_the_mean_colour_asked_for() {
+        let green = [0.2, 0.6, 0.3];
+        for &tissue in Tissue::ALL {
+            let texture = TissueTexture::new(tissue, Seed::new(1)).with_colour(green);
+            let tile = texture.tile(32, 4.0).unwrap();
+            let mean = |c: usize| tile.pixels().iter().map(|it| it.colour[c]).sum::<f32>() / 1024.0;
+            assert_abs_diff_eq!([0, 1, 2].map(mean)[..], green[..], epsilon = 0.05);
+        }
     }
 
     #[test]
