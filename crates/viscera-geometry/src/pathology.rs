@@ -20,10 +20,12 @@ mod bed;
 mod body;
 mod grow;
 mod head;
+mod kind;
 mod membrane;
 mod particles;
 mod patch;
 mod pose;
+mod proportions;
 mod refine;
 mod request;
 mod skeleton;
@@ -34,7 +36,8 @@ use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::{Topology, TriMesh};
 
 use grow::Grower;
-pub use request::{Attachment, Growth, Kind, Pathology, Place};
+pub use kind::{Kind, Lesion, Morphology};
+pub use request::{Attachment, Growth, Pathology, Place};
 pub use tumour::Tumour;
 use wall::Wall;
 

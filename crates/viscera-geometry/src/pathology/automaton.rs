@@ -1,6 +1,6 @@
 //! Growth by a cellular automaton (Harders 2008, 2.5.3).
 //!
-//! The lattice is laid along the tumour's axis and stretched to its proportions. Only the rind, the cells at the
+//! The lattice is laid along the tumour's axis and stretched to its proportions. Only the front, the cells at the
 //! tumour's surface, can change, so the rules visit no others. The tumour's states are stored in a frame that travels
 //! with it, which makes the rule *move* a change of one offset.
 
@@ -46,13 +46,13 @@ pub(super) fn grow(
     progress: &Progress,
 ) -> Result<(Head, Vec<Head>), Cancelled> {
     let mut automaton = Automaton::new(bed, pose);
-    let journey = automaton.offset.abs().sum() as f64;
+    let distance = automaton.offset.abs().sum() as f64;
     let mut younger = Vec::new();
-    while automaton.size() < 1.0 && !automaton.rind.is_empty() {
+    while automaton.size() < 1.0 && !automaton.front.is_empty() {
         progress.report("automaton", automaton.size())?;
         automaton.grow(rng);
         // The global rule: the tumour moves as often as it must to arrive when it is grown.
-        while automaton.offset.abs().sum() as f64 > journey * (1.0 - automaton.size()).max(0.0) {
+        while automaton.offset.abs().sum() as f64 > distance * (1.0 - automaton.size()).max(0.0) {
             automaton.advance();
         }
         automaton.displace();
@@ -73,7 +73,7 @@ struct Automaton {
     /// From a cell of `tumour` to the same cell of `tissue`. It is zero when the tumour has arrived.
     offset: Cell,
     /// The cells that have a chance to grow and are not full.
-    rind: Vec<isize>,
+    front: Vec<isize>,
     full_cells: usize,
     /// The Moore neighbourhood: the step to each neighbour, and along how many axes it goes.
     moore: Vec<(isize, isize)>,
@@ -91,7 +91,7 @@ impl Automaton {
             chance: vec![0.0; SIDE.pow(3) as usize],
             tissue: tissue_states(bed, pose),
             offset: start.map(|x| (x * RADIUS).round() as isize),
-            rind: Vec::new(),
+            front: Vec::new(),
             full_cells: 0,
             moore: steps
                 .map(|step| (index(&step), step.abs().sum()))
@@ -100,7 +100,7 @@ impl Automaton {
         };
         let first = index(&Cell::repeat(MIDDLE));
         automaton.chance[first as usize] = 1.0;
-        automaton.rind.push(first);
+        automaton.front.push(first);
         automaton
     }
 
@@ -113,7 +113,7 @@ impl Automaton {
     fn grow(&mut self, rng: &mut Rng) {
         let shift = index(&self.offset);
         let mut invaded = Vec::new();
-        self.rind.retain(|&at| {
+        self.front.retain(|&at| {
             let state = &mut self.tumour[at as usize];
             let chance =
                 self.chance[at as usize] * (1.0 - RESISTANCE * self.tissue[(at + shift) as usize]);
@@ -131,7 +131,7 @@ impl Automaton {
             }
             for &(step, axes) in &self.moore {
                 let chance = &mut self.chance[(at + step) as usize];
-                self.rind.extend((*chance == 0.0).then_some(at + step));
+                self.front.extend((*chance == 0.0).then_some(at + step));
                 *chance += (1.0 - *chance) * if axes == 1 { FACE_CHANCE } else { CORNER_CHANCE };
             }
         }
@@ -144,7 +144,7 @@ impl Automaton {
             .map(|axis| Cell::ith(axis, -self.offset[axis].signum()));
         let cost = |step: &Cell| {
             let shift = index(&(self.offset + step));
-            self.rind.iter().map(|at| self.tissue[(at + shift) as usize]).sum::<f32>()
+            self.front.iter().map(|at| self.tissue[(at + shift) as usize]).sum::<f32>()
         };
         let cheapest = steps.map(|step| (cost(&step), step)).min_by(|a, b| a.0.total_cmp(&b.0));
         self.offset += cheapest.map_or(Cell::zeros(), |(_, step)| step);
@@ -154,7 +154,7 @@ impl Automaton {
     fn displace(&mut self) {
         let shift = index(&self.offset);
         let (invaded, healthy): (Vec<isize>, Vec<isize>) =
-            self.rind.iter().partition(|&&at| self.tumour[at as usize] > 0);
+            self.front.iter().partition(|&&at| self.tumour[at as usize] > 0);
         for at in invaded {
             let displaced = std::mem::take(&mut self.tissue[(at + shift) as usize]);
             let neighbours = self.moore.iter().map(|(step, _)| at + step);
@@ -182,7 +182,7 @@ impl Automaton {
     /// The rule *close*: the tumour stays covered by a layer of healthy tissue.
     fn close(&mut self) {
         let shift = index(&self.offset);
-        for &at in self.rind.iter().filter(|&&at| self.tumour[at as usize] == 0) {
+        for &at in self.front.iter().filter(|&&at| self.tumour[at as usize] == 0) {
             let tissue = &mut self.tissue[(at + shift) as usize];
             *tissue = tissue.max(COVER);
         }
@@ -220,7 +220,7 @@ fn tissue_states(bed: &Bed, pose: &Pose) -> Vec<f32> {
         let local =
             (cell.add_scalar(-MIDDLE).cast::<f64>() / RADIUS).component_mul(&pose.semi_axes);
         let point: Point3<f64> = pose.centre + pose.frame * local;
-        (-2.0 * bed.wall.index.signed_distance(&point) / bed.build.diameter) as f32
+        (-2.0 * bed.wall.index.signed_distance(&point) / bed.proportions.diameter) as f32
     };
     let mut states: Vec<f32> = (0..samples.pow(3)).map(depth).collect();
     // Linear interpolation along x, y and z in turn; `stride` is the size of what is already fine.

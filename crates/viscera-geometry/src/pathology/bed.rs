@@ -6,7 +6,7 @@ use nalgebra::{Point3, Rotation3, Vector3};
 use viscera_mesh::SurfacePoint;
 
 use super::head::Head;
-use super::request::Build;
+use super::proportions::Proportions;
 use super::wall::Wall;
 use crate::curve::smoothstep;
 
@@ -15,22 +15,40 @@ const FACING: f64 = 0.3;
 
 /// A passage is narrow if it is less than this many diameters wide.
 const NARROW: f64 = 0.35;
+/// The wall's normal is averaged on a ring of this many footprints about the base.
+const NORMAL_RING: f64 = 0.5;
+/// The bed reaches this many footprints from the base, and fades out over this many fillets.
+pub(super) const BED_REACH: f64 = 1.15;
+const BED_FADE: f64 = 0.7;
+/// A stalk joins the wall ever more from the first to the second of these, in footprints from the base.
+const STALK_JOIN: [f64; 2] = [1.5, 0.9];
+/// A spoke that meets the wall at a grazing angle is shortened as if at this cosine.
+const GRAZING: f64 = 0.35;
+/// Within this many footprints of the base a head leaves room for the junction: this share of the
+/// fillet if it has a stalk, and this share if it has none.
+const JUNCTION_REACH: f64 = 2.2;
+const STALKED_JUNCTION: f64 = 0.6;
+const SESSILE_JUNCTION: f64 = 0.2;
+/// A spoke advances toward an earlier tumour by this share of the distance, which is no exact one,
+/// until this share of the gap is left.
+const SAFE_STEP: f64 = 0.7;
+const ARRIVED: f64 = 0.1;
 
 pub(super) struct Bed<'a> {
     pub wall: &'a Wall<'a>,
-    pub build: &'a Build,
+    pub proportions: &'a Proportions,
     pub base: SurfacePoint,
     /// The wall's normal, averaged about the base.
     pub normal: Vector3<f64>,
     /// Per vertex, 1 where the tumour may join the wall, fading to 0 where it may not.
-    pub openness: Vec<f64>,
+    pub join_weights: Vec<f64>,
     /// Points at the edge of the bed where a narrow passage begins, such as an ostium. A tumour must not cover them.
     pub passages: Vec<Point3<f64>>,
 }
 
 /// What lies along one spoke of a head.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Sounding {
+pub(super) struct SpokeCast {
     /// How long the spoke may be.
     pub room: f64,
     /// Where it first and next passes through the bed.
@@ -38,7 +56,7 @@ pub(super) struct Sounding {
     starts_buried: bool,
 }
 
-impl Sounding {
+impl SpokeCast {
     /// Whether a spoke of this `length` ends inside the wall.
     pub(super) fn ends_buried(&self, length: f64) -> bool {
         self.starts_buried != (self.crossings[0]..self.crossings[1]).contains(&length)
@@ -52,8 +70,8 @@ impl Sounding {
 }
 
 /// The share of a head's volume that lies outside the wall.
-pub(super) fn protrusion(head: &Head, soundings: &[Sounding]) -> f64 {
-    head.integrate(|spoke| soundings[spoke].exposed(head.lengths[spoke]))
+pub(super) fn protrusion(head: &Head, casts: &[SpokeCast]) -> f64 {
+    head.integrate(|spoke| casts[spoke].exposed(head.lengths[spoke]))
         / head.volume().max(f64::MIN_POSITIVE)
 }
 
@@ -64,10 +82,14 @@ pub(super) fn frame_along(axis: &Vector3<f64>, up: &Vector3<f64>) -> Rotation3<f
 }
 
 impl<'a> Bed<'a> {
-    pub(super) fn new(wall: &'a Wall<'a>, build: &'a Build, base: SurfacePoint) -> Self {
-        let normal = mean_normal(wall, &base, 0.5 * build.footprint());
-        let fade = 0.7 * build.fillet();
-        let within = 1.15 * build.footprint() + 2.0 * fade;
+    pub(super) fn new(
+        wall: &'a Wall<'a>,
+        proportions: &'a Proportions,
+        base: SurfacePoint,
+    ) -> Self {
+        let normal = mean_normal(wall, &base, NORMAL_RING * proportions.footprint());
+        let fade = BED_FADE * proportions.fillet();
+        let within = BED_REACH * proportions.footprint() + 2.0 * fade;
 
         let mut open = vec![false; wall.normals.len()];
         let (mut front, mut closed) = (wall.mesh.triangles()[base.triangle].to_vec(), Vec::new());
@@ -79,7 +101,10 @@ impl<'a> Bed<'a> {
                 if open[next] {
                     continue;
                 }
-                if near && wall.normals[next].dot(&normal) > FACING && wall.elbow_room[next] > 0.0 {
+                if near
+                    && wall.normals[next].dot(&normal) > FACING
+                    && wall.tumour_distances[next] > 0.0
+                {
                     open[next] = true;
                     front.push(next);
                 } else {
@@ -91,8 +116,8 @@ impl<'a> Bed<'a> {
         closed.sort_unstable();
         closed.dedup();
         let is_narrow = |&&vertex: &&usize| {
-            let across = wall.normals[vertex] * (NARROW * build.diameter);
-            wall.elbow_room[vertex] > 0.0
+            let across = wall.normals[vertex] * (NARROW * proportions.diameter);
+            wall.tumour_distances[vertex] > 0.0
                 && wall.index.is_occluded(
                     &(wall.mesh.vertices()[vertex] + across * 0.01),
                     &across,
@@ -102,56 +127,57 @@ impl<'a> Bed<'a> {
         let passages =
             closed.iter().filter(is_narrow).map(|&vertex| wall.mesh.vertices()[vertex]).collect();
         let inset = wall.graph.distances(closed, fade);
-        let openness = open
+        let join_weights = open
             .iter()
             .zip(inset)
             .map(|(&open, inset)| if open { smoothstep(0.0, fade, inset) } else { 0.0 });
-        Self { wall, build, base, normal, openness: openness.collect(), passages }
+        Self { wall, proportions, base, normal, join_weights: join_weights.collect(), passages }
     }
 
-    /// How freely the tumour may join the wall at `foot`, from 0 to 1.
-    pub(super) fn freedom(&self, foot: &SurfacePoint) -> f64 {
-        let openness = foot.interpolate(self.wall.mesh, &self.openness);
-        if !self.build.is_stalked() {
-            return openness;
+    /// How much the tumour may join the wall at `foot`, from 0 to 1.
+    pub(super) fn join_weight(&self, foot: &SurfacePoint) -> f64 {
+        let join_weights = foot.interpolate(self.wall.mesh, &self.join_weights);
+        if !self.proportions.is_stalked() {
+            return join_weights;
         }
-        let footprint = self.build.footprint();
-        openness
+        let footprint = self.proportions.footprint();
+        join_weights
             * smoothstep(
-                1.5 * footprint,
-                0.9 * footprint,
+                STALK_JOIN[0] * footprint,
+                STALK_JOIN[1] * footprint,
                 (foot.position - self.base.position).norm(),
             )
     }
 
     /// `head`, pressed against what is in its way.
     pub(super) fn yielded(&self, mut head: Head) -> Head {
-        let soundings = self.sound(&head, head.longest());
-        head.yield_to(soundings.iter().map(|sounding| sounding.room));
+        let casts = self.cast_spokes(&head, head.longest());
+        head.yield_to(casts.iter().map(|spoke| spoke.room));
         head
     }
 
-    /// Looks along every spoke of `head`, as far as `limit`.
-    pub(super) fn sound(&self, head: &Head, limit: f64) -> Vec<Sounding> {
+    /// Casts a ray along every spoke of `head`, as far as `limit`.
+    pub(super) fn cast_spokes(&self, head: &Head, limit: f64) -> Vec<SpokeCast> {
         let starts_buried = self.wall.index.contains(&head.centre);
-        let sound = |direction| {
-            let mut sounding = self.sound_wall(&head.centre, direction, limit, starts_buried);
-            sounding.room = self.room_before_tumours(&head.centre, direction, sounding.room);
-            sounding
+        let cast = |direction| {
+            let mut spoke = self.cast_at_wall(&head.centre, direction, limit, starts_buried);
+            spoke.room = self.room_before_tumours(&head.centre, direction, spoke.room);
+            spoke
         };
-        head.directions().iter().map(sound).collect()
+        head.directions().iter().map(cast).collect()
     }
 
-    fn sound_wall(
+    fn cast_at_wall(
         &self,
         from: &Point3<f64>,
         direction: &Vector3<f64>,
         limit: f64,
         starts_buried: bool,
-    ) -> Sounding {
-        let (build, mut crossings, mut travelled) = (self.build, [f64::INFINITY; 2], 0.0);
+    ) -> SpokeCast {
+        let (proportions, mut crossings, mut travelled) =
+            (self.proportions, [f64::INFINITY; 2], 0.0);
         for crossed in 0.. {
-            let remaining = limit + 3.0 * build.gap() + build.fillet() - travelled;
+            let remaining = limit + 3.0 * proportions.gap() + proportions.fillet() - travelled;
             let Some(hit) =
                 self.wall.index.cast_ray(&(from + direction * travelled), direction, remaining)
             else {
@@ -159,40 +185,46 @@ impl<'a> Bed<'a> {
             };
             travelled += hit.distance;
             let foot = SurfacePoint::new(self.wall.index.mesh(), hit.triangle, hit.weights);
-            if build.is_stalked() || crossed == crossings.len() || self.freedom(&foot) < 0.5 {
+            if proportions.is_stalked()
+                || crossed == crossings.len()
+                || self.join_weight(&foot) < 0.5
+            {
                 let facing = -self.wall.normal(&foot).dot(direction);
                 let clearance =
-                    if facing > 0.0 { self.clearance(&foot.position) } else { build.gap() };
-                let room = (travelled - clearance / facing.abs().max(0.35)).clamp(0.0, limit);
-                return Sounding { room, crossings, starts_buried };
+                    if facing > 0.0 { self.clearance(&foot.position) } else { proportions.gap() };
+                let room = (travelled - clearance / facing.abs().max(GRAZING)).clamp(0.0, limit);
+                return SpokeCast { room, crossings, starts_buried };
             }
             crossings[crossed] = travelled;
-            travelled += 1e-6 * build.diameter;
+            travelled += 1e-6 * proportions.diameter;
         }
-        Sounding { room: limit, crossings, starts_buried }
+        SpokeCast { room: limit, crossings, starts_buried }
     }
 
     /// How far a head stays from the wall at `point`. Near the bed it leaves room for the junction.
     fn clearance(&self, point: &Point3<f64>) -> f64 {
-        let footprint = self.build.footprint();
-        let near_root = smoothstep(2.2 * footprint, footprint, (point - self.base.position).norm());
-        self.build.gap()
-            + self.build.fillet() * near_root * if self.build.is_stalked() { 0.6 } else { 0.2 }
+        let footprint = self.proportions.footprint();
+        let near_root =
+            smoothstep(JUNCTION_REACH * footprint, footprint, (point - self.base.position).norm());
+        self.proportions.gap()
+            + self.proportions.fillet()
+                * near_root
+                * if self.proportions.is_stalked() { STALKED_JUNCTION } else { SESSILE_JUNCTION }
     }
 
     /// Shortens `room` so that a spoke stays out of the earlier tumours inside the wall, where they have no triangles.
     fn room_before_tumours(&self, from: &Point3<f64>, direction: &Vector3<f64>, room: f64) -> f64 {
-        let gap = self.build.gap();
+        let gap = self.proportions.gap();
         self.wall.tumours.iter().filter(|tumour| tumour.stalk.is_empty()).fold(
             room,
             |room, tumour| {
                 let mut travelled = 0.0;
                 while travelled < room {
                     let free = tumour.body.head.distance(&(from + direction * travelled)) - gap;
-                    if free < 0.1 * gap {
+                    if free < ARRIVED * gap {
                         return travelled;
                     }
-                    travelled += 0.7 * free;
+                    travelled += SAFE_STEP * free;
                 }
                 room
             },

@@ -5,6 +5,9 @@ use nalgebra::Point3;
 use super::head::Head;
 use crate::curve::{along_segment, smooth_min};
 
+/// A stalk goes on this share of the way from its neck to the head's centre.
+const INSERTION: f64 = 0.4;
+
 #[derive(Debug, Clone)]
 pub(super) struct Stalk {
     /// From the wall to the neck, where the head begins.
@@ -44,22 +47,21 @@ impl Body {
         self.stalk.as_ref().map_or(head, |stalk| {
             smooth_min(
                 head,
-                stalk.distance(&stalk.neck().lerp(&self.head.centre, 0.4), point),
+                stalk.distance(&stalk.neck().lerp(&self.head.centre, INSERTION), point),
                 stalk.blend,
             )
         })
     }
 
-    /// Whether `point` is inside. The round end of a stalk, which lies under its base, belongs to the wall.
-    pub(super) fn contains(&self, point: &Point3<f64>) -> bool {
+    /// The same without the round end of a stalk, which lies under its base and belongs to the wall.
+    pub(super) fn own_distance(&self, point: &Point3<f64>) -> f64 {
         let under_base =
             |stalk: &Stalk| (point - stalk.line[0]).dot(&(stalk.line[1] - stalk.line[0])) < 0.0;
-        let distance = if self.stalk.as_ref().is_some_and(under_base) {
+        if self.stalk.as_ref().is_some_and(under_base) {
             self.head.distance(point)
         } else {
             self.distance(point)
-        };
-        distance < 0.0
+        }
     }
 
     /// The radius of a ball about the head's centre that holds the whole.

@@ -7,9 +7,10 @@ use super::bed::{Bed, protrusion};
 use super::head::{Head, largest_diameter};
 use super::membrane::{COARSE_EDGE, Membrane};
 use super::patch::{Graft, Patch};
-use super::pose::{COMFORTABLE, Pose};
+use super::pose::{PROTRUSION_TOLERANCE, Pose, UNCOMPRESSED};
+use super::proportions::Proportions;
 use super::refine::refine_around;
-use super::request::{Build, Growth, Pathology};
+use super::request::{Growth, Pathology};
 use super::tumour::Tumour;
 use super::wall::Wall;
 use super::{PathologyOptions, automaton, particles, skeleton};
@@ -18,6 +19,28 @@ use super::{PathologyOptions, automaton, particles, skeleton};
 const ATTEMPTS: usize = 4;
 /// A result whose diameter is further off than this is not accepted.
 const TOLERANCE: f64 = 0.06;
+/// Nor is one that adds less than this share of its protruding volume to the organ.
+const LEAST_ADDED: f64 = 0.7;
+/// A place where the tumour keeps less of its volume than this is tried only after all others.
+const CRAMPED: f64 = UNCOMPRESSED - 0.1;
+/// The search for the largest tumour that fits shrinks it by this factor, down to this share of the
+/// organ's diagonal, and then bisects this often.
+const SHRINKAGE: f64 = 0.8;
+const SMALLEST_OFFER: f64 = 0.01;
+const BISECTIONS: usize = 3;
+/// A membrane that has tangled starts again with edges of this share of the length.
+const RETRY_EDGE: f64 = 0.6;
+/// The share of the work that the method of growth has, before the membrane is finished.
+const GROWTH_SHARE: f64 = 0.8;
+/// No spoke of a fitted head is longer than this many diameters.
+const LONGEST_SPOKE: f64 = 0.75;
+/// A head is scaled until its diameter is off by less than this share, but at most this often, and
+/// moved at most this often.
+const FITTED: f64 = 0.005;
+const SCALINGS: usize = 5;
+const SHIFTS: usize = 2;
+/// Near its middle, a ball's protrusion changes by this much for each radius that it moves.
+const PROTRUSION_PER_RADIUS: f64 = 0.75;
 
 /// `length` to three digits.
 pub(super) fn rounded(length: f64) -> f64 {
@@ -37,30 +60,30 @@ impl Grower<'_> {
         if request.diameter > self.wall.mesh.bounds().diagonal() {
             return Ok(None);
         }
-        let build = Build::draw(request, self.seed);
+        let proportions = Proportions::draw(request, self.seed);
         let (mut cramped, mut attempts) = (Vec::new(), 0);
         let mut attempt = |base: SurfacePoint, pose: &Pose| {
             attempts += 1;
             if attempts > ATTEMPTS {
                 Ok(None)
             } else {
-                self.on_bed(&build, base, |bed| self.grow_at(bed, pose, request.growth))
+                self.on_bed(&proportions, base, |bed| self.grow_at(bed, pose, request.growth))
             }
         };
         for base in self.wall.candidates(
             &request.place,
-            build.footprint(),
+            proportions.footprint(),
             &mut self.seed.split("place").rng(),
         ) {
             self.progress.check()?;
-            let Some(pose) = self.on_bed(&build, base, Pose::find) else { continue };
-            if pose.comfort < COMFORTABLE - 0.1 {
+            let Some(pose) = self.on_bed(&proportions, base, Pose::find) else { continue };
+            if pose.free_volume_fraction < CRAMPED {
                 cramped.push((base, pose));
             } else if let Some(grown) = attempt(base, &pose)? {
                 return Ok(Some(grown));
             }
         }
-        cramped.sort_by(|a, b| b.1.comfort.total_cmp(&a.1.comfort));
+        cramped.sort_by(|a, b| b.1.free_volume_fraction.total_cmp(&a.1.free_volume_fraction));
         cramped.iter().find_map(|(base, pose)| attempt(*base, pose).transpose()).transpose()
     }
 
@@ -72,15 +95,15 @@ impl Grower<'_> {
             Ok(smaller.check_sizes(organ).is_ok() && self.grow(&smaller)?.is_some())
         };
 
-        let mut refused = request.diameter.min(1.25 * organ);
-        let mut accepted = rounded(0.8 * refused);
+        let mut refused = request.diameter.min(organ / SHRINKAGE);
+        let mut accepted = rounded(SHRINKAGE * refused);
         while !fits(accepted)? {
-            if accepted < 0.01 * organ {
+            if accepted < SMALLEST_OFFER * organ {
                 return Ok(None);
             }
-            (refused, accepted) = (accepted, rounded(0.8 * accepted));
+            (refused, accepted) = (accepted, rounded(SHRINKAGE * accepted));
         }
-        for _ in 0..3 {
+        for _ in 0..BISECTIONS {
             let middle = rounded(0.5 * (accepted + refused));
             *(if fits(middle)? { &mut accepted } else { &mut refused }) = middle;
         }
@@ -88,15 +111,20 @@ impl Grower<'_> {
     }
 
     /// Calls `work` with the bed at `base`, on a wall whose triangles there are smaller than the tumour.
-    fn on_bed<R>(&self, build: &Build, base: SurfacePoint, work: impl FnOnce(&Bed) -> R) -> R {
-        let near = self.wall.index.triangles_near(&base.position, build.footprint());
+    fn on_bed<R>(
+        &self,
+        proportions: &Proportions,
+        base: SurfacePoint,
+        work: impl FnOnce(&Bed) -> R,
+    ) -> R {
+        let near = self.wall.index.triangles_near(&base.position, proportions.footprint());
         let Some((mesh, parents)) =
-            refine_around(self.wall.mesh, &near, &base.position, build.diameter)
+            refine_around(self.wall.mesh, &near, &base.position, proportions.diameter)
         else {
-            return work(&Bed::new(self.wall, build, base));
+            return work(&Bed::new(self.wall, proportions, base));
         };
         let wall = Wall::new(&mesh, parents, self.wall.tumours);
-        work(&Bed::new(&wall, build, wall.foot(&base.position)))
+        work(&Bed::new(&wall, proportions, wall.foot(&base.position)))
     }
 
     fn grow_at(
@@ -111,9 +139,9 @@ impl Grower<'_> {
         let body = pose.body(fit(bed, head));
 
         // Should the membrane tangle in a narrow place, it starts again from the flat wall with shorter edges.
-        for (mut membrane, edge) in [(membrane, COARSE_EDGE), (flat, 0.6 * COARSE_EDGE)] {
-            self.progress.report("pathology", 0.8)?;
-            if !membrane.drape(&body, edge) {
+        for (mut membrane, edge) in [(membrane, COARSE_EDGE), (flat, RETRY_EDGE * COARSE_EDGE)] {
+            self.progress.report("pathology", GROWTH_SHARE)?;
+            if !membrane.inflate_onto(&body, edge) {
                 continue;
             }
             membrane.finish(&body);
@@ -127,9 +155,9 @@ impl Grower<'_> {
             let mut tumour = Tumour::measure(bed, growth, body, &graft);
             tumour.stages = stages;
             let added = graft.mesh.volume() - bed.wall.mesh.volume();
-            let as_asked = added > 0.7 * tumour.protrusion * tumour.volume
-                && (tumour.diameter / bed.build.diameter - 1.0).abs() < TOLERANCE
-                && bed.build.attachment.protrusion().contains(&tumour.protrusion);
+            let as_asked = added > LEAST_ADDED * tumour.protrusion * tumour.volume
+                && (tumour.diameter / bed.proportions.diameter - 1.0).abs() < TOLERANCE
+                && bed.proportions.attachment.protrusion().contains(&tumour.protrusion);
             return Ok(as_asked.then_some((tumour, graft)));
         }
         Ok(None)
@@ -143,13 +171,14 @@ impl Grower<'_> {
         growth: Growth,
         flat: &Membrane<'a>,
     ) -> Result<(Head, Membrane<'a>, Vec<Membrane<'a>>), Cancelled> {
-        let (mut rng, progress) = (self.seed.split("growth").rng(), self.progress.part(0.0..0.8));
+        let (mut rng, progress) =
+            (self.seed.split("growth").rng(), self.progress.part(0.0..GROWTH_SHARE));
         let sizes: Vec<f64> = (1..=self.options.stages)
             .map(|stage| stage as f64 / (self.options.stages + 1) as f64)
             .collect();
         let (head, younger) = match growth {
             Growth::Skeleton => {
-                let head = skeleton::design(bed.build, pose, &mut rng);
+                let head = skeleton::design(bed.proportions, pose, &mut rng);
                 let younger = sizes.iter().map(|&size| head.scaled(&pose.origin, size)).collect();
                 (head, younger)
             }
@@ -174,7 +203,7 @@ impl Grower<'_> {
         };
         let mut membrane = flat.clone();
         let stages = younger.into_iter().map(|head| {
-            membrane.drape(&pose.body(bed.yielded(head)), COARSE_EDGE);
+            membrane.inflate_onto(&pose.body(bed.yielded(head)), COARSE_EDGE);
             membrane.clone()
         });
         Ok((head, flat.clone(), stages.collect()))
@@ -184,27 +213,26 @@ impl Grower<'_> {
 /// Scales `head` until, pressed against what is in its way, it has the diameter asked for, and moves one without a
 /// stalk along its axis until it protrudes as asked.
 fn fit(bed: &Bed, mut head: Head) -> Head {
-    let build = bed.build;
-    let limit = 0.75 * build.diameter;
-    let (mut soundings, mut shifts) = (bed.sound(&head, limit), 0);
+    let proportions = bed.proportions;
+    let limit = LONGEST_SPOKE * proportions.diameter;
+    let (mut casts, mut shifts) = (bed.cast_spokes(&head, limit), 0);
     let mut scalings = 0;
     loop {
         let mut pressed = head.clone();
-        pressed.yield_to(soundings.iter().map(|sounding| sounding.room));
-        let shortfall = build.diameter
-            / largest_diameter(&pressed.rim().collect::<Vec<_>>()).max(0.5 * build.diameter);
-        let excess = if build.is_stalked() {
+        pressed.yield_to(casts.iter().map(|cast| cast.room));
+        let shortfall = proportions.diameter
+            / largest_diameter(&pressed.rim().collect::<Vec<_>>()).max(0.5 * proportions.diameter);
+        let excess = if proportions.is_stalked() {
             0.0
         } else {
-            protrusion(&pressed, &soundings) - build.protrusion
+            protrusion(&pressed, &casts) - proportions.protrusion
         };
-        if (shortfall - 1.0).abs() > 0.005 && scalings < 5 {
+        if (shortfall - 1.0).abs() > FITTED && scalings < SCALINGS {
             head = head.scaled(&head.centre, shortfall);
             scalings += 1;
-        } else if excess.abs() > 0.05 && shifts < 2 {
-            // Near its middle, a ball's protrusion changes by 3/4 per radius that it moves.
-            head.centre -= head.axis() * (excess / 0.75 * build.semi_axes.z);
-            soundings = bed.sound(&head, limit);
+        } else if excess.abs() > PROTRUSION_TOLERANCE && shifts < SHIFTS {
+            head.centre -= head.axis() * (excess / PROTRUSION_PER_RADIUS * proportions.semi_axes.z);
+            casts = bed.cast_spokes(&head, limit);
             shifts += 1;
         } else {
             return pressed;

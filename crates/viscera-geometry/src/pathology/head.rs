@@ -8,6 +8,10 @@ use nalgebra::{Point3, Rotation3, Vector3};
 pub(super) const FINE: usize = 32;
 /// Rings in a head that only tries a pose.
 pub(super) const ROUGH: usize = 8;
+/// The passes of the binomial filter that take out the roughness below about 15 degrees.
+const FAIRING_PASSES: usize = 12;
+/// A dent is rounded off by one pass for so many squared rings, which is equally wide at any number of them.
+const SQUARED_RINGS_PER_PASS: usize = 70;
 
 #[derive(Debug, Clone)]
 pub(super) struct Head {
@@ -122,7 +126,7 @@ impl Head {
 
     /// With the roughness below about 15 degrees taken out.
     pub(super) fn faired(mut self) -> Self {
-        for _ in 0..12 {
+        for _ in 0..FAIRING_PASSES {
             self.lengths = self.blur(&self.lengths);
         }
         self
@@ -136,7 +140,7 @@ impl Head {
             return;
         }
         let mut dents = needed.clone();
-        for _ in 0..self.rings * self.rings / 70 {
+        for _ in 0..self.rings * self.rings / SQUARED_RINGS_PER_PASS {
             dents.iter_mut().zip(&needed).for_each(|(dent, needed)| *dent = dent.max(*needed));
             dents = self.blur(&dents);
         }

@@ -23,6 +23,28 @@ const STRIDE: f64 = 0.4;
 /// How far the springs pull a vertex towards the middle of its neighbours in one step: along the surface, and across.
 const RELAXATION: f64 = 0.6;
 const TENSION: f64 = 0.3;
+/// The tension acts ever more from the first to the second of these distances to the tumour, in fillets.
+const TENSED: [f64; 2] = [1.2, 0.7];
+/// Edges are at their shortest within this many fillets of the tumour.
+const FINE_REACH: f64 = 0.8;
+/// While it grows, the edges on a stalk are this many of its radii long.
+const STALK_EDGE: f64 = 0.6;
+/// The clearance between a tumour and the wall beside its bed, in gaps: with a stalk, and without.
+const STALKED_CLEARANCE: f64 = 0.6;
+const SESSILE_CLEARANCE: f64 = 1.5;
+/// The clearance closes where the tumour may join the wall with more than this weight.
+const JOINING: f64 = 0.4;
+/// The membrane is at rest once no vertex has made this share of a stride, twice in a row.
+const AT_REST: f64 = 0.6;
+/// It gets this many steps, and this many times those that would carry it over the tumour.
+const SPARE_STEPS: usize = 20;
+const DETOUR: f64 = 3.0;
+/// It has tangled if it has more vertices than would cover this many squared diameters.
+const LARGEST_AREA: f64 = 25.0;
+/// The edge lengths of the last steps, in those of the finished tumour.
+const REFINEMENTS: [f64; 4] = [1.9, 1.0, 1.0, 1.0];
+/// The step of the finite difference along a normal, in diameters.
+const DIFFERENCE_STEP: f64 = 1e-3;
 
 #[derive(Clone)]
 pub(super) struct Membrane<'a> {
@@ -32,22 +54,22 @@ pub(super) struct Membrane<'a> {
 }
 
 /// The wall as seen from a point near it.
-pub(super) struct Ground {
+pub(super) struct NearestWall {
     pub foot: SurfacePoint,
     pub normal: Vector3<f64>,
     pub height: f64,
-    pub freedom: f64,
+    pub join_weight: f64,
 }
 
-impl Ground {
+impl NearestWall {
     /// The wall within `reach` of `point`, if there is any.
-    pub(super) fn under(bed: &Bed, point: &Point3<f64>, reach: f64) -> Option<Self> {
+    pub(super) fn within(bed: &Bed, point: &Point3<f64>, reach: f64) -> Option<Self> {
         let foot = bed.wall.index.closest_point_within(point, reach)?;
         let normal = bed.wall.normal(&foot);
         Some(Self {
             normal,
             height: bed.wall.height(point, &foot, &normal),
-            freedom: bed.freedom(&foot),
+            join_weight: bed.join_weight(&foot),
             foot,
         })
     }
@@ -55,12 +77,21 @@ impl Ground {
     /// About the signed distance to the organ with its tumour, `rise` above this point, where the distance to the
     /// tumour alone is `tumour`. In the bed the two blend; elsewhere the tumour keeps its distance.
     fn distance(&self, bed: &Bed, tumour: f64, rise: f64) -> f64 {
-        let (height, gap, fillet) = (self.height + rise, bed.build.gap(), bed.build.fillet());
+        let (height, gap, fillet) =
+            (self.height + rise, bed.proportions.gap(), bed.proportions.fillet());
         // The clearance opens gradually at the bed's edge, which leaves a wedge there and not a slit.
-        let kept = if bed.build.is_stalked() { 0.6 * gap } else { 1.5 * gap };
-        let clearance =
-            kept * (1.0 - 2.0 * self.freedom) - 2.0 * fillet * smoothstep(0.4, 1.0, self.freedom);
-        smooth_min(height, -smooth_min(-tumour, height - clearance, kept), fillet * self.freedom)
+        let kept = if bed.proportions.is_stalked() {
+            STALKED_CLEARANCE * gap
+        } else {
+            SESSILE_CLEARANCE * gap
+        };
+        let clearance = kept * (1.0 - 2.0 * self.join_weight)
+            - 2.0 * fillet * smoothstep(JOINING, 1.0, self.join_weight);
+        smooth_min(
+            height,
+            -smooth_min(-tumour, height - clearance, kept),
+            fillet * self.join_weight,
+        )
     }
 }
 
@@ -69,8 +100,8 @@ impl<'a> Membrane<'a> {
         let mut mesh = DynamicMesh::new(&patch.mesh);
         // Wall that the tumour cannot lift, and that is fine enough already, is left exactly as it is.
         for (vertex, &source) in patch.sources.iter().enumerate() {
-            if bed.openness[source] == 0.0
-                && bed.wall.edge_lengths[source] < COARSE_EDGE * bed.build.diameter
+            if bed.join_weights[source] == 0.0
+                && bed.wall.edge_lengths[source] < COARSE_EDGE * bed.proportions.diameter
             {
                 mesh.freeze(vertex);
             }
@@ -80,24 +111,24 @@ impl<'a> Membrane<'a> {
 
     /// Lets the membrane swell until it lies on `body`, with edges of `edge` diameters. Returns `false` if it has tangled,
     /// which shows in more vertices than any tumour needs.
-    pub(super) fn drape(&mut self, body: &Body, edge: f64) -> bool {
+    pub(super) fn inflate_onto(&mut self, body: &Body, edge: f64) -> bool {
         let shortest = self
             .stalk
             .map_or(f64::INFINITY, |stalk| 0.5 * stalk.radius)
-            .min(edge * self.bed.build.diameter);
-        let steps = 20 + (3.0 * body.reach() / (STRIDE * shortest)) as usize;
-        let most = self.mesh.vertices().count() + (25.0 / (edge * edge)) as usize;
-        let mut calm = 0;
+            .min(edge * self.bed.proportions.diameter);
+        let steps = SPARE_STEPS + (DETOUR * body.reach() / (STRIDE * shortest)) as usize;
+        let most = self.mesh.vertices().count() + (LARGEST_AREA / (edge * edge)) as usize;
+        let mut resting_steps = 0;
         for _ in 0..steps {
-            calm = if self.step(|point| body.distance(point), edge) < 0.6 * STRIDE {
-                calm + 1
+            resting_steps = if self.step(|point| body.distance(point), edge) < AT_REST * STRIDE {
+                resting_steps + 1
             } else {
                 0
             };
             if self.mesh.vertices().count() > most {
                 return false;
             }
-            if calm == 2 {
+            if resting_steps == 2 {
                 break;
             }
         }
@@ -106,7 +137,7 @@ impl<'a> Membrane<'a> {
 
     /// Refines a membrane that lies on `body` to its final resolution.
     pub(super) fn finish(&mut self, body: &Body) {
-        for edge in [1.9, 1.0, 1.0, 1.0] {
+        for edge in REFINEMENTS {
             self.step(|point| body.distance(point), edge * FINE_EDGE);
         }
         for _ in 0..2 {
@@ -146,7 +177,7 @@ impl<'a> Membrane<'a> {
         tumour: impl Fn(&Point3<f64>) -> f64,
         edge: f64,
     ) -> (Point3<f64>, f64, f64) {
-        let (bed, build) = (self.bed, self.bed.build);
+        let (bed, proportions) = (self.bed, self.bed.proportions);
         let (position, normal) = (self.mesh.position(vertex), self.mesh.normal(vertex));
         let springs =
             self.mesh.neighbours(vertex).map(|neighbour| self.mesh.position(neighbour) - position);
@@ -155,35 +186,45 @@ impl<'a> Membrane<'a> {
         let sag = pull.dot(&normal) / count;
         let position = position + (pull / count - normal * sag) * RELAXATION;
 
-        let ground = Ground::under(
+        let wall_point = NearestWall::within(
             bed,
             &position,
-            (1.2 * build.fillet()).max(2.0 * build.gap()).max(self.mesh.edge_length(vertex)),
+            (TENSED[0] * proportions.fillet())
+                .max(2.0 * proportions.gap())
+                .max(self.mesh.edge_length(vertex)),
         );
-        let distance = |tumour: f64, ahead: f64| match &ground {
-            Some(ground) => ground.distance(bed, tumour, ahead * ground.normal.dot(&normal)),
+        let distance = |tumour: f64, ahead: f64| match &wall_point {
+            Some(wall_point) => {
+                wall_point.distance(bed, tumour, ahead * wall_point.normal.dot(&normal))
+            }
             None => tumour,
         };
-        let (to_tumour, probe) = (tumour(&position), 1e-3 * build.diameter);
+        let (to_tumour, probe) = (tumour(&position), DIFFERENCE_STEP * proportions.diameter);
         let here = distance(to_tumour, 0.0);
         let slope = (distance(tumour(&(position + normal * probe)), probe) - here) / probe;
 
-        let mut edge_length =
-            edge * build.diameter + GRADING * (to_tumour - 0.8 * build.fillet()).max(0.0);
+        let mut edge_length = edge * proportions.diameter
+            + GRADING * (to_tumour - FINE_REACH * proportions.fillet()).max(0.0);
         if let Some(stalk) = self.stalk {
             let to_stalk = stalk.distance(&stalk.neck(), &position).max(0.0);
-            edge_length = edge_length
-                .min(stalk.radius * (0.6 * (edge / COARSE_EDGE).sqrt()) + GRADING * to_stalk);
+            edge_length = edge_length.min(
+                stalk.radius * (STALK_EDGE * (edge / COARSE_EDGE).sqrt()) + GRADING * to_stalk,
+            );
         }
-        if let Some(ground) = &ground {
+        if let Some(wall_point) = &wall_point {
             // The wall keeps the detail that it had.
-            let own = ground.foot.interpolate(bed.wall.mesh, &bed.wall.edge_lengths);
-            edge_length = edge_length.min(own + ground.height.abs());
+            let own = wall_point.foot.interpolate(bed.wall.mesh, &bed.wall.edge_lengths);
+            edge_length = edge_length.min(own + wall_point.height.abs());
         }
         let stride = STRIDE * edge_length;
         let advance = (-here / slope.max(1.0)).clamp(-stride, stride);
-        let tension =
-            TENSION * sag * smoothstep(1.2 * build.fillet(), 0.7 * build.fillet(), to_tumour);
+        let tension = TENSION
+            * sag
+            * smoothstep(
+                TENSED[0] * proportions.fillet(),
+                TENSED[1] * proportions.fillet(),
+                to_tumour,
+            );
         (
             position + normal * (advance + tension),
             edge_length,

@@ -1,6 +1,6 @@
 //! Growth by dividing particles under a membrane (Harders 2008, 2.5.4).
 //!
-//! The book leaves the outcome to constants that must be tuned. Here the request sets them: the particles' spacing
+//! Harders leaves the outcome to constants that must be tuned. Here the request sets them: the particles' spacing
 //! follows from the volume, their number in each round from a radius that grows steadily, and the cluster is led along
 //! the path from its origin to its place.
 
@@ -15,9 +15,8 @@ use viscera_mesh::Bounds;
 use super::bed::Bed;
 use super::body::Stalk;
 use super::head::{FINE, Head, even_directions};
-use super::membrane::{COARSE_EDGE, Ground, Membrane};
+use super::membrane::{COARSE_EDGE, Membrane, NearestWall};
 use super::pose::Pose;
-use super::request::Kind;
 use crate::buckets::Buckets;
 
 /// Rounds of division in which the head grows, and rounds in which it then comes to rest.
@@ -34,6 +33,25 @@ const MEMBRANE_FORCE: f64 = 0.03;
 const NEIGHBOURHOOD: f64 = 1.65;
 /// Particles within this many spacings shape the membrane.
 const RANGE: f64 = 2.0;
+/// The cluster's surface lies this many spacings beyond the local mean of its particles.
+const PARTICLE_RADIUS: f64 = 0.8;
+/// A daughter is born this many spacings from her mother, and no particle moves farther than this in a step.
+const BIRTH_DISTANCE: f64 = 0.4;
+const LONGEST_STEP: f64 = 0.3;
+/// A growing tip lies this many times as far from the origin as the middle of the head.
+const TIP_LEAD: f64 = 1.35;
+/// The particles stay within this many diameters of the head's centre.
+const DOMAIN: f64 = 0.7;
+/// In each round the cluster's proportions make up this power of their ratio to those wanted.
+const STRETCH_POWER: f64 = 0.3;
+/// The variance that a particle has of itself, in squared spacings, so that a single one has a form.
+const OWN_VARIANCE: f64 = 0.1;
+/// The fixed particles under a stalk, and the stalk's radii by which its tip advances in a round.
+const FLOOR_PARTICLES: usize = 96;
+const TIP_STRIDE: f64 = 0.22;
+/// The particles that line a hollow in the wall are this many spacings apart, and this many outside it.
+const CUP_SPACING: f64 = 0.8;
+const CUP_OFFSET: f64 = 0.45;
 
 /// The head that `count` particles form. `watch` sees the membrane after each round, with the share of growth done.
 pub(super) fn grow<'a>(
@@ -44,7 +62,7 @@ pub(super) fn grow<'a>(
     rng: &mut Rng,
     mut watch: impl FnMut(f64, &Membrane<'a>) -> Result<(), Cancelled>,
 ) -> Result<Head, Cancelled> {
-    let volume = 4.0 / 3.0 * PI * pose.semi_axes.product() * pose.comfort.min(1.0);
+    let volume = 4.0 / 3.0 * PI * pose.semi_axes.product() * pose.free_volume_fraction.min(1.0);
     let mut cluster = Cluster::new(bed, pose, (volume / (PACKING * count as f64)).cbrt());
     if let Some(stalk) = &pose.stalk {
         cluster.grow_stalk(stalk, membrane, rng);
@@ -57,8 +75,11 @@ pub(super) fn grow<'a>(
             cluster.myometrium =
                 cup.iter().map(|particle| pose.origin.lerp(particle, size)).collect();
         }
-        let tip =
-            (bed.build.kind == Kind::Polyp).then(|| pose.origin.lerp(&pose.centre, 1.35 * size));
+        let tip = bed
+            .proportions
+            .morphology
+            .grows_at_tip
+            .then(|| pose.origin.lerp(&pose.centre, TIP_LEAD * size));
         while (cluster.tumour.len() as f64) < count as f64 * size.powi(3) {
             let mother = tip.unwrap_or_else(|| {
                 cluster.tumour.get(rng.below(cluster.tumour.len())).copied().unwrap_or(pose.origin)
@@ -83,7 +104,7 @@ fn interaction(distance: f64) -> f64 {
 
 struct Cluster<'a> {
     bed: &'a Bed<'a>,
-    /// The particles' distance at rest, d0 in the book.
+    /// The particles' distance at rest, d0 in Harders.
     spacing: f64,
     bounds: Bounds,
     /// The particles that move.
@@ -97,13 +118,13 @@ struct Cluster<'a> {
 impl<'a> Cluster<'a> {
     fn new(bed: &'a Bed<'a>, pose: &Pose, spacing: f64) -> Self {
         let bounds = Bounds::of([&pose.centre])
-            .padded(0.7 * bed.build.diameter)
+            .padded(DOMAIN * bed.proportions.diameter)
             .union(&Bounds::of([&bed.base.position]));
         Self { bed, spacing, bounds, tumour: Vec::new(), stalk: Vec::new(), myometrium: Vec::new() }
     }
 
     fn divide(&mut self, mother: &Point3<f64>, rng: &mut Rng) {
-        self.tumour.push(mother + rng.direction() * (0.4 * self.spacing));
+        self.tumour.push(mother + rng.direction() * (BIRTH_DISTANCE * self.spacing));
     }
 
     /// Draws the cluster halfway to where `pose` has it at this `size`, and a little towards the pose's proportions.
@@ -114,10 +135,11 @@ impl<'a> Cluster<'a> {
         let spread: Vector3<f64> = self
             .tumour
             .iter()
-            .map(|particle| local(particle).map(|x| x * x + 0.1 * self.spacing.powi(2)))
+            .map(|particle| local(particle).map(|x| x * x + OWN_VARIANCE * self.spacing.powi(2)))
             .sum();
-        let stretch =
-            pose.semi_axes.zip_map(&spread, |wanted, spread| (wanted / spread.sqrt()).powf(0.3));
+        let stretch = pose
+            .semi_axes
+            .zip_map(&spread, |wanted, spread| (wanted / spread.sqrt()).powf(STRETCH_POWER));
         let stretch = stretch / stretch.product().cbrt();
         let goal = middle.lerp(&pose.origin.lerp(&pose.centre, size), 0.5);
         self.tumour.iter_mut().for_each(|particle| {
@@ -128,23 +150,23 @@ impl<'a> Cluster<'a> {
     /// Leads a dividing tip along the stalk's line. What it leaves behind matures.
     fn grow_stalk(&mut self, stalk: &Stalk, membrane: &mut Membrane, rng: &mut Rng) {
         let (base, normal) = (self.bed.base.position, self.bed.normal);
-        let floor =
-            even_directions(96).map(|direction| direction - normal * direction.dot(&normal));
+        let floor = even_directions(FLOOR_PARTICLES)
+            .map(|direction| direction - normal * direction.dot(&normal));
         self.myometrium = floor
             .map(|offset| base + offset * (stalk.radius + self.spacing) - normal * self.spacing)
             .collect();
-        let stride = 0.22 * stalk.radius;
-        let mut owed = 0.0;
+        let stride = TIP_STRIDE * stalk.radius;
+        let mut births_due = 0.0;
         for piece in stalk.line.windows(2) {
             let rounds = ((piece[1] - piece[0]).norm() / stride).ceil();
             let births = PI * stalk.radius.powi(2) * (piece[1] - piece[0]).norm()
                 / (rounds * PACKING * self.spacing.powi(3));
             for round in 1..=rounds as usize {
                 let tip = piece[0].lerp(&piece[1], round as f64 / rounds);
-                owed += births.max(2.0 * stride / self.spacing);
-                while owed >= 1.0 {
+                births_due += births.max(2.0 * stride / self.spacing);
+                while births_due >= 1.0 {
                     self.divide(&tip, rng);
-                    owed -= 1.0;
+                    births_due -= 1.0;
                 }
                 self.settle(membrane);
                 let behind = |particle: &mut Point3<f64>| {
@@ -159,12 +181,12 @@ impl<'a> Cluster<'a> {
     /// Particles that line the hollow which the grown tumour has in the wall.
     fn line_cup(&self, pose: &Pose) -> Vec<Point3<f64>> {
         let head = self.bed.yielded(pose.ellipsoid());
-        let count = 4.0 * PI * (head.longest() / (0.8 * self.spacing)).powi(2);
+        let count = 4.0 * PI * (head.longest() / (CUP_SPACING * self.spacing)).powi(2);
         let rim = |direction: Vector3<f64>| (head.point(&direction), direction);
         let buried = even_directions(count as usize)
             .map(rim)
             .filter(|(point, _)| self.bed.wall.index.contains(point));
-        buried.map(|(point, direction)| point + direction * (0.45 * self.spacing)).collect()
+        buried.map(|(point, direction)| point + direction * (CUP_OFFSET * self.spacing)).collect()
     }
 
     /// One round after the divisions: the particles make room for one another, and the membrane follows them.
@@ -202,22 +224,22 @@ impl<'a> Cluster<'a> {
             let offset = (particle - lining.points[vertex]) / self.spacing;
             offset.try_normalize(0.0).unwrap_or_default() / (1.0 + offset.norm_squared().powi(2))
         };
-        let clearance = self.bed.build.gap() + 0.5 * self.spacing;
-        let obstacle = Ground::under(self.bed, particle, clearance + 0.5 * self.spacing)
-            .filter(|ground| ground.freedom < 0.5);
+        let clearance = self.bed.proportions.gap() + 0.5 * self.spacing;
+        let obstacle = NearestWall::within(self.bed, particle, clearance + 0.5 * self.spacing)
+            .filter(|wall_point| wall_point.join_weight < 0.5);
         Surroundings {
             moving: moving.around(particle, NEIGHBOURHOOD).collect(),
             fixed: fixed.around(particle, NEIGHBOURHOOD).collect(),
             membrane: lining.around(particle, NEIGHBOURHOOD).map(repulsion).sum::<Vector3<f64>>()
                 * MEMBRANE_FORCE,
-            contact: obstacle.map(|ground| {
+            contact: obstacle.map(|wall_point| {
                 // Inside the wall, the obstacle is the organ's far side.
-                let away = if ground.height < 0.0 && !self.bed.build.is_stalked() {
-                    -ground.normal
+                let away = if wall_point.height < 0.0 && !self.bed.proportions.is_stalked() {
+                    -wall_point.normal
                 } else {
-                    ground.normal
+                    wall_point.normal
                 };
-                (ground.foot.position + away * clearance, away)
+                (wall_point.foot.position + away * clearance, away)
             }),
         }
     }
@@ -242,7 +264,7 @@ impl<'a> Cluster<'a> {
             .iter()
             .map(|&other| force(&fixed[other], if other < self.stalk.len() { -1.0 } else { 0.0 }));
         let total = from_tumour.chain(from_fixed).sum::<Vector3<f64>>() + around.membrane;
-        let moved = particle + (total * MOBILITY).cap_magnitude(0.3) * self.spacing;
+        let moved = particle + (total * MOBILITY).cap_magnitude(LONGEST_STEP) * self.spacing;
         around.contact.map_or(moved, |(limit, away)| {
             moved + away * (limit - moved).dot(&away).clamp(0.0, 0.5 * self.spacing)
         })
@@ -262,8 +284,7 @@ impl<'a> Cluster<'a> {
                 .max(self.spacing)
         };
         let head = Head::new(centre, pose.frame, FINE, reach).faired();
-        // A myoma's taut capsule evens out more than a polyp's soft lining does.
-        if self.bed.build.kind == Kind::Myoma { head.faired().faired() } else { head }
+        if self.bed.proportions.morphology.has_capsule { head.faired().faired() } else { head }
     }
 
     fn cloud(&self, points: Vec<Point3<f64>>) -> Cloud {
@@ -306,7 +327,7 @@ impl Cloud {
                 let weight = (1.0 - offset.norm_squared() / (range * range)).powi(3);
                 (sum + offset * weight, total + weight)
             });
-        (if total > 0.0 { sum.norm() / total } else { range }) - 0.8 * self.spacing
+        (if total > 0.0 { sum.norm() / total } else { range }) - PARTICLE_RADIUS * self.spacing
     }
 }
 

@@ -2,14 +2,22 @@
 
 use viscera_mesh::{Bounds, TriMesh, self_intersections};
 
-use super::bed::Bed;
+use super::bed::{BED_REACH, Bed};
 use super::body::Body;
-use super::membrane::{FINE_EDGE, Ground, Membrane};
+use super::membrane::{FINE_EDGE, Membrane, NearestWall};
 use crate::curve::smoothstep;
 use crate::geodesic::EdgeGraph;
 
 /// Passes of averaging that spread the tissue weight over about a tenth of the diameter.
 const WEIGHT_PASSES: usize = 16;
+/// A weight this near to 0 or 1 is taken for that.
+const WEIGHT_CUTOFF: f64 = 0.02;
+/// The patch of a stalk reaches a fillet beyond this many footprints.
+const STALKED_REACH: f64 = 1.2;
+/// A wall whose edges are this many times as long as the tumour's gets a collar of two rings.
+const COARSE_WALL: f64 = 5.0;
+/// A triangle is folded over if the cosine between its normal and a corner's is less than this.
+const FOLDED: f64 = 0.1;
 
 pub(super) struct Patch {
     pub mesh: TriMesh,
@@ -33,20 +41,21 @@ pub(super) struct Graft {
 impl Patch {
     /// The bed, and a collar wide enough to grade the tumour's short edges into the wall's.
     pub(super) fn around(bed: &Bed) -> Option<Self> {
-        let (wall, build) = (bed.wall, bed.build);
+        let (wall, proportions) = (bed.wall, bed.proportions);
         let organ = wall.mesh;
-        let reach = if build.is_stalked() {
-            1.2 * build.footprint() + build.fillet()
+        let reach = if proportions.is_stalked() {
+            STALKED_REACH * proportions.footprint() + proportions.fillet()
         } else {
-            1.15 * build.footprint()
+            BED_REACH * proportions.footprint()
         };
         let near = |vertex: usize| (organ.vertices()[vertex] - bed.base.position).norm() < reach;
-        let mut inner: Vec<bool> = (0..bed.openness.len())
-            .map(|vertex| bed.openness[vertex] > 0.0 && near(vertex))
+        let mut inner: Vec<bool> = (0..bed.join_weights.len())
+            .map(|vertex| bed.join_weights[vertex] > 0.0 && near(vertex))
             .collect();
         organ.triangles()[bed.base.triangle].iter().for_each(|&corner| inner[corner] = true);
-        let coarseness = wall.edge_lengths[wall.vertex(&bed.base)] / (FINE_EDGE * build.diameter);
-        for _ in 0..if coarseness > 5.0 { 2 } else { 1 } {
+        let coarseness =
+            wall.edge_lengths[wall.vertex(&bed.base)] / (FINE_EDGE * proportions.diameter);
+        for _ in 0..if coarseness > COARSE_WALL { 2 } else { 1 } {
             inner = (0..inner.len())
                 .map(|v| inner[v] || wall.graph.neighbours(v).any(|other| inner[other]))
                 .collect();
@@ -76,11 +85,11 @@ impl Patch {
                 continue;
             }
             let to_tumour = body.distance(point).max(0.0);
-            let ground = Ground::under(bed, point, to_tumour);
+            let wall_point = NearestWall::within(bed, point, to_tumour);
             numbers.push(vertices.len());
             vertices.push(*point);
-            weights.push(if ground.is_some() { 0.0 } else { 1.0 });
-            origins.push(wall.vertex(&ground.map_or(bed.base, |ground| ground.foot)));
+            weights.push(if wall_point.is_some() { 0.0 } else { 1.0 });
+            origins.push(wall.vertex(&wall_point.map_or(bed.base, |wall_point| wall_point.foot)));
         }
         let graph = EdgeGraph::new(&skin);
         let mut blend: Vec<f64> = numbers.iter().map(|&number| weights[number]).collect();
@@ -90,10 +99,9 @@ impl Patch {
                 .map(|v| if is_new(v) { graph.mean_around(v, |other| blend[other]) } else { 0.0 })
                 .collect();
         }
-        numbers
-            .iter()
-            .zip(blend)
-            .for_each(|(&number, weight)| weights[number] = smoothstep(0.02, 0.98, weight));
+        numbers.iter().zip(blend).for_each(|(&number, weight)| {
+            weights[number] = smoothstep(WEIGHT_CUTOFF, 1.0 - WEIGHT_CUTOFF, weight)
+        });
 
         let kept = wall.mesh.triangles().iter().zip(&self.lifted).filter(|(_, lifted)| !**lifted);
         let mut triangles: Vec<[usize; 3]> = kept.map(|(corners, _)| *corners).collect();
@@ -124,7 +132,7 @@ impl Graft {
         let folded = |triangle: usize| {
             let normal = local.triangle_normal(triangle);
             local.triangles()[triangle].iter().any(|&corner| {
-                self.weights[sources[corner]] > 0.0 && normals[corner].dot(&normal) < 0.1
+                self.weights[sources[corner]] > 0.0 && normals[corner].dot(&normal) < FOLDED
             })
         };
         // Remeshing the patch alone can join two vertices of its border that are joined outside it already.

@@ -7,10 +7,37 @@ use nalgebra::{Point3, Rotation3, Vector3};
 use super::bed::{Bed, frame_along, protrusion};
 use super::body::{Body, Stalk};
 use super::head::{FINE, Head, ROUGH, largest_diameter};
-use super::request::Kind;
 
-/// A tumour that keeps this much of its volume needs no better pose or place.
-pub(super) const COMFORTABLE: f64 = 0.92;
+/// A tumour that keeps this much of its volume needs no better pose.
+pub(super) const UNCOMPRESSED: f64 = 0.92;
+/// Earlier poses are the more natural, so a later one must keep this much more of the volume.
+const CLEAR_GAIN: f64 = 0.02;
+/// A pose in which the head keeps less than this share of its diameter is no pose.
+const LEAST_DIAMETER: f64 = 0.88;
+/// A head covers a passage that lies within this share of the fillet of it.
+const PASSAGE_MARGIN: f64 = 0.3;
+
+/// The factors on the length of a head without a stalk that are tried.
+const FLATTENINGS: [f64; 3] = [1.0, 0.8, 0.64];
+/// Its centre lies at most this many half-lengths under or over the wall's surface, and at most this
+/// share of the way through the wall.
+const DEEPEST: f64 = 0.7;
+const HIGHEST: f64 = 0.8;
+const DEEPEST_IN_WALL: f64 = 0.6;
+/// Its height is found by this many bisections, and must then give the protrusion this nearly.
+const BISECTIONS: usize = 6;
+pub(super) const PROTRUSION_TOLERANCE: f64 = 0.05;
+
+/// The angles in radians by which a stalk is leant to each of so many sides.
+const LEANS: [f64; 3] = [0.55, 1.0, 1.4];
+const SIDES: u8 = 8;
+/// The diameters by which a stalk's bend is raised, and the half-lengths at which the head's centre
+/// stands off the neck: natural, lifted off the wall, and pressed down on the stalk.
+const POSTURES: [(f64, f64); 3] = [(0.0, 1.0), (0.15, 1.0), (0.0, 0.55)];
+/// A stalk bends halfway along, and when lifted at most this share of the way.
+const HIGHEST_BEND: f64 = 0.8;
+/// A stalk may touch wall that the tumour can join with more than this weight.
+const JOINABLE: f64 = 0.6;
 const STALK_PIECES: usize = 10;
 
 #[derive(Debug, Clone)]
@@ -22,26 +49,27 @@ pub(super) struct Pose {
     /// Where the head grows from: the neck of the stalk, or the base.
     pub origin: Point3<f64>,
     /// The share of its volume that the head keeps.
-    pub comfort: f64,
+    pub free_volume_fraction: f64,
 }
 
 impl Pose {
     /// The best pose, or `None` if the tumour does not fit on this bed.
     pub(super) fn find(bed: &Bed) -> Option<Self> {
-        let poses: Box<dyn Iterator<Item = Self>> = if bed.build.is_stalked() {
+        let poses: Box<dyn Iterator<Item = Self>> = if bed.proportions.is_stalked() {
             Box::new(leaning_poses(bed))
         } else {
             Box::new(sunken_poses(bed))
         };
         let mut best: Option<Self> = None;
         for pose in poses {
-            // Earlier poses are the more natural, so a later one must be clearly better.
-            if pose.comfort
-                >= best.as_ref().map_or(bed.build.flattest(), |best| best.comfort + 0.02)
+            if pose.free_volume_fraction
+                >= best.as_ref().map_or(bed.proportions.morphology.firmness, |best| {
+                    best.free_volume_fraction + CLEAR_GAIN
+                })
             {
                 best = Some(pose);
             }
-            if best.as_ref().is_some_and(|best| best.comfort >= COMFORTABLE) {
+            if best.as_ref().is_some_and(|best| best.free_volume_fraction >= UNCOMPRESSED) {
                 break;
             }
         }
@@ -58,11 +86,11 @@ impl Pose {
 
     /// Measures the pose with a rough head, and returns the head's protrusion with it.
     fn assess(mut self, bed: &Bed) -> (Self, f64) {
-        let free_volume = 4.0 / 3.0 * PI * bed.build.semi_axes.product();
+        let free_volume = 4.0 / 3.0 * PI * bed.proportions.semi_axes.product();
         let mut head = Head::ellipsoid(self.centre, self.frame, ROUGH, &self.semi_axes);
-        let soundings = bed.sound(&head, head.longest());
-        head.yield_to(soundings.iter().map(|sounding| sounding.room));
-        let swollen = self.semi_axes.add_scalar(0.3 * bed.build.fillet());
+        let casts = bed.cast_spokes(&head, head.longest());
+        head.yield_to(casts.iter().map(|cast| cast.room));
+        let swollen = self.semi_axes.add_scalar(PASSAGE_MARGIN * bed.proportions.fillet());
         let covered = |point: &Point3<f64>| {
             self.frame
                 .inverse_transform_vector(&(point - self.centre))
@@ -72,33 +100,36 @@ impl Pose {
         };
         let blocks = self.stalk.is_none() && bed.passages.iter().any(covered);
         let diameter = largest_diameter(&head.rim().collect::<Vec<_>>());
-        self.comfort = if diameter > 0.88 * bed.build.diameter && !blocks {
-            head.volume() / free_volume
-        } else {
-            0.0
-        };
-        (self, protrusion(&head, &soundings))
+        self.free_volume_fraction =
+            if diameter > LEAST_DIAMETER * bed.proportions.diameter && !blocks {
+                head.volume() / free_volume
+            } else {
+                0.0
+            };
+        (self, protrusion(&head, &casts))
     }
 }
 
 /// Poses without a stalk: round and then ever flatter, each turned three ways about its axis.
 fn sunken_poses(bed: &Bed) -> impl Iterator<Item = Pose> {
-    let (base, build) = (bed.base.position, bed.build);
-    let start = base - bed.normal * build.gap();
+    let (base, proportions) = (bed.base.position, bed.proportions);
+    let start = base - bed.normal * proportions.gap();
     let thickness = bed
         .wall
         .index
-        .cast_ray(&start, &-bed.normal, build.diameter)
+        .cast_ray(&start, &-bed.normal, proportions.diameter)
         .map_or(f64::INFINITY, |hit| hit.distance);
     let variants =
-        [1.0, 0.8, 0.64].into_iter().flat_map(|squash| [0.0, 1.0, 2.0].map(|turn| (squash, turn)));
+        FLATTENINGS.into_iter().flat_map(|squash| [0.0, 1.0, 2.0].map(|turn| (squash, turn)));
     variants.filter_map(move |(squash, turn)| {
-        let roll = Rotation3::from_axis_angle(&Vector3::z_axis(), build.azimuth + turn * PI / 3.0);
+        let roll =
+            Rotation3::from_axis_angle(&Vector3::z_axis(), proportions.azimuth + turn * PI / 3.0);
         let frame = frame_along(&bed.normal, &bed.normal) * roll;
-        let semi_axes = build.semi_axes.component_mul(&Vector3::new(1.0, 1.0, squash));
-        let (mut low, mut high) = (-(0.7 * semi_axes.z).min(0.6 * thickness), 0.8 * semi_axes.z);
+        let semi_axes = proportions.semi_axes.component_mul(&Vector3::new(1.0, 1.0, squash));
+        let (mut low, mut high) =
+            (-(DEEPEST * semi_axes.z).min(DEEPEST_IN_WALL * thickness), HIGHEST * semi_axes.z);
         let mut last = None;
-        for _ in 0..6 {
+        for _ in 0..BISECTIONS {
             let height = 0.5 * (low + high);
             let pose = Pose {
                 centre: base + bed.normal * height,
@@ -106,42 +137,50 @@ fn sunken_poses(bed: &Bed) -> impl Iterator<Item = Pose> {
                 semi_axes,
                 stalk: None,
                 origin: base,
-                comfort: 0.0,
+                free_volume_fraction: 0.0,
             };
             let (_, protrusion) = last.insert(pose.assess(bed));
-            *(if *protrusion < build.protrusion { &mut low } else { &mut high }) = height;
+            *(if *protrusion < proportions.protrusion { &mut low } else { &mut high }) = height;
         }
-        last.filter(|(_, protrusion)| (protrusion - build.protrusion).abs() < 0.05)
-            .map(|(pose, _)| pose)
+        last.filter(|(_, protrusion)| {
+            (protrusion - proportions.protrusion).abs() < PROTRUSION_TOLERANCE
+        })
+        .map(|(pose, _)| pose)
     })
 }
 
 /// Poses on a stalk: the natural lean, then all around; then lifted off the wall, then pressed down on the stalk.
 fn leaning_poses(bed: &Bed) -> impl Iterator<Item = Pose> {
-    let (lean, azimuth) = (bed.build.lean, bed.build.azimuth);
-    let around =
-        move |lean: f64| (0..8).map(move |turn| (lean, azimuth + f64::from(turn) * TAU / 8.0));
-    let directions = move || {
-        [(lean, azimuth), (0.0, azimuth)]
-            .into_iter()
-            .chain([0.55, 1.0, 1.4].into_iter().flat_map(around))
+    let (lean, azimuth) = (bed.proportions.lean, bed.proportions.azimuth);
+    let around = move |lean: f64| {
+        (0..SIDES).map(move |turn| (lean, azimuth + f64::from(turn) * TAU / f64::from(SIDES)))
     };
-    [(0.0, 1.0), (0.15, 1.0), (0.0, 0.55)].into_iter().flat_map(move |(lift, standoff)| {
+    let directions = move || {
+        [(lean, azimuth), (0.0, azimuth)].into_iter().chain(LEANS.into_iter().flat_map(around))
+    };
+    POSTURES.into_iter().flat_map(move |(lift, standoff)| {
         directions().filter_map(move |(lean, azimuth)| {
             let local =
                 Vector3::new(lean.sin() * azimuth.cos(), lean.sin() * azimuth.sin(), lean.cos());
             let axis = frame_along(&bed.normal, &bed.normal) * local;
-            let stalk = bend_stalk(bed, &axis, lift * bed.build.diameter)?;
-            let (origin, semi_axes) = (stalk.neck(), bed.build.semi_axes);
+            let stalk = bend_stalk(bed, &axis, lift * bed.proportions.diameter)?;
+            let (origin, semi_axes) = (stalk.neck(), bed.proportions.semi_axes);
             let centre = origin + axis * (standoff * semi_axes.z);
             if bed.wall.index.is_occluded(&origin, &(centre - origin), 1.0) {
                 return None;
             }
             let frame = frame_along(&axis, &bed.normal);
             Some(
-                Pose { centre, frame, semi_axes, stalk: Some(stalk), origin, comfort: 0.0 }
-                    .assess(bed)
-                    .0,
+                Pose {
+                    centre,
+                    frame,
+                    semi_axes,
+                    stalk: Some(stalk),
+                    origin,
+                    free_volume_fraction: 0.0,
+                }
+                .assess(bed)
+                .0,
             )
         })
     })
@@ -149,23 +188,24 @@ fn leaning_poses(bed: &Bed) -> impl Iterator<Item = Pose> {
 
 /// A stalk that leaves the wall upright and ends along `axis`, unless it would touch another wall.
 fn bend_stalk(bed: &Bed, axis: &Vector3<f64>, lift: f64) -> Option<Stalk> {
-    let (base, build) = (bed.base.position, bed.build);
-    let rise = (0.5 * build.stalk_length + lift).min(0.8 * build.stalk_length);
-    let knee = base + bed.normal * rise;
-    let neck = knee + axis * (build.stalk_length - rise);
-    let bezier = |t: f64| base.lerp(&knee, t).lerp(&knee.lerp(&neck, t), t);
+    let (base, proportions) = (bed.base.position, bed.proportions);
+    let rise = (0.5 * proportions.stalk_length + lift).min(HIGHEST_BEND * proportions.stalk_length);
+    let bend = base + bed.normal * rise;
+    let neck = bend + axis * (proportions.stalk_length - rise);
+    let bezier = |t: f64| base.lerp(&bend, t).lerp(&bend.lerp(&neck, t), t);
     let line: Vec<_> =
         (0..=STALK_PIECES).map(|piece| bezier(piece as f64 / STALK_PIECES as f64)).collect();
     let clear = |point: &Point3<f64>| {
         let foot = bed.wall.foot(point);
         let height = bed.wall.height(point, &foot, &bed.wall.normal(&foot));
-        height > build.stalk_radius + build.gap() || (height > 0.0 && bed.freedom(&foot) > 0.6)
+        height > proportions.stalk_radius + proportions.gap()
+            || (height > 0.0 && bed.join_weight(&foot) > JOINABLE)
     };
-    let blend = build.diameter * if build.kind == Kind::Polyp { 0.28 } else { 0.12 };
+    let blend = proportions.diameter * proportions.morphology.neck;
     line[2..].iter().all(clear).then_some(Stalk {
         line,
-        radius: build.stalk_radius,
-        flare: build.flare(),
+        radius: proportions.stalk_radius,
+        flare: proportions.flare(),
         blend,
     })
 }

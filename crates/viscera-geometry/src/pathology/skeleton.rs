@@ -3,24 +3,31 @@
 use nalgebra::Vector3;
 use viscera_core::Rng;
 
+use super::Morphology;
 use super::head::{FINE, Head};
 use super::pose::Pose;
-use super::request::{Build, Kind};
+use super::proportions::Proportions;
 
-pub(super) fn design(build: &Build, pose: &Pose, rng: &mut Rng) -> Head {
-    // A myoma is a ball. A polyp is an egg, fuller at its free end, less regular and softly lobed.
-    let (taper, unevenness, lobes) =
-        if build.kind == Kind::Polyp { (0.16, 0.045, 0.055) } else { (0.0, 0.025, 0.012) };
-    let (broad, narrow) = (Distortion::new(0.4, rng), Distortion::new(0.3, rng));
+/// The widths of the broad bumps and of the lobes, in radians.
+const BUMP_WIDTH: f64 = 0.4;
+const LOBE_WIDTH: f64 = 0.3;
+/// A groove's floor is round where the distortion is within this many deviations of zero.
+const GROOVE_ROUNDING: f64 = 0.4;
+/// About the mean height of the lobes, which is taken off so that they add no volume.
+const MEAN_LOBE: f64 = 0.7;
+
+pub(super) fn design(proportions: &Proportions, pose: &Pose, rng: &mut Rng) -> Head {
+    let Morphology { taper, unevenness, lobulation, .. } = proportions.morphology;
+    let (broad, narrow) = (Distortion::new(BUMP_WIDTH, rng), Distortion::new(LOBE_WIDTH, rng));
     Head::new(pose.centre, pose.frame, FINE, |direction| {
         let scaled = direction.component_div(&pose.semi_axes);
         let unit = scaled.normalize();
         // Where the narrow distortion changes sign there is a groove, and between the grooves a lobe.
-        let distortion =
-            unevenness * broad.at(&unit) + lobes * (narrow.at(&unit).hypot(0.4).tanh() - 0.7) * 2.0;
+        let lobe = narrow.at(&unit).hypot(GROOVE_ROUNDING).tanh() - MEAN_LOBE;
+        let distortion = unevenness * broad.at(&unit) + lobulation * lobe * 2.0;
         // It is scaled by the profile's radius, so that it dies out towards the peduncle.
-        let calm = if unit.z < 0.0 { 1.0 - unit.z * unit.z } else { 1.0 };
-        profile(unit.z, taper) * (1.0 + distortion * calm) / scaled.norm()
+        let fade = if unit.z < 0.0 { 1.0 - unit.z * unit.z } else { 1.0 };
+        profile(unit.z, taper) * (1.0 + distortion * fade) / scaled.norm()
     })
 }
 

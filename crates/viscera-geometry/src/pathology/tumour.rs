@@ -2,13 +2,19 @@
 
 use nalgebra::{Point3, Vector3};
 use serde::Serialize;
-use viscera_mesh::TriMesh;
+use viscera_core::{Grid, Volume};
+use viscera_mesh::{TriMesh, isosurface};
 
 use super::bed::{Bed, protrusion};
 use super::body::Body;
 use super::head::largest_diameter;
 use super::patch::Graft;
-use super::request::{Attachment, Growth, Kind};
+use super::{Attachment, Growth, Kind};
+
+/// A point within this many diameters of a surface lies on it.
+const ON_SURFACE: f64 = 0.005;
+/// The cells across a diameter from which a surface is taken. It then has the volume within 0.5 %.
+const SURFACE_CELLS: f64 = 24.0;
 
 /// A tumour as it came out. Lengths are in mm. It serializes as a report, without the weights and stages.
 #[derive(Debug, Clone, Serialize)]
@@ -56,7 +62,20 @@ pub struct Tumour {
 impl Tumour {
     /// Whether `point` lies in the tumour or its stalk, in the wall or outside it.
     pub fn contains(&self, point: &Point3<f64>) -> bool {
-        (point - self.centre).norm_squared() < self.reach * self.reach && self.body.contains(point)
+        (point - self.centre).norm_squared() < self.reach * self.reach
+            && self.body.own_distance(point) < 0.0
+    }
+
+    /// The closed surface around what it [contains](Self::contains).
+    pub fn surface(&self) -> TriMesh {
+        let spacing = self.diameter / SURFACE_CELLS;
+        let half = (self.reach / spacing).ceil() + 1.0;
+        let corner = self.centre - Vector3::repeat(half * spacing);
+        let grid = Grid::cubic([2 * half as usize + 1; 3], corner, spacing).ok();
+        let field = grid.map(|grid| {
+            Volume::par_from_fn(grid, |at| self.body.own_distance(&grid.centre(at)) as f32)
+        });
+        field.and_then(|field| isosurface(&field, &Default::default()).ok()).unwrap_or_default()
     }
 
     /// The line of the vessel that feeds it, from the base up the stalk to the free end, for
@@ -72,10 +91,10 @@ impl Tumour {
 
     /// Measures `body` as `graft` shows it.
     pub(super) fn measure(bed: &Bed, growth: Growth, body: Body, graft: &Graft) -> Self {
-        let (head, build) = (&body.head, bed.build);
+        let (head, proportions) = (&body.head, bed.proportions);
         // Vertices on the stalk and in the fillet stand off the head.
         let on_head = |&(point, &weight): &(&Point3<f64>, &f64)| {
-            weight > 0.5 && head.distance(point) < 0.005 * build.diameter
+            weight > 0.5 && head.distance(point) < ON_SURFACE * proportions.diameter
         };
         let mut outline: Vec<Point3<f64>> = graft
             .mesh
@@ -85,21 +104,21 @@ impl Tumour {
             .filter(on_head)
             .map(|(point, _)| *point)
             .collect();
-        let soundings = bed.sound(head, head.longest());
+        let casts = bed.cast_spokes(head, head.longest());
         let covered = |(spoke, point): &(usize, Point3<f64>)| match &body.stalk {
-            Some(_) => body.distance(point) < -0.005 * build.diameter,
+            Some(_) => body.distance(point) < -ON_SURFACE * proportions.diameter,
             None => {
-                soundings[*spoke].ends_buried(head.lengths[*spoke])
-                    || bed.wall.index.closest_point_within(point, build.fillet()).is_some()
+                casts[*spoke].ends_buried(head.lengths[*spoke])
+                    || bed.wall.index.closest_point_within(point, proportions.fillet()).is_some()
             }
         };
         outline.extend(head.rim().enumerate().filter(covered).map(|(_, point)| point));
         Self {
-            kind: build.kind,
-            attachment: build.attachment,
+            kind: proportions.kind,
+            attachment: proportions.attachment,
             growth,
             diameter: largest_diameter(&outline),
-            protrusion: protrusion(head, &soundings),
+            protrusion: protrusion(head, &casts),
             volume: head.volume(),
             base: bed.base.position,
             axis: head.axis(),

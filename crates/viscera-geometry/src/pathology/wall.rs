@@ -14,6 +14,12 @@ use crate::scatter::Scatter;
 const CANDIDATES: usize = 24;
 /// A vertex with more tumour weight than this is taken.
 const TAKEN: f64 = 0.05;
+/// The footprints that are kept from earlier tumours: the least, and then more if that is cramped.
+const SPACINGS: [f64; 3] = [0.7, 1.1, 1.6];
+/// Places are sought beside this many of those that are taken.
+const SIDESTEPS: usize = 3;
+/// An edge is sharp if its normals differ by more than the first of these cosines, and smooth within the second.
+const CREASE: [f64; 2] = [0.75, 0.9];
 
 pub(super) struct Wall<'a> {
     pub mesh: &'a TriMesh,
@@ -27,7 +33,7 @@ pub(super) struct Wall<'a> {
     /// The tumours that it has already.
     pub tumours: &'a [Tumour],
     /// Per vertex, the distance over the surface to the nearest of them.
-    pub elbow_room: Vec<f64>,
+    pub tumour_distances: Vec<f64>,
 }
 
 impl<'a> Wall<'a> {
@@ -47,7 +53,7 @@ impl<'a> Wall<'a> {
             edge_lengths: vertices
                 .map(|vertex| graph.mean_around(vertex, |other| graph.length(vertex, other)))
                 .collect(),
-            elbow_room: graph.distances(taken, f64::INFINITY),
+            tumour_distances: graph.distances(taken, f64::INFINITY),
             graph,
             parents,
             tumours,
@@ -80,7 +86,7 @@ impl<'a> Wall<'a> {
         let rise = |(&corner, weight): (&usize, f64)| {
             let tilted = &self.normals[corner];
             weight
-                * smoothstep(0.75, 0.9, tilted.dot(normal))
+                * smoothstep(CREASE[0], CREASE[1], tilted.dot(normal))
                 * (self.mesh.vertices()[corner] - foot.position).dot(tilted)
         };
         let bulge = 0.5
@@ -106,11 +112,13 @@ impl<'a> Wall<'a> {
             Place::Anywhere => self.scatter(4 * CANDIDATES, rng),
         };
         let bases = wanted.iter().filter_map(|point| self.index.closest_point(point));
-        let free = |base: &SurfacePoint| self.elbow_room[self.vertex(base)] >= 0.7 * footprint;
+        let free = |base: &SurfacePoint| {
+            self.tumour_distances[self.vertex(base)] >= SPACINGS[0] * footprint
+        };
         let mut candidates: Vec<SurfacePoint> =
             bases.clone().filter(free).take(CANDIDATES).collect();
         if candidates.len() < CANDIDATES {
-            for crowded in bases.filter(|base| !free(base)).take(3) {
+            for crowded in bases.filter(|base| !free(base)).take(SIDESTEPS) {
                 candidates.extend(self.step_aside(&crowded, footprint));
             }
         }
@@ -124,9 +132,9 @@ impl<'a> Wall<'a> {
         footprint: f64,
     ) -> impl Iterator<Item = SurfacePoint> {
         let away = self.graph.distances([self.vertex(from)], f64::INFINITY);
-        [0.7, 1.1, 1.6].into_iter().filter_map(move |share| {
+        SPACINGS.into_iter().filter_map(move |share| {
             let free = (0..away.len())
-                .filter(|&v| away[v].is_finite() && self.elbow_room[v] >= share * footprint);
+                .filter(|&v| away[v].is_finite() && self.tumour_distances[v] >= share * footprint);
             let nearest = free.min_by(|&a, &b| away[a].total_cmp(&away[b]))?;
             Some(self.foot(&self.mesh.vertices()[nearest]))
         })
