@@ -3,9 +3,12 @@
 use std::path::Path;
 
 use viscera_core::internal::has_extension;
-use viscera_core::{Rgb, Volume};
+use viscera_core::{Image, Rgb, Volume};
+use viscera_mesh::{TetMesh, TriMesh};
 
-use crate::{Fault, ImageFile, MeshFile, ReadError, Segmentation, TetFile, image, mesh, volume};
+use crate::{
+    Fault, ImageFile, MeshFile, ReadError, Segmentation, TetArrays, TetFile, image, mesh, volume,
+};
 
 /// What a file turned out to hold.
 #[derive(Debug, Clone, PartialEq)]
@@ -36,6 +39,35 @@ impl Contents {
             Self::Colours(_) => "a volume of colours",
             Self::Image(_) => "an image",
         }
+    }
+}
+
+impl From<TriMesh> for Contents {
+    fn from(mesh: TriMesh) -> Self {
+        Self::Surface(MeshFile {
+            mesh,
+            declared_unit: None,
+            has_attributes: false,
+            nodes: Vec::new(),
+        })
+    }
+}
+
+impl From<TetMesh> for Contents {
+    fn from(mesh: TetMesh) -> Self {
+        Self::Tetrahedra(TetFile { mesh, arrays: TetArrays::default(), reoriented: 0 })
+    }
+}
+
+impl From<Volume<u32>> for Contents {
+    fn from(labels: Volume<u32>) -> Self {
+        Self::Labels(Segmentation::unnamed(labels))
+    }
+}
+
+impl From<Image<Rgb>> for Contents {
+    fn from(colour: Image<Rgb>) -> Self {
+        Self::Image(ImageFile { colour, mask: None, stretched_from: None })
     }
 }
 

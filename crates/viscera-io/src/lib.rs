@@ -42,12 +42,14 @@ mod table;
 mod text;
 mod unit;
 mod volume;
+mod xml_tree;
 
 /// What Viscera's crates share among themselves. It is no part of the public interface: any release
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::image::StoredImage;
+    pub use crate::mesh::gltf::{GlbPartRef, write_glb_refs};
 }
 
 pub use contents::{Contents, DataKind, read_any};
@@ -58,7 +60,8 @@ pub use image::{ImageFile, Pixel, encode_png, read_image, write_image};
 pub use mesh::gltf::{GlbPart, read_glb, write_glb};
 pub use mesh::obj::write_obj;
 pub use mesh::{
-    MeshFile, TetArrays, TetFile, encode_tets, read_mesh, read_tets, write_mesh, write_tets,
+    MeshFile, MeshNode, TetArrays, TetFile, encode_tets, read_mesh, read_tets, write_mesh,
+    write_tets,
 };
 pub use name::safe_file_name;
 pub use table::{Table, read_table};

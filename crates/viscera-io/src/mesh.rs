@@ -14,6 +14,7 @@ mod tetgen;
 mod vtk;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use viscera_mesh::{TetMesh, TriMesh};
@@ -75,6 +76,20 @@ pub struct MeshFile {
     /// Whether the file also has texture coordinates, colours or values on the surface, which are
     /// not in `mesh`.
     pub has_attributes: bool,
+    /// The nodes of a glTF file that show triangles, in order. Other formats have none.
+    pub nodes: Vec<MeshNode>,
+}
+
+/// A named piece of a [`MeshFile`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MeshNode {
+    /// Its own name, or else its mesh's.
+    pub name: String,
+    /// The names of the nearest nodes that it belongs to, from its parent up.
+    pub groups: Vec<String>,
+    /// Its triangles among the file's.
+    pub triangles: Range<usize>,
 }
 
 impl MeshFile {

@@ -2,6 +2,7 @@
 
 mod header;
 mod ktx2;
+mod label_table;
 mod metaimage;
 mod nifti;
 mod nrrd;

@@ -11,7 +11,7 @@ use crate::error::refused;
 use crate::limits::check_elements;
 use crate::scalar::as_whole;
 use crate::text::find;
-use crate::{Fault, MeshFile, Unit};
+use crate::{Fault, MeshFile, MeshNode, Unit};
 
 /// Says in a file's header, in the words that 3D Slicer looks for, which frame it is in.
 pub(super) const RAS_NOTE: &str = "Viscera SPACE=RAS";
@@ -53,6 +53,7 @@ pub(crate) struct Elements {
     pub(super) arrays: TetArrays,
     pub(super) declared_unit: Option<Unit>,
     pub(super) has_attributes: bool,
+    pub(super) nodes: Vec<MeshNode>,
     pub(super) is_lps: bool,
 }
 
@@ -148,7 +149,7 @@ impl Elements {
         let has_attributes = self.has_attributes;
         if self.has_tets() {
             let mesh = self.into_tets()?.mesh.boundary();
-            return Ok(MeshFile { mesh, declared_unit: None, has_attributes });
+            return Ok(MeshFile { mesh, declared_unit: None, has_attributes, nodes: Vec::new() });
         }
         if self.triangles.is_empty() {
             return Err(Fault::unsupported(format!(
@@ -162,7 +163,7 @@ impl Elements {
             triangulate(&mut self.triangles[fan], &self.points)?;
         }
         let mesh = TriMesh::new(self.points, self.triangles).map_err(refused)?;
-        Ok(MeshFile { mesh, declared_unit: self.declared_unit, has_attributes })
+        Ok(MeshFile { mesh, declared_unit: self.declared_unit, has_attributes, nodes: self.nodes })
     }
 
     pub(crate) fn into_tets(mut self) -> Result<TetFile, Fault> {

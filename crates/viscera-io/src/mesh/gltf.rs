@@ -8,7 +8,7 @@ mod scene;
 use nalgebra::Vector3;
 
 pub(super) use builder::Builder;
-pub use parts::{GlbPart, read_glb, write_glb};
+pub use parts::{GlbPart, GlbPartRef, read_glb, write_glb, write_glb_refs};
 pub(super) use scene::decode;
 
 const GLB_MAGIC: [u8; 4] = *b"glTF";

@@ -4,7 +4,6 @@ mod data_array;
 pub(super) mod legacy;
 pub(super) mod write;
 pub(super) mod xml;
-mod xml_tree;
 
 use std::collections::BTreeMap;
 

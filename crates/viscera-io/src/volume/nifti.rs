@@ -97,7 +97,7 @@ pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Stored, Fault> {
         true => inflate_start(bytes, NIFTI_2.length)?,
         false => bytes.iter().copied().take(NIFTI_2.length).collect(),
     })?;
-    let layout = header.layout()?;
+    let mut layout = header.layout()?;
     let [offset] = header.get(header.version.vox_offset);
     let offset = as_whole(offset).ok_or_else(|| invalid("vox_offset"))?;
     let offset = limits::check("bytes before the voxels", offset, MAX_HEADER_BYTES)?;
@@ -105,6 +105,15 @@ pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Stored, Fault> {
         b"n+" => {
             // Some writers leave the offset at 0. Four bytes about extensions follow the header.
             let offset = offset.max(header.version.length + 4);
+            let start = match is_gzip(bytes) {
+                true => inflate_start(bytes, offset)?,
+                false => bytes.iter().copied().take(offset).collect(),
+            };
+            if let Some([1..=u8::MAX, _, _, _, extensions @ ..]) =
+                start.get(header.version.length..)
+            {
+                layout.segments = super::label_table::segments(extensions, header.endian);
+            }
             layout.fill(
                 bytes,
                 if is_gzip(bytes) { Packing::Deflated(offset) } else { Packing::Raw(offset) },

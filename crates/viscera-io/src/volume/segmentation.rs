@@ -41,6 +41,10 @@ impl Segmentation {
         Ok(Self { layers, names: named.map(|segment| (segment.value, segment.name)).collect() })
     }
 
+    pub(crate) fn unnamed(labels: Volume<u32>) -> Self {
+        Self { layers: vec![labels], names: BTreeMap::new() }
+    }
+
     /// Where the voxels lie.
     pub fn grid(&self) -> &Grid {
         self.layers[0].grid()

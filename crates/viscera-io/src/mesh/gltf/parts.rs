@@ -49,6 +49,17 @@ impl GlbPart {
     }
 }
 
+/// A [`GlbPart`] that borrows its mesh and its maps.
+#[derive(Debug, Clone, Copy)]
+#[expect(missing_docs, reason = "the fields are those of `GlbPart`")]
+pub struct GlbPartRef<'a> {
+    pub name: &'a str,
+    pub mesh: &'a TexturedMesh,
+    pub maps: &'a SurfaceMaps,
+    pub wet: bool,
+    pub double_sided: bool,
+}
+
 /// Writes a GLB file with a node for each part, in metres with Y up.
 ///
 /// Vertices and triangles keep their order, and each vertex has a normal and a tangent, so that
@@ -57,11 +68,21 @@ impl GlbPart {
 /// # Errors
 /// If there is no part, a mesh or map is empty, or the file system refuses.
 pub fn write_glb(path: impl AsRef<Path>, parts: &[GlbPart]) -> Result<(), WriteError> {
-    let path = path.as_ref();
+    let parts = parts.iter().map(|&GlbPart { ref name, ref mesh, ref maps, wet, double_sided }| {
+        GlbPartRef { name, mesh, maps, wet, double_sided }
+    });
+    write_glb_refs(path.as_ref(), &Vec::from_iter(parts))
+}
+
+/// As [`write_glb`].
+///
+/// # Errors
+/// As [`write_glb`].
+pub fn write_glb_refs(path: &Path, parts: &[GlbPartRef<'_>]) -> Result<(), WriteError> {
     write_file(path, encode(parts).map_err(|fault| fault.writing(path))?)
 }
 
-fn encode(parts: &[GlbPart]) -> Result<Vec<u8>, Fault> {
+fn encode(parts: &[GlbPartRef<'_>]) -> Result<Vec<u8>, Fault> {
     if parts.is_empty() {
         return Err(Fault::malformed("there is no part; there is nothing to write"));
     }
@@ -77,12 +98,12 @@ fn encode(parts: &[GlbPart]) -> Result<Vec<u8>, Fault> {
         primitive["attributes"]["TEXCOORD_0"] = builder.push_attribute(uvs).into();
         primitive["attributes"]["TANGENT"] = builder.push_attribute::<4>(tangents).into();
         primitive["material"] = push_material(&mut builder, part)?.into();
-        builder.push_node(&part.name, primitive);
+        builder.push_node(part.name, primitive);
     }
     builder.into_glb()
 }
 
-fn push_material(builder: &mut Builder, part: &GlbPart) -> Result<usize, Fault> {
+fn push_material(builder: &mut Builder, part: &GlbPartRef<'_>) -> Result<usize, Fault> {
     // Roughness is read from green and metalness from blue.
     let roughness = part.maps.roughness.map(|&roughness| [0, roughness, 0]);
     let maps = [&part.maps.colour, &part.maps.normal, &roughness];

@@ -1,6 +1,7 @@
 //! The geometry of a glTF scene: its nodes' meshes, placed in RAS.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::Path;
 
 use gltf::json::mesh::{Mode, Primitive, Semantic};
@@ -12,12 +13,18 @@ use super::document::{Document, invalid, valid};
 use super::turn;
 use crate::limits::check_elements;
 use crate::mesh::elements::{Cell, Elements, require_in_range};
-use crate::{Fault, Unit};
+use crate::{Fault, MeshNode, Unit};
+
+/// A node keeps the names of this many nodes above it. An atlas nests its organs five or six deep.
+const GROUPS: usize = 16;
+/// The characters kept of a name, which a file holds once and every node under it repeats.
+const NAME_LENGTH: usize = 200;
 
 /// A primitive with faces, as one node shows it.
 pub(super) struct Instance<'a> {
     pub(super) name: &'a str,
     pub(super) primitive: &'a Primitive,
+    groups: Vec<&'a str>,
     node: usize,
     positions: Index<Accessor>,
     transform: Matrix4<f64>,
@@ -27,7 +34,7 @@ pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, F
     let document = Document::parse(path, bytes)?;
     let mut elements = Elements { declared_unit: Some(Unit::M), ..Elements::default() };
     // The primitives of one mesh may share their vertices.
-    let mut first_points = BTreeMap::new();
+    let (mut first_points, mut last_node) = (BTreeMap::new(), None);
     for instance in instances(&document)? {
         let next = elements.points.len();
         let first =
@@ -35,7 +42,14 @@ pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, F
         if first == next {
             instance.add_points(&document, &mut elements)?;
         }
+        let before = elements.triangles.len();
         instance.add_faces(&document, first, &mut elements)?;
+        let triangles = before..elements.triangles.len();
+        let is_same_node = last_node.replace(instance.node) == Some(instance.node);
+        match elements.nodes.last_mut().filter(|_| is_same_node) {
+            Some(node) => node.triangles.end = triangles.end,
+            None => elements.nodes.push(instance.to_node(triangles)),
+        }
         let has = |semantic| attribute(instance.primitive, semantic).is_some();
         elements.has_attributes |= has(Semantic::TexCoords(0)) || has(Semantic::Colors(0));
     }
@@ -46,7 +60,8 @@ pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, F
 pub(super) fn instances(document: &Document) -> Result<Vec<Instance<'_>>, Fault> {
     let mut instances = Vec::new();
     let (mut vertices, mut triangles) = (0, 0);
-    for (node, (name, mesh, transform)) in placed_meshes(document)?.into_iter().enumerate() {
+    for (node, (name, groups, mesh, transform)) in placed_meshes(document)?.into_iter().enumerate()
+    {
         let mut counted = BTreeSet::new();
         for primitive in &mesh.primitives {
             let has_faces = matches!(
@@ -62,36 +77,50 @@ pub(super) fn instances(document: &Document) -> Result<Vec<Instance<'_>>, Fault>
             let corners = document.count(primitive.indices.unwrap_or(positions))?;
             triangles = check_elements("triangles", triangles + corners / 3)?;
             let name = name.or(mesh.name.as_deref()).unwrap_or_default();
-            instances.push(Instance { name, primitive, node, positions, transform });
+            instances.push(Instance {
+                name,
+                groups: groups.clone(),
+                primitive,
+                node,
+                positions,
+                transform,
+            });
         }
     }
     Ok(instances)
 }
 
-type PlacedMesh<'a> = (Option<&'a str>, &'a Mesh, Matrix4<f64>);
+type PlacedMesh<'a> = (Option<&'a str>, Vec<&'a str>, &'a Mesh, Matrix4<f64>);
 
 fn placed_meshes(document: &Document) -> Result<Vec<PlacedMesh<'_>>, Fault> {
     let root = &document.root;
     if root.nodes.is_empty() {
-        return Ok(root.meshes.iter().map(|mesh| (None, mesh, Matrix4::identity())).collect());
+        return Ok(root
+            .meshes
+            .iter()
+            .map(|mesh| (None, Vec::new(), mesh, Matrix4::identity()))
+            .collect());
     }
     let tops = match root.scenes.is_empty() {
         true => parentless_nodes(root),
         false => document.get(root.scene.unwrap_or(Index::new(0)))?.nodes.clone(),
     };
     let mut pending: Vec<_> =
-        tops.into_iter().rev().map(|node| (node, Matrix4::identity())).collect();
+        tops.into_iter().rev().map(|node| (node, Vec::new(), Matrix4::identity())).collect();
     let (mut placed, mut visited) = (Vec::new(), BTreeSet::new());
-    while let Some((index, parent)) = pending.pop() {
+    while let Some((index, mut groups, parent)) = pending.pop() {
         let node = document.get(index)?;
         if !visited.insert(index.value()) {
             return Err(invalid("its nodes do not form a tree"));
         }
         let transform = parent * local_transform(node);
         if let Some(mesh) = node.mesh {
-            placed.push((node.name.as_deref(), document.get(mesh)?, transform));
+            placed.push((node.name.as_deref(), groups.clone(), document.get(mesh)?, transform));
         }
-        pending.extend(node.children.iter().flatten().rev().map(|&child| (child, transform)));
+        groups.splice(..0, node.name.as_deref());
+        groups.truncate(GROUPS);
+        let children = node.children.iter().flatten().rev();
+        pending.extend(children.map(|&child| (child, groups.clone(), transform)));
     }
     Ok(placed)
 }
@@ -120,6 +149,12 @@ pub(super) fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Ind
 }
 
 impl Instance<'_> {
+    fn to_node(&self, triangles: Range<usize>) -> MeshNode {
+        let shorten = |name: &str| name.chars().take(NAME_LENGTH).collect();
+        let groups = self.groups.iter().map(|name| shorten(name)).collect();
+        MeshNode { name: shorten(self.name), groups, triangles }
+    }
+
     fn linear(&self) -> Matrix3<f64> {
         self.transform.fixed_view::<3, 3>(0, 0).into()
     }

@@ -2,12 +2,12 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::xml_tree::Element;
 use crate::Fault;
 use crate::error::quote;
 use crate::inflate::inflate;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, parse_number};
+use crate::xml_tree::Element;
 
 /// What a file says once about all its arrays.
 pub(super) struct Layout<'a> {

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use super::data_array::Layout;
-use super::xml_tree::Element;
 use super::{Arrays, Cells, POLYGON, Piece, STRIP, index, settle_arrays, unsupported_dataset};
 use crate::Fault;
 use crate::limits::{self, check_elements};
 use crate::mesh::elements::Elements;
 use crate::scalar::Scalar;
 use crate::text::{self, find};
+use crate::xml_tree::Element;
 
 pub(in crate::mesh) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let (markup, appended) = split_appended(bytes)?;

@@ -12,16 +12,16 @@ use crate::scanner::parse_number;
 const MAX_DEPTH: usize = 32;
 
 #[derive(Debug, Default)]
-pub(super) struct Element {
-    pub(super) name: String,
+pub(crate) struct Element {
+    pub(crate) name: String,
     attributes: Vec<(String, String)>,
-    pub(super) text: String,
-    pub(super) children: Vec<Element>,
+    pub(crate) text: String,
+    pub(crate) children: Vec<Element>,
 }
 
 impl Element {
     /// The root of a document.
-    pub(super) fn parse(document: &str) -> Result<Self, Fault> {
+    pub(crate) fn parse(document: &str) -> Result<Self, Fault> {
         let mut reader = Reader::from_str(document);
         let mut open: Vec<Self> = Vec::new();
         loop {
@@ -36,6 +36,10 @@ impl Element {
                 Event::Empty(tag) => Some(Self::new(&tag)?),
                 Event::End(_) => open.pop(),
                 Event::Text(text) => {
+                    open.last_mut().into_iter().for_each(|element| element.text.push_str(&text));
+                    None
+                }
+                Event::CData(text) => {
                     open.last_mut().into_iter().for_each(|element| element.text.push_str(&text));
                     None
                 }
@@ -61,12 +65,12 @@ impl Element {
     }
 
     /// The value of an attribute, or an empty string.
-    pub(super) fn attribute(&self, name: &str) -> &str {
+    pub(crate) fn attribute(&self, name: &str) -> &str {
         self.attributes.iter().find(|(key, _)| key == name).map_or("", |(_, value)| value)
     }
 
     /// The value of an attribute that is a count, or `default` without it.
-    pub(super) fn count(&self, name: &str, default: usize) -> Result<usize, Fault> {
+    pub(crate) fn count(&self, name: &str, default: usize) -> Result<usize, Fault> {
         match self.attribute(name).trim() {
             "" => Ok(default),
             text => parse_number(text.as_bytes()).and_then(as_whole).ok_or_else(|| {
@@ -75,12 +79,12 @@ impl Element {
         }
     }
 
-    pub(super) fn children_named(&self, name: &str) -> impl Iterator<Item = &Self> {
+    pub(crate) fn children_named(&self, name: &str) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(move |child| child.name == name)
     }
 
     /// The children of the children called `name`.
-    pub(super) fn within(&self, name: &str) -> impl Iterator<Item = &Self> {
+    pub(crate) fn within(&self, name: &str) -> impl Iterator<Item = &Self> {
         self.children_named(name).flat_map(|child| &child.children)
     }
 }
