@@ -25,6 +25,7 @@ mod banks;
 mod raster;
 mod seam_blend;
 mod strip;
+pub(crate) mod tile;
 
 pub use bake::{BakeError, BakeOptions, bake_tiling};
 pub use raster::{Raster, Texel};

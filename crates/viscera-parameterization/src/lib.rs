@@ -34,6 +34,13 @@ mod solver;
 mod surface;
 mod unwrap;
 
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::blend::tile::Tile;
+}
+
 pub use atlas::Atlas;
 pub use options::{Flattening, Refinement, UnwrapOptions, Viewpoint};
 pub use report::UnwrapReport;

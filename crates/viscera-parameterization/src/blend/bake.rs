@@ -1,7 +1,8 @@
 //! A tiling texture baked into an atlas in one call.
 
-use viscera_core::{Border, Cancelled, Image, OutOfRange, Progress, Rgb, Sample};
+use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb};
 
+use super::tile::Tile;
 use super::{BlendOptions, Raster, SeamBlend};
 use crate::Atlas;
 
@@ -54,7 +55,7 @@ pub fn bake_tiling(
     tile: &Image<Rgb>,
     options: &BakeOptions,
 ) -> Result<Image<Rgb>, BakeError> {
-    let count = OutOfRange::check("the tile's number of pixels", tile.pixels().len(), 1..)?;
+    OutOfRange::check("the tile's number of pixels", tile.pixels().len(), 1..)?;
     options.progress.report("baking", 0.0)?;
     let raster = Raster::new(atlas, options.resolution)?;
     let blend = SeamBlend::new(atlas, &options.blend)?;
@@ -64,25 +65,13 @@ pub fn bake_tiling(
         Some(width) => OutOfRange::check_positive("tile_width", width)? / tile.width() as f64,
         None => texel,
     };
-    // Detail finer than a texel would alias.
-    let excess = (texel / pixel).min(tile.width() as f64).powi(2) - 1.0;
-    let tile = tile.blurred(0.5 * excess.max(0.0).sqrt(), Border::Wrap);
-    let mean = [0, 1, 2].map(|channel| {
-        (tile.pixels().iter().map(|colour| f64::from(colour[channel])).sum::<f64>() / count as f64)
-            as f32
-    });
+    let tile = Tile::prefiltered(tile, pixel, texel);
 
     options.progress.report("baking", 0.3)?;
     let map = raster.bake(|texel| {
-        let (mut deviation, mut squares) = (Rgb::ZERO, 0.0);
-        for side in blend.samples(texel.triangle, texel.weights) {
-            let colour =
-                tile.sample_wrapped(side.coordinates.x / pixel, -side.coordinates.y / pixel);
-            deviation = deviation.add_scaled(colour.add_scaled(mean, -1.0), side.weight as f32);
-            squares += side.weight * side.weight;
-        }
-        mean.add_scaled(deviation, squares.sqrt().recip() as f32)
-            .map(|channel| channel.clamp(0.0, 1.0))
+        let sides = blend.samples(texel.triangle, texel.weights);
+        let colour = tile.blend(sides.map(|side| (side.coordinates, side.weight as f32)));
+        colour.map(|channel| channel.clamp(0.0, 1.0))
     });
     options.progress.report("baking", 1.0)?;
     Ok(map)
