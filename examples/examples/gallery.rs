@@ -8,12 +8,17 @@ use viscera::prelude::*;
 use viscera::texture::procedural::{Tissue, TissueTexture};
 use viscera_examples::{Outcome, picture_folder, scene_of, sheet};
 
+const TISSUES_IN_A_ROW: usize = 9;
+
 fn main() -> Outcome<()> {
     let folder = picture_folder()?;
     let mut tissues: Vec<_> =
         Tissue::ALL.iter().map(|&tissue| swatch(tissue)).collect::<Outcome<_>>()?;
-    tissues.resize(tissues.len().next_multiple_of(5), Image::filled(200, 200, [1.0; 3]));
-    write_image(folder.join("tissues.jpg"), &sheet(&tissues, 5))?;
+    tissues.resize(
+        tissues.len().next_multiple_of(TISSUES_IN_A_ROW),
+        Image::filled(200, 200, [1.0; 3]),
+    );
+    write_image(folder.join("tissues.jpg"), &sheet(&tissues, TISSUES_IN_A_ROW))?;
 
     for preset in [Preset::Hysteroscopy, Preset::Laparoscopy] {
         let patients =

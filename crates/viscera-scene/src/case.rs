@@ -2,7 +2,10 @@
 
 mod amount;
 mod choice;
+mod definitions;
+mod inclusion;
 mod organ;
+mod own_names;
 mod parse;
 mod part;
 mod pathology;
@@ -11,17 +14,29 @@ mod quality;
 mod resolve;
 mod rules;
 mod schema;
+mod template;
+mod tissue;
 mod view;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use viscera_geometry::pathology::Lesion;
+use viscera_io::Contents;
+
+use crate::generate::Value;
 
 pub use amount::Amount;
 pub use choice::Choice;
+pub use inclusion::InclusionCase;
 pub use organ::{OrganCase, VesselChoice};
 pub use parse::CaseError;
 pub use part::{Fibres, Inside, PartCase};
 pub use pathology::PathologyCase;
 pub use preset::Preset;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+pub use tissue::{Colour, TissueCase};
 pub use view::{Cutaway, Side, View};
 
 pub(crate) use part::{bared_levels, floors};
@@ -45,9 +60,38 @@ pub struct Case {
     /// How the preview is taken.
     #[serde(default)]
     pub view: View,
+    /// Tissues beside the built-in ones.
+    #[serde(default, rename = "tissue", skip_serializing_if = "Vec::is_empty")]
+    pub tissues: Vec<TissueCase>,
+    /// Kinds of lesion beside the built-in ones.
+    #[serde(default, rename = "lesion", skip_serializing_if = "Vec::is_empty")]
+    #[schemars(schema_with = "schema::lesions")]
+    pub lesions: Vec<Lesion>,
     /// The organs: at least one.
     #[serde(default, rename = "organ")]
     pub organs: Vec<OrganCase>,
+    /// What a program has given in place of files.
+    #[serde(skip)]
+    pub(crate) values: BTreeMap<PathBuf, Value>,
+}
+
+impl Case {
+    /// The same case, in which a `source` or `photo` of this `name` means `value` and no file. The
+    /// value may be a `TriMesh` or `TetMesh` in millimetres, a `Volume<u32>` of labels, an
+    /// `Image<Rgb>`, or whatever [`read_any`](viscera_io::read_any) gave.
+    ///
+    /// A saved scene is whole without the value, but its case keeps only the name.
+    #[must_use]
+    pub fn with_input(mut self, name: impl Into<PathBuf>, value: impl Into<Contents>) -> Self {
+        self.values.insert(name.into(), Value::new(value.into()));
+        self
+    }
+
+    /// The paths of the files that it names.
+    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let photos = self.tissues.iter_mut().filter_map(|tissue| tissue.photo.as_mut());
+        self.organs.iter_mut().flat_map(OrganCase::files_mut).chain(photos)
+    }
 }
 
 /// Facts that shape models are conditioned on, where they have them as covariates.

@@ -1,39 +1,34 @@
-//! The stages of a scene, in order.
+//! From a case to a scene.
+//!
+//! ```text
+//! case -> draw -> anatomy of the whole patient -+-> per organ: surface -+-> scene -> preview
+//!                                               +-> per organ: inside --+
+//!                                               +-> per organ: body ----+
+//! ```
+//!
+//! Each box consists of [stages](Stage). A [`Job`] runs them for one organ, and skips those whose
+//! results a [`Cache`] holds.
 
-mod anatomy;
-mod bake;
-mod inside;
-mod look;
-mod mechanics;
-mod regions;
-mod structure;
-mod vasculature;
-mod weave;
+mod cache;
+mod error;
+mod inputs;
+mod job;
+mod schedule;
 
-use viscera_core::{Progress, Seed, colour};
-use viscera_mesh::Topology;
-use viscera_parameterization::{Atlas, UnwrapOptions, Viewpoint, unwrap};
+use viscera_core::Progress;
 
-use crate::case::{Budget, OrganCase};
-use anatomy::Anatomy;
-use look::{Looks, Photograph};
-use mechanics::Mechanics;
+use crate::anatomy::{self, OrganAnatomy, OrganKind};
+use crate::appearance::{self, Interior};
+use crate::imaging::viewpoint;
+use crate::{Case, Organ, OrganReport, Scene, mechanics};
 
-use crate::{
-    Case, GenerateError, Organ, OrganError, OrganReport, PathologyReport, Scene, UnwrapSummary,
-    viewpoint,
-};
-use regions::Regions;
-use vasculature::Vasculature;
-
-/// The share of the work that is left for the preview.
-const PREVIEW_SHARE: f64 = 0.15;
-/// A cavity is seen from close by, and so gets this many times more texels a millimetre.
-const CAVITY_IMPORTANCE: f64 = 3.0;
-/// The share of a map that is used at least: more texels are worth a few more seams, which are blended.
-const COVERAGE: f64 = 0.6;
-/// Texels between charts: room for filtering, and for the differences that give the normal map.
-const PADDING: usize = 8;
+pub use cache::Cache;
+pub(crate) use cache::Kept;
+pub use error::{GenerateError, OrganError};
+pub(crate) use inputs::{Input, Inputs, Value};
+pub(crate) use job::{Job, Jobs, Log};
+use schedule::Schedule;
+pub(crate) use schedule::Stage;
 
 /// How a scene is generated.
 #[derive(Debug, Clone)]
@@ -41,28 +36,16 @@ const PADDING: usize = 8;
 pub struct GenerateOptions {
     /// Whether to render the preview, as is the default.
     pub preview: bool,
+    /// Keeps the results of the stages, for a next call that changes little.
+    pub cache: Option<Cache>,
     /// Reports and cancellation.
     pub progress: Progress,
 }
 
 impl Default for GenerateOptions {
     fn default() -> Self {
-        Self { preview: true, progress: Progress::default() }
+        Self { preview: true, cache: None, progress: Progress::default() }
     }
-}
-
-/// What every stage is told about the organ that it works on.
-#[derive(Debug)]
-struct Job<'a> {
-    case: &'a Case,
-    organ: &'a OrganCase,
-    /// The organ before its ranges and lists were drawn from.
-    asked: &'a OrganCase,
-    /// The organs that are finished.
-    earlier: &'a [Organ],
-    seed: Seed,
-    budget: Budget,
-    progress: Progress,
 }
 
 /// Makes the scene that `case` describes. It reads the case's files and writes none.
@@ -71,36 +54,29 @@ struct Job<'a> {
 /// If the case contradicts itself, names a file that cannot be used, or asks for what cannot be,
 /// such as a tumour that does not fit.
 pub fn generate(case: &Case, options: &GenerateOptions) -> Result<Scene, GenerateError> {
-    let (asked, case) = (case, case.resolved()?);
-    let share = |done: usize| (1.0 - PREVIEW_SHARE) * done as f64 / case.organs.len() as f64;
-    let (mut organs, mut warnings) = (Vec::new(), Vec::new());
-    for (i, organ) in case.organs.iter().enumerate() {
-        let job = Job {
-            case: &case,
-            organ,
-            asked: &asked.organs[i],
-            earlier: &organs,
-            seed: case.seed_of(organ),
-            budget: case.quality.budget().for_organ(organ),
-            progress: options.progress.part(share(i)..share(i + 1)),
-        };
-        let mut remarks = Vec::new();
-        let made = make_organ(&job, &mut remarks);
-        options.progress.check()?;
-        let name = &organ.name;
-        warnings.extend(remarks.iter().map(|remark| format!("organ {name:?}: {remark}")));
-        let failure = |cause| GenerateError::Organ {
-            name: name.clone(),
-            cause: Box::new(cause),
-            warnings: remarks,
-        };
-        organs.push(made.map_err(failure)?);
-    }
-    let (camera, inputs) = (viewpoint::camera(&organs, &case)?, case.fingerprints());
+    generate_from(case, &Inputs::of(case), options)
+}
+
+/// As [`generate`], with the files of the case already found.
+pub(crate) fn generate_from(
+    asked: &Case,
+    inputs: &Inputs,
+    options: &GenerateOptions,
+) -> Result<Scene, GenerateError> {
+    let case = asked.resolved()?;
+    let schedule = Schedule::new(case.organs.len(), &options.progress);
+    let jobs = Jobs::new(asked, &case, inputs, &schedule, options.cache.as_ref());
+
+    let anatomy = anatomy::patient(&jobs)?;
+    let organs = jobs.each(|job| organ(job, &anatomy[job.index]))?;
+
+    let warnings = jobs.finish();
+    let camera = viewpoint::camera(&organs, &case)?;
+    let inputs = inputs.fingerprints();
     let mut scene = Scene { case, inputs, organs, camera, warnings, preview: None };
     if options.preview {
         let mut picture = scene.preview_options();
-        picture.render.progress = options.progress.part(1.0 - PREVIEW_SHARE..1.0);
+        picture.render.progress = schedule.preview();
         let preview = scene.picture(&picture);
         options.progress.check()?;
         scene.preview = Some(preview?);
@@ -108,83 +84,42 @@ pub fn generate(case: &Case, options: &GenerateOptions) -> Result<Scene, Generat
     Ok(scene)
 }
 
-fn make_organ(job: &Job<'_>, warnings: &mut Vec<String>) -> Result<Organ, OrganError> {
-    let photograph = Photograph::read(job)?;
-    let anatomy = Anatomy::new(job, warnings)?;
-    let regions = Regions::new(&anatomy, job)?;
-    let materials = mechanics::materials(&regions, job)?;
+/// Gives an organ, whose anatomy is settled, its surface, its inside and its body.
+fn organ(job: &Job<'_>, anatomy: &OrganAnatomy) -> Result<Organ, OrganError> {
+    let looks = appearance::looks(job, anatomy)?;
+    let materials = mechanics::materials(anatomy)?;
 
-    // The two sides of each join take about as long as each other, which keeps two cores busy.
-    let outside = || -> Result<_, OrganError> {
-        let atlas = unwrap_organ(&anatomy, job)?;
-        Ok((Looks::new(&anatomy, &regions, &atlas, photograph.as_ref(), job)?, atlas))
+    let within = || match anatomy.shape.kind {
+        OrganKind::Backdrop => (Interior::plain(anatomy, &looks), Ok(None)),
+        OrganKind::Solid | OrganKind::Hollow => {
+            let body = || mechanics::body(job, anatomy, &materials);
+            let (body, inside) = rayon::join(body, || appearance::inside(job, anatomy, &looks));
+            (inside, body)
+        }
     };
-    let within = || {
-        let mechanics = || mechanics::body(&anatomy, &regions, &materials, job);
-        let grown = || (Vasculature::grow(&anatomy, job), inside::solid(&anatomy, &regions, job));
-        rayon::join(mechanics, grown)
-    };
-    let (outside, (mechanics, (vessels, solid))) = rayon::join(outside, within);
-    let ((looks, atlas), vessels, mut solid) = (outside?, vessels?, solid?);
-    let Mechanics { mut body, summary, warnings: remarks } = mechanics?;
-    warnings.extend(remarks.into_iter().chain(solid.warnings));
+    let (surface, (inside, body)) =
+        rayon::join(|| appearance::surface(job, anatomy, &looks), within);
+    let (surface, inside) = (surface?, inside?);
+    let (mut body, summary) = body?.map(Kept::into_owned).unzip();
+    if let Some(body) = &mut body {
+        body.bind_skin(surface.atlas.mesh().mesh().vertices())?;
+    }
+    job.finish();
 
-    let bake = || bake::maps(&anatomy, &atlas, &looks, &vessels.surface, job);
-    let finish_inside = || -> Result<_, OrganError> {
-        vessels.stain(&mut solid.colours);
-        body.iter_mut().try_for_each(|body| body.bind_skin(atlas.mesh().mesh().vertices()))?;
-        weave::strata(&regions, &atlas, job)
-    };
-    let (maps, strata) = rayon::join(bake, finish_inside);
-    let (maps, strata) = (maps?, strata?);
-
-    let mesh = &anatomy.mesh;
-    let report = OrganReport {
-        name: job.organ.name.clone(),
-        area_mm2: mesh.area(),
-        volume_mm3: (!job.organ.is_backdrop() && Topology::new(mesh).is_closed())
-            .then(|| mesh.volume()),
-        measurements_mm: anatomy.measurements.clone(),
-        landmarks: anatomy.landmarks.clone(),
-        centre_line: anatomy.centre_line.clone(),
-        regions: regions.list.clone(),
-        lining: regions.lining,
-        pathologies: anatomy.tumours.iter().map(PathologyReport::of).collect(),
-        unwrap: UnwrapSummary::of(atlas.report()),
-        body: summary,
-    };
-    let surface_regions =
-        atlas.source_vertices().iter().map(|&vertex| regions.at_vertex(vertex)).collect();
+    let mut vessels = surface.vessels.into_owned();
+    vessels.append(&inside.vessels.trees);
     Ok(Organ {
-        report,
-        surface: atlas.into_mesh(),
-        surface_regions,
-        maps,
-        vessels: vessels.into_all(),
-        solid: solid.colours,
-        strata: strata.iter().map(|map| map.map(|&texel| colour::to_bytes(texel))).collect(),
-        medial_model: anatomy.coordinates.as_ref().and_then(|it| it.model()).cloned(),
+        report: OrganReport::new(job, anatomy, surface.atlas.report(), summary),
+        kind: anatomy.shape.kind,
+        surface_regions: anatomy.regions.at_vertices(surface.atlas.source_vertices()),
+        surface: surface.atlas.into_owned().into_mesh(),
+        maps: surface.maps.into_owned(),
+        strata: surface.strata.into_owned(),
+        vessels,
+        solid: inside.solid,
+        section: inside.section,
+        medial_model: anatomy.regions.coordinates().and_then(|it| it.model()).cloned(),
         body,
+        guides: Default::default(),
     })
-}
-
-fn unwrap_organ(anatomy: &Anatomy, job: &Job<'_>) -> Result<Atlas, OrganError> {
-    let mut options = UnwrapOptions::default();
-    options.resolution = job.budget.map;
-    options.flattening = job.budget.flattening;
-    options.padding = PADDING;
-    options.min_coverage = COVERAGE;
-    options.progress = job.progress.part(0.15..0.45);
-    if anatomy.is_hollow() {
-        let lined =
-            || (0..anatomy.mesh.triangles().len()).map(|triangle| anatomy.is_lined(triangle));
-        options.regions = Some(lined().map(usize::from).collect());
-        options.importance =
-            Some(lined().map(|is_lined| if is_lined { CAVITY_IMPORTANCE } else { 1.0 }).collect());
-        options.viewpoint = Viewpoint::Inside;
-    }
-    if job.organ.is_backdrop() {
-        options.viewpoint = Viewpoint::Inside;
-    }
-    Ok(unwrap(&anatomy.mesh, &options)?)
 }

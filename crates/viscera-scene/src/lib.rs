@@ -21,41 +21,28 @@
 //! [`Scene::save`] writes it for other programs, and [`Scene::load`] reads it back. A simulator then
 //! asks each [`Organ`] for its [`Skin`], a [`Probe`], or the [`Piece`]s of a cut.
 
-mod batch;
-mod body_files;
+mod anatomy;
+mod appearance;
 pub mod case;
-mod coordinates;
-mod cutaway;
-mod error;
+mod export;
 mod generate;
-mod inputs;
-mod manifest;
-mod picture;
-mod pieces;
-mod probe;
-mod record;
+mod imaging;
+mod mechanics;
 mod report;
+mod runtime;
 mod scene;
-mod skin;
-mod source;
-mod store;
-mod viewpoint;
-mod voxels;
+mod tissue;
 
-pub use batch::{BatchError, BatchOptions, BatchReport, Failure, batch};
-pub use body_files::body_files;
+pub use anatomy::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
 pub use case::{Case, CaseError, Preset};
-pub use error::{GenerateError, OrganError};
-pub use generate::{GenerateOptions, generate};
-pub use picture::{PictureError, PictureOptions};
-pub use pieces::Piece;
-pub use probe::{Probe, SurfaceSample};
-pub use record::{Frame, RecordError};
+pub use export::{
+    BatchError, BatchOptions, BatchReport, Failure, LoadError, SaveError, batch, body_files,
+};
+pub use generate::{Cache, GenerateError, GenerateOptions, OrganError, generate};
+pub use imaging::{Frame, PictureError, PictureOptions, RecordError};
 pub use report::{BodySummary, OrganReport, PathologyReport, Region, UnwrapSummary};
+pub use runtime::{DeformError, Piece, Probe, Skin, SurfaceSample};
 pub use scene::{Organ, Scene};
-pub use skin::{DeformError, Skin};
-pub use source::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
-pub use store::{LoadError, SaveError};
 
 /// The version of the formats of case files and scene folders.
 const FORMAT: u64 = 1;

@@ -1,12 +1,19 @@
 //! What was measured on an organ, as `scene.json` records it.
 
+mod stored;
+
 use std::collections::BTreeMap;
 
 use nalgebra::{Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_geometry::pathology::{Attachment, Growth, Kind, Tumour};
+use viscera_mesh::Topology;
 use viscera_parameterization::UnwrapReport;
 use viscera_texture::procedural::Tissue;
+
+use crate::anatomy::{OrganAnatomy, OrganKind, Origin, RegionKind};
+use crate::generate::Job;
+use crate::tissue::{TissueName, TissueRecord};
 
 /// An organ as it came out. Points are in millimetres, in the patient's RAS frame.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -38,26 +45,34 @@ pub struct OrganReport {
 
 /// A part of an organ that is of one tissue.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "stored::Region", into = "stored::Region")]
 #[non_exhaustive]
 pub struct Region {
-    /// The tissue.
+    /// The tissue, or the built-in one that a case's own is like.
     pub tissue: Tissue,
+    tissue_name: TissueName,
     /// For a tumour, its place among the organ's pathologies.
     pub pathology: Option<usize>,
     /// For a layer, its place among the organ's layers, from the outside.
     pub layer: Option<usize>,
     /// For an end, its place among the organ's ends.
     pub end: Option<usize>,
+    /// For a part that the case names, its place among the organ's parts.
+    pub part: Option<usize>,
+    /// For a region of the tetrahedra that were the organ's source, its number there.
+    pub label: Option<usize>,
 }
 
 /// A tumour as it was measured on the result.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "stored::Pathology", into = "stored::Pathology")]
 #[non_exhaustive]
 pub struct PathologyReport {
-    /// What it is.
+    /// What it is, unless it is of a `custom_kind`.
     pub kind: Kind,
+    /// The name of its kind, if that is one of the case's own.
+    pub custom_kind: Option<String>,
     /// Its clinical type.
-    #[serde(rename = "type")]
     pub attachment: Attachment,
     /// How it was grown.
     pub growth: Growth,
@@ -101,26 +116,84 @@ pub struct BodySummary {
     pub assumed_supports: usize,
 }
 
+impl OrganReport {
+    pub(crate) fn new(
+        job: &Job<'_>,
+        anatomy: &OrganAnatomy,
+        unwrap: &UnwrapReport,
+        body: Option<BodySummary>,
+    ) -> Self {
+        let OrganAnatomy { shape, regions, tissues } = anatomy;
+        let &UnwrapReport { charts, seam_length_mm, l2_stretch, .. } = unwrap;
+        let has_volume =
+            shape.kind != OrganKind::Backdrop && Topology::new(&shape.mesh).is_closed();
+        let kinds = job.organ.pathologies.iter().map(|pathology| pathology.custom_kind.clone());
+        Self {
+            name: job.organ.name.clone(),
+            area_mm2: shape.mesh.area(),
+            volume_mm3: has_volume.then(|| shape.mesh.volume()),
+            measurements_mm: shape.measurements.clone(),
+            landmarks: shape.landmarks.clone(),
+            centre_line: shape.centre_line.clone(),
+            regions: regions
+                .list
+                .iter()
+                .zip(tissues)
+                .map(|(&kind, tissue)| Region::new(kind, tissue))
+                .collect(),
+            lining: regions.find(RegionKind::Lining),
+            pathologies: shape.tumours.iter().zip(kinds).map(PathologyReport::new).collect(),
+            unwrap: UnwrapSummary { charts, seam_length_mm, l2_stretch },
+            body,
+        }
+    }
+}
+
 impl Region {
     /// The number of an organ's own tissue among its regions.
     pub(crate) const BULK: usize = 0;
-    pub(crate) const fn of(tissue: Tissue) -> Self {
-        Self { tissue, pathology: None, layer: None, end: None }
+
+    fn new(kind: RegionKind, tissue: &TissueRecord) -> Self {
+        let plain = Self {
+            tissue: tissue.like,
+            tissue_name: tissue.name,
+            pathology: None,
+            layer: None,
+            end: None,
+            part: None,
+            label: None,
+        };
+        match kind {
+            RegionKind::Lesion(i) => Self { pathology: Some(i), ..plain },
+            RegionKind::Layer(i) => Self { layer: Some(i), ..plain },
+            RegionKind::End(i) => Self { end: Some(i), ..plain },
+            RegionKind::Part(Origin::Case(i)) => Self { part: Some(i), ..plain },
+            RegionKind::Part(Origin::SourceRegion(label)) => Self { label: Some(label), ..plain },
+            _ => plain,
+        }
+    }
+
+    /// The name of its tissue, which may be one of the case's own.
+    pub fn tissue_name(&self) -> &str {
+        &self.tissue_name
     }
 }
 
 impl PathologyReport {
-    pub(crate) fn of(tumour: &Tumour) -> Self {
+    fn new((tumour, custom_kind): (&Tumour, Option<String>)) -> Self {
         let &Tumour { kind, attachment, growth, protrusion, base, centre, axis, .. } = tumour;
         let (diameter_mm, volume_mm3) = (tumour.diameter, tumour.volume);
-        Self { kind, attachment, growth, diameter_mm, volume_mm3, protrusion, base, centre, axis }
-    }
-}
-
-impl UnwrapSummary {
-    pub(crate) fn of(
-        &UnwrapReport { charts, seam_length_mm, l2_stretch, .. }: &UnwrapReport,
-    ) -> Self {
-        Self { charts, seam_length_mm, l2_stretch }
+        Self {
+            kind,
+            custom_kind,
+            attachment,
+            growth,
+            diameter_mm,
+            volume_mm3,
+            protrusion,
+            base,
+            centre,
+            axis,
+        }
     }
 }

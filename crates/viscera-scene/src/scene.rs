@@ -1,13 +1,22 @@
 //! A finished scene, and what a simulator takes from it.
 
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::Point3;
 use viscera_biomechanics::Body;
 use viscera_core::{Image, Rgb, SurfaceMaps, Volume};
 use viscera_geometry::medial::MedialModel;
 use viscera_geometry::vessels::Vessels;
-use viscera_mesh::TexturedMesh;
+use viscera_mesh::{Bounds, TexturedMesh};
 use viscera_render::{Camera, Object, Renderer};
 
+use crate::anatomy::OrganKind;
+use crate::appearance::Section;
+use crate::imaging::cutaway::Guides;
 use crate::{Case, OrganReport};
+
+/// The width of the finest detail on a cut, as a share of the organ's diagonal, where no picture sets it.
+const FINEST_DETAIL: f64 = 1.0 / 1500.0;
 
 /// One patient's organs, in millimetres in the patient's RAS frame.
 #[derive(Debug, Clone)]
@@ -25,14 +34,18 @@ pub struct Scene {
 #[derive(Debug, Clone)]
 pub struct Organ {
     pub(crate) report: OrganReport,
+    pub(crate) kind: OrganKind,
     pub(crate) surface: TexturedMesh,
     pub(crate) surface_regions: Vec<usize>,
     pub(crate) maps: SurfaceMaps,
     pub(crate) vessels: Vessels,
     pub(crate) solid: Volume<Rgb>,
+    pub(crate) section: Arc<Section>,
     pub(crate) strata: Vec<Image<[u8; 3]>>,
     pub(crate) medial_model: Option<MedialModel>,
     pub(crate) body: Option<Body>,
+    /// Its coordinates on a grid, once a picture has opened it.
+    pub(crate) guides: OnceLock<Arc<Guides>>,
 }
 
 impl Scene {
@@ -49,6 +62,12 @@ impl Scene {
     /// The organ that the case calls `name`.
     pub fn organ(&self, name: &str) -> Option<&Organ> {
         self.organs.iter().find(|organ| organ.name() == name)
+    }
+
+    /// The box around the organs with these `names`, or around all if there is none. A backdrop does
+    /// not count.
+    pub fn bounds(&self, names: &[String]) -> Bounds {
+        Bounds::of(&subject_points(self.organs.iter().filter(|organ| organ.is_among(names))))
     }
 
     /// What was repaired or looks wrong.
@@ -68,7 +87,7 @@ impl Scene {
 
     /// A renderer whose objects are the whole organs, in order, for pictures from any camera.
     pub fn renderer(&self) -> Renderer<'_> {
-        Renderer::new(self.organs.iter().map(Organ::object).collect())
+        Renderer::new(self.organs.iter().map(|organ| organ.object(organ.finest_detail())).collect())
     }
 }
 
@@ -103,7 +122,7 @@ impl Organ {
         &self.vessels
     }
 
-    /// The colours of the inside, for cut faces.
+    /// The colours of the inside as voxels. A [cut](Self::cut) and a [probe](Self::probe) have finer detail.
     pub fn solid(&self) -> &Volume<Rgb> {
         &self.solid
     }
@@ -123,8 +142,38 @@ impl Organ {
         self.body.as_ref()
     }
 
-    pub(crate) fn object(&self) -> Object<'_> {
-        Object::textured(&self.surface, &self.maps)
-            .with_inside(|point| self.solid.sample_clamped(point))
+    /// Whether it has one of these `names`, or there is none.
+    pub(crate) fn is_among(&self, names: &[String]) -> bool {
+        names.is_empty() || names.contains(&self.report.name)
     }
+
+    /// Whether it is what a picture shows, and not only its background.
+    pub(crate) fn is_subject(&self) -> bool {
+        self.kind != OrganKind::Backdrop
+    }
+
+    /// The colour that a cut shows at `point`, averaged over a `footprint`.
+    pub(crate) fn colour_within(&self, point: &Point3<f64>, footprint: f64) -> Rgb {
+        self.section.colour(point, footprint, || self.solid.sample_clamped(point))
+    }
+
+    pub(crate) fn finest_detail(&self) -> f64 {
+        let grid = self.solid.grid();
+        FINEST_DETAIL
+            * (grid.centre(grid.size().map(|side| side - 1)) - grid.origin())
+                .norm()
+                .max(grid.spacing()[0])
+    }
+
+    /// The organ for a picture whose pixels cover this `footprint` of a cut.
+    pub(crate) fn object(&self, footprint: f64) -> Object<'_> {
+        Object::textured(&self.surface, &self.maps)
+            .with_inside(move |point| self.colour_within(point, footprint))
+    }
+}
+
+/// The vertices of those `organs` that a camera is to frame.
+pub(crate) fn subject_points<'a>(organs: impl IntoIterator<Item = &'a Organ>) -> Vec<Point3<f64>> {
+    let subjects = organs.into_iter().filter(|organ| organ.is_subject());
+    subjects.flat_map(|organ| organ.surface.mesh().vertices()).copied().collect()
 }

@@ -1,12 +1,12 @@
 use approx::assert_relative_eq;
-use viscera_core::{Grid, Image, Volume, colour};
+use viscera_core::{Grid, Image, Volume};
 use viscera_geometry::pathology::Kind;
 use viscera_io::{write_image, write_volume};
 use viscera_scene::case::{Inside, OrganCase, PathologyCase, Side, VesselChoice};
 use viscera_scene::{Case, GenerateError, GenerateOptions, Scene, generate};
 use viscera_texture::procedural::Tissue;
 
-use crate::{HYSTEROSCOPY, contents, small_case, without_preview};
+use crate::{HYSTEROSCOPY, contents, mean_colour, small_case, without_preview};
 
 #[test]
 fn the_default_preset_has_the_tumours_asked_for_each_with_its_own_stiffness() {
@@ -96,12 +96,7 @@ fn a_label_and_a_photograph_give_the_organ_its_volume_and_colour() {
         4.0 / 3.0 * std::f64::consts::PI * 5832.0,
         max_relative = 0.04
     );
-    let texels = organ.maps().colour.pixels();
-    let mean = |c: usize| {
-        texels.iter().map(|&texel| f64::from(colour::from_bytes(texel)[c])).sum::<f64>()
-            / texels.len() as f64
-    };
-    assert_relative_eq!([0, 1, 2].map(mean)[..], [0.7, 0.5, 0.2], epsilon = 0.05);
+    assert_relative_eq!(mean_colour(&organ.maps().colour)[..], [0.7, 0.5, 0.2], epsilon = 0.05);
 }
 
 #[test]
@@ -143,15 +138,15 @@ fn saving_replaces_an_earlier_scene_and_leaves_other_files() {
     let (mut case, scene) = (small_case(folder.path()), folder.path().join("scene"));
     without_preview(&case).unwrap().save(&scene).unwrap();
     std::fs::write(scene.join("notes.txt"), "mine").unwrap();
-    case.organs[0].name = "../left kidney".into();
+    case.organs[0].name = "../left gland".into();
     case.organs[0].tets = Some(0.0.into());
     without_preview(&case).unwrap().save(&scene).unwrap();
     let names: Vec<_> = contents(&scene).into_keys().collect();
-    let organ = ["left_kidney/regions.json", "left_kidney/solid.ktx2", "left_kidney/vessels.json"];
-    assert!(names.iter().eq(
-        organ.iter().chain(&["notes.txt", "scene.glb", "scene.json"]).map(std::path::Path::new)
-    ));
-    assert!(Scene::load(&scene).unwrap().organ("../left kidney").unwrap().body().is_none());
+    let organ = ["regions.json", "section.json", "solid.ktx2", "vessels.json"]
+        .map(|file| format!("left_gland/{file}"));
+    let expected = organ.iter().map(String::as_str).chain(["notes.txt", "scene.glb", "scene.json"]);
+    assert!(names.iter().eq(expected.map(std::path::Path::new)));
+    assert!(Scene::load(&scene).unwrap().organ("../left gland").unwrap().body().is_none());
 }
 
 #[test]

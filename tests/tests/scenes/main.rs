@@ -6,14 +6,18 @@
 mod batches;
 mod generation;
 mod neighbours;
+mod parts;
+mod reuse;
 mod simulation;
 mod stored;
 mod structure;
+mod tissues;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use viscera_core::{Image, Rgb, colour};
 use viscera_mesh::shapes;
 use viscera_scene::case::{OrganCase, Quality, VesselChoice};
 use viscera_scene::{Case, GenerateError, GenerateOptions, Preset, Scene, generate};
@@ -42,6 +46,20 @@ fn small_case(folder: &Path) -> Case {
     case.quality = Quality::Draft;
     case.organs.push(organ);
     case
+}
+
+/// A quick case of an ellipsoid in memory. Its organ's table goes on with `more`.
+fn egg_case(more: &str) -> Case {
+    let organ = "name = 'spleen'\nsource = 'egg'\ntets = 300\nvessels = 'none'";
+    let case: Case = format!("quality = 'draft'\n[[organ]]\n{organ}\n{more}").parse().unwrap();
+    case.with_input("egg", shapes::ellipsoid([30.0, 20.0, 15.0], 2))
+}
+
+fn mean_colour(map: &Image<[u8; 3]>) -> Rgb {
+    let total = |c: usize| {
+        map.pixels().iter().map(|&texel| f64::from(colour::from_bytes(texel)[c])).sum::<f64>()
+    };
+    [0, 1, 2].map(|c| (total(c) / map.pixels().len() as f64) as f32)
 }
 
 /// The bytes of every file under `folder`, by its path from there.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use viscera::io::{read_volume, write_image};
-use viscera::mesh::{Bounds, Plane};
+use viscera::mesh::Plane;
 use viscera::nalgebra::{Point3, Vector3};
 use viscera::render::Overlay;
 use viscera::scene::Scene;
@@ -109,7 +109,7 @@ impl Render {
 
         let Opening { cut, through, u, v, side, layers } = self.opening;
         let axial = (render.slice.is_some() || through.is_some()).then_some(-Vector3::z());
-        let point = through.map_or_else(|| middle(&scene, &self.organ), Point3::from);
+        let point = through.map_or_else(|| scene.bounds(&self.organ).centre(), Point3::from);
         render.cut = cut.map(Vector3::from).or(axial).map(|normal| Plane { point, normal });
         let mut cutaway = Cutaway::default();
         (cutaway.u, cutaway.v, cutaway.side, cutaway.layers) = (u, v, side, layers);
@@ -117,12 +117,4 @@ impl Render {
         (options.organs, options.from) = (self.organ, self.from);
         Ok(write_image(&self.output, &scene.picture(&options)?)?)
     }
-}
-
-/// The middle of the organs with these `names`, or of all. A backdrop does not count.
-fn middle(scene: &Scene, names: &[String]) -> Point3<f64> {
-    let organs = scene.organs().iter().zip(&scene.case().organs);
-    let shown = organs
-        .filter(|(_, it)| !it.is_backdrop() && (names.is_empty() || names.contains(&it.name)));
-    Bounds::of(shown.flat_map(|(organ, _)| organ.surface().mesh().vertices())).centre()
 }

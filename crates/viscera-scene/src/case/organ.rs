@@ -11,7 +11,8 @@ use viscera_io::Unit;
 use viscera_texture::exemplar::Crop;
 use viscera_texture::procedural::Tissue;
 
-use super::{Amount, Cutaway, Fibres, Inside, PartCase, PathologyCase, schema};
+use super::{Amount, Cutaway, Fibres, InclusionCase, Inside, PartCase, PathologyCase, schema};
+use crate::anatomy::OrganKind;
 
 /// One organ, from either a `source` or a `model`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -24,9 +25,15 @@ pub struct OrganCase {
     /// A mesh or a label volume.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<PathBuf>,
-    /// The organ's label in a volume that has several.
+    /// The organ's label in a volume that has several, or its region among tetrahedra.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub label: Option<u32>,
+    /// In place of `label`, several that make it up together.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub labels: Vec<u32>,
+    /// The names of its nodes in a glTF file, in which * stands for any text. By default all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<String>,
     /// The unit of a mesh's coordinates. By default the file's own, or else millimetres.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(transform = schema::units, with = "Option<String>")]
@@ -50,10 +57,18 @@ pub struct OrganCase {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub beside: Vec<String>,
 
-    /// A built-in look and material. By default the model's, or one that the name mentions.
+    /// Its look and material. By default the model's, or one that the name mentions.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(transform = schema::tissues, with = "Option<String>")]
     pub tissue: Option<Tissue>,
+    /// In place of `tissue`, the name of one of the case's own. A case file gives either as `tissue`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    pub custom_tissue: Option<String>,
+    /// Whether resolving the case found no tissue for it, so that a second run warns as the first did.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[schemars(skip)]
+    pub(crate) tissue_is_unknown: bool,
     /// A photograph to take the look from. In a hollow model it shows the lining.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub photo: Option<PathBuf>,
@@ -106,6 +121,9 @@ pub struct OrganCase {
     #[serde(default, rename = "end", skip_serializing_if = "Vec::is_empty")]
     #[schemars(length(max = 2))]
     pub ends: Vec<PartCase>,
+    /// Its segmented parts.
+    #[serde(default, rename = "part", skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<InclusionCase>,
     /// Its tumours.
     #[serde(default, rename = "pathology", skip_serializing_if = "Vec::is_empty")]
     pub pathologies: Vec<PathologyCase>,
@@ -142,7 +160,7 @@ impl OrganCase {
 
     /// Whether it is only the background of the others, and has no inside.
     pub fn is_backdrop(&self) -> bool {
-        self.built_in().is_some_and(BuiltIn::is_backdrop)
+        OrganKind::of(self) == OrganKind::Backdrop
     }
 
     /// Whether its tissues are laid out in medial coordinates.
@@ -150,30 +168,14 @@ impl OrganCase {
         self.fibres.is_some() || !self.layers.is_empty() || !self.ends.is_empty()
     }
 
-    /// The tissue that the organ mostly consists of.
-    pub(crate) fn bulk_tissue(&self) -> Tissue {
-        let name = self.name.to_lowercase();
-        let is_mentioned = |tissue: &Tissue| {
-            name.split(|c: char| !c.is_alphabetic()).any(|word| word == tissue.name())
-        };
-        let of_model = match self.built_in() {
-            Some(BuiltIn::Uterus) => Some(Tissue::Myometrium),
-            Some(BuiltIn::Omentum) => Some(Tissue::Fat),
-            Some(BuiltIn::AbdominalWall) => Some(Tissue::Peritoneum),
-            Some(model) => Tissue::ALL.iter().copied().find(|tissue| tissue.name() == model.name()),
-            None => None,
-        };
-        let of_name = || Tissue::ALL.iter().copied().find(is_mentioned);
-        self.tissue.or(of_model).or_else(of_name).unwrap_or(Tissue::Serosa)
-    }
-
     /// The paths of the files that it names.
-    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let is_file = self.built_in().is_none();
         let own =
             [self.source.as_mut(), self.photo.as_mut(), self.model.as_mut().filter(|_| is_file)];
         let parts = self.layers.iter_mut().chain(&mut self.ends).map(|part| &mut part.inside);
         let insides = parts.chain([&mut self.inside]).flatten();
-        own.into_iter().flatten().chain(insides.flat_map(Inside::files_mut))
+        let sources = self.parts.iter_mut().filter_map(|part| part.source.as_mut());
+        own.into_iter().flatten().chain(insides.flat_map(Inside::files_mut)).chain(sources)
     }
 }

@@ -9,10 +9,9 @@ use toml::de::{DeTable, Deserializer};
 use viscera_core::internal::has_extension;
 use viscera_io::{ReadError, read_text_file};
 
-use super::{Case, OrganCase};
-use crate::FORMAT;
-use crate::manifest::Manifest;
-use crate::store::LoadError;
+use super::{Case, own_names};
+use crate::export::manifest::Manifest;
+use crate::{FORMAT, LoadError};
 
 /// Why a case cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -50,6 +49,24 @@ pub enum CaseError {
         /// What is wrong with it.
         problem: String,
     },
+    /// One of the case's own tissues makes no sense.
+    #[error("tissue {name:?}: {problem}")]
+    #[non_exhaustive]
+    Tissue {
+        /// The tissue's name.
+        name: String,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// One of the case's own kinds of lesion makes no sense.
+    #[error("lesion {name:?}: {problem}")]
+    #[non_exhaustive]
+    Lesion {
+        /// The kind's name.
+        name: String,
+        /// What is wrong with it.
+        problem: String,
+    },
 }
 
 impl Case {
@@ -71,7 +88,7 @@ impl Case {
             parse(&file.text, Some(path))?
         };
         let folder = path.parent().unwrap_or(path);
-        for file in case.organs.iter_mut().flat_map(OrganCase::files_mut) {
+        for file in case.files_mut() {
             *file = locate(folder, file);
         }
         Ok(case)
@@ -128,7 +145,10 @@ fn parse(text: &str, path: Option<&Path>) -> Result<Case, CaseError> {
             return Err(at(format.span().start, problem));
         }
     }
-    Case::deserialize(Deserializer::from(table)).map_err(located)
+    own_names::move_aside(table.get_mut()).map_err(|(span, problem)| at(span.start, problem))?;
+    let mut case = Case::deserialize(Deserializer::from(table)).map_err(located)?;
+    case.name_likenesses();
+    Ok(case)
 }
 
 /// Puts a parser's message on one line, in the words of a case file.

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
-
 use serde::de::value::{Error, StrDeserializer};
 use serde::{Deserialize, Serialize};
 use viscera_texture::aggregate::Preset;
@@ -17,9 +16,13 @@ use super::{Amount, schema};
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PartCase {
-    /// A built-in look and material.
+    /// Its look and material.
     #[schemars(transform = schema::tissues, with = "String")]
     pub tissue: Tissue,
+    /// In place of `tissue`, the name of one of the case's own. A case file gives either as `tissue`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    pub custom_tissue: Option<String>,
     /// For a layer, its share of the depth to the organ's middle, or to the lining of a hollow
     /// model. For an end, its share of the length.
     pub share: Amount,
@@ -88,6 +91,7 @@ impl PartCase {
     pub fn new(tissue: Tissue, share: impl Into<Amount>) -> Self {
         Self {
             tissue,
+            custom_tissue: None,
             share: share.into(),
             irregularity: None,
             fibres: None,
@@ -95,6 +99,10 @@ impl PartCase {
             inside: None,
             young: None,
         }
+    }
+
+    pub(crate) fn tissue_name(&self) -> &str {
+        self.custom_tissue.as_deref().unwrap_or(self.tissue.name())
     }
 }
 

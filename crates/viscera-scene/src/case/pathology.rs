@@ -14,12 +14,14 @@ pub struct PathologyCase {
     /// What it is.
     #[schemars(transform = schema::kinds, with = "String")]
     pub kind: Kind,
-    /// Its largest diameter, without the stalk. By default it is drawn from 10 to 18 for a myoma
-    /// and from 7 to 12 for a polyp.
+    /// In place of `kind`, the name of one of the case's own. A case file gives either as `kind`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(skip)]
+    pub custom_kind: Option<String>,
+    /// Its largest diameter, without the stalk. By default it is drawn from those usual for its kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diameter: Option<Amount>,
-    /// 0 on a stalk, 1 with less than half in the wall, 2 with half or more. By default a myoma is
-    /// of type 1 and a polyp of type 0.
+    /// 0 on a stalk, 1 with less than half in the wall, 2 with half or more. By default that of its kind.
     #[serde(rename = "type", skip_serializing_if = "Option::is_none")]
     #[schemars(range(max = 2), with = "Option<u8>")]
     pub attachment: Option<Attachment>,
@@ -53,6 +55,7 @@ impl PathologyCase {
     pub fn new(kind: Kind) -> Self {
         Self {
             kind,
+            custom_kind: None,
             diameter: None,
             attachment: None,
             site: None,
@@ -63,5 +66,10 @@ impl PathologyCase {
             growth: Growth::default(),
             young: None,
         }
+    }
+
+    /// The same, of the kind that has this `name` among the case's [`lesions`](super::Case::lesions).
+    pub fn custom(name: impl Into<String>) -> Self {
+        Self { custom_kind: Some(name.into()), ..Self::new(Kind::Myoma) }
     }
 }

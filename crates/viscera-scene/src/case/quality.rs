@@ -2,10 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-
 use viscera_parameterization::Flattening;
-
-use super::OrganCase;
 
 /// How much time is spent on detail. The patient is the same at every level.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -35,18 +32,11 @@ pub(crate) struct Budget {
     /// The longest side of the solid texture, in voxels.
     pub(crate) solid: usize,
     /// About the voxels within an organ that has layers or fibres.
-    pub(crate) woven: usize,
+    pub(crate) synthesized: usize,
     /// How hard synthesis tries.
     pub(crate) effort: f64,
     /// The side of the preview in pixels, and the rays for each.
     pub(crate) preview: (usize, usize),
-}
-
-impl Budget {
-    /// A backdrop is far off and dimly lit, and needs fewer texels.
-    pub(crate) fn for_organ(self, organ: &OrganCase) -> Self {
-        if organ.is_backdrop() { Self { map: (self.map / 2).max(DRAFT.map), ..self } } else { self }
-    }
 }
 
 impl Quality {
@@ -66,7 +56,7 @@ const DRAFT: Budget = Budget {
     junction: 16,
     tets: 2000,
     solid: 48,
-    woven: 20_000,
+    synthesized: 20_000,
     effort: 0.5,
     preview: (360, 2),
 };
@@ -77,7 +67,7 @@ const STANDARD: Budget = Budget {
     junction: 40,
     tets: 8000,
     solid: 128,
-    woven: 250_000,
+    synthesized: 250_000,
     effort: 1.0,
     preview: (800, 3),
 };
@@ -88,7 +78,7 @@ const HIGH: Budget = Budget {
     junction: 64,
     tets: 24_000,
     solid: 256,
-    woven: 1_200_000,
+    synthesized: 1_200_000,
     effort: 1.0,
     preview: (1400, 8),
 };

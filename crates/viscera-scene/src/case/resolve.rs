@@ -1,9 +1,10 @@
 //! Drawing what a case leaves open.
 
 use viscera_core::Seed;
-use viscera_geometry::pathology::Kind;
+use viscera_texture::procedural::Tissue;
 
-use super::{Amount, Case, CaseError, Inside, OrganCase, PartCase, PathologyCase};
+use super::{Amount, Case, CaseError, Inside, OrganCase, PartCase, PathologyCase, TissueCase};
+use crate::tissue::TissueRecord;
 
 impl Case {
     /// The same case with each range drawn and each organ's tissue named. It gives the same scene.
@@ -17,10 +18,34 @@ impl Case {
         case.patient.age = self.patient.age.map(|age| age.draw(patient.split("age")));
         case.patient.parity =
             self.patient.parity.map(|parity| parity.draw_whole(patient.split("parity")));
+        for tissue in &mut case.tissues {
+            tissue.resolve(Seed::new(self.seed).split("tissue").split(&tissue.name));
+        }
         for organ in &mut case.organs {
+            let (known, tissue) = (self.known_tissue_of(organ), self.tissue_of(organ));
+            organ.tissue_is_unknown =
+                known.is_none() || organ.tissue_is_unknown && organ.tissue == Some(Tissue::Serosa);
+            (organ.tissue, organ.custom_tissue) = (Some(tissue.like), tissue.custom_name());
+            for pathology in &mut organ.pathologies {
+                let usual = Amount::Between(self.lesion(pathology).unwrap_or_default().diameter);
+                pathology.diameter.get_or_insert(usual);
+            }
             organ.resolve(self.seed_of(organ).split("ranges"));
         }
+        case.name_likenesses();
         Ok(case)
+    }
+
+    /// Where a tissue of the case's own is named, sets `tissue` to the built-in one that it is like.
+    pub(super) fn name_likenesses(&mut self) {
+        let like =
+            |name: &Option<String>| Some(TissueRecord::named(name.as_ref()?, &self.tissues)?.like);
+        for organ in &mut self.organs {
+            organ.tissue = like(&organ.custom_tissue).or(organ.tissue);
+            for part in organ.layers.iter_mut().chain(&mut organ.ends) {
+                part.tissue = like(&part.custom_tissue).unwrap_or(part.tissue);
+            }
+        }
     }
 
     /// An organ's seed hangs on its name alone, so that other organs may come and go.
@@ -31,7 +56,6 @@ impl Case {
 
 impl OrganCase {
     fn resolve(&mut self, seed: Seed) {
-        self.tissue = Some(self.bulk_tissue());
         self.tets = self.tets.map(|tets| tets.draw_whole(seed.split("tets")));
         for (name, amount) in &mut self.measurements {
             *amount = amount.draw(seed.split("measurement").split(name));
@@ -50,9 +74,24 @@ impl OrganCase {
                 part.resolve(seed.split(key).index(i));
             }
         }
+        for (i, part) in self.parts.iter_mut().enumerate() {
+            draw_all([("young", &mut part.young)], seed.split("part").index(i));
+        }
         for (i, pathology) in self.pathologies.iter_mut().enumerate() {
             pathology.resolve(seed.split("pathology").index(i));
         }
+    }
+}
+
+impl TissueCase {
+    fn resolve(&mut self, seed: Seed) {
+        let amounts = [
+            ("pixel_size", &mut self.pixel_size),
+            ("young", &mut self.young),
+            ("poisson", &mut self.poisson),
+            ("density", &mut self.density),
+        ];
+        draw_all(amounts, seed);
     }
 }
 
@@ -79,7 +118,6 @@ impl Inside {
 
 impl PathologyCase {
     fn resolve(&mut self, seed: Seed) {
-        self.diameter = Some(self.size());
         self.site = self.site.as_ref().and_then(|site| site.draw(seed.split("site")));
         let amounts = [
             ("diameter", &mut self.diameter),
@@ -89,12 +127,6 @@ impl PathologyCase {
             ("young", &mut self.young),
         ];
         draw_all(amounts, seed);
-    }
-
-    /// The diameter, or the range that is usual for the kind.
-    pub(crate) fn size(&self) -> Amount {
-        let usual = if self.kind == Kind::Polyp { [7.0, 12.0] } else { [10.0, 18.0] };
-        self.diameter.unwrap_or(Amount::Between(usual))
     }
 }
 
@@ -106,8 +138,6 @@ fn draw_all<const N: usize>(amounts: [(&str, &mut Option<Amount>); N], seed: See
 
 #[cfg(test)]
 mod tests {
-    use viscera_texture::procedural::Tissue;
-
     use super::*;
 
     const UTERUS: &str = "[[organ]]\nname = 'uterus'\nmodel = 'uterus'\nyoung = [1e4, 5e4]\n";
@@ -136,7 +166,11 @@ mod tests {
 
     #[test]
     fn the_name_suggests_the_tissue() {
-        assert_eq!(OrganCase::from_source("Left_Kidney", "a.stl").bulk_tissue(), Tissue::Kidney);
-        assert_eq!(OrganCase::from_source("sliver", "a.stl").bulk_tissue(), Tissue::Serosa);
+        let tissue = |name: &str| {
+            resolved(&format!("[[organ]]\nname = '{name}'\nsource = 'a.stl'")).unwrap().organs[0]
+                .tissue
+        };
+        assert_eq!(tissue("Left_Kidney"), Some(Tissue::Kidney));
+        assert_eq!(tissue("sliver"), Some(Tissue::Serosa));
     }
 }

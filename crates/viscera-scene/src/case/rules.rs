@@ -5,11 +5,14 @@ use std::collections::BTreeSet;
 use viscera_geometry::anatomy::BuiltIn;
 use viscera_io::safe_file_name;
 
-use super::{Amount, Case, CaseError, Fibres, Inside, OrganCase, PartCase, PathologyCase};
-use crate::manifest::SCENE_FILES;
+use super::{
+    Amount, Case, CaseError, Fibres, InclusionCase, Inside, OrganCase, PartCase, PathologyCase,
+};
+use crate::export::manifest::SCENE_FILES;
 
 /// The layers, or the ends, leave the organ's own tissue at least this share.
 const LEAST_SHARE: f64 = 0.02;
+const ONE_SELECTION: &str = "give only one of `label`, `labels` and `nodes`";
 
 /// The problem of the first rule that is broken.
 pub(super) fn first_broken<const N: usize>(rules: [(bool, &str); N]) -> Option<&str> {
@@ -18,6 +21,7 @@ pub(super) fn first_broken<const N: usize>(rules: [(bool, &str); N]) -> Option<&
 
 impl Case {
     pub(super) fn check(&self) -> Result<(), CaseError> {
+        self.check_definitions()?;
         let mut folders: BTreeSet<String> = SCENE_FILES.map(String::from).into();
         for (i, organ) in self.organs.iter().enumerate() {
             let is_new = folders.insert(safe_file_name(&organ.name).to_lowercase());
@@ -30,11 +34,9 @@ impl Case {
                     "`beside` must name organs that come before it",
                 ),
             ]);
-            if let Some(problem) = organ.problem().or(among_others) {
-                return Err(CaseError::Organ {
-                    name: organ.name.clone(),
-                    problem: problem.to_owned(),
-                });
+            let problem = organ.problem().or(among_others).map(str::to_owned);
+            if let Some(problem) = problem.or_else(|| self.unknown_name_in(organ)) {
+                return Err(CaseError::Organ { name: organ.name.clone(), problem });
             }
         }
         if self.view.from.is_some() && self.view.eye.is_some() {
@@ -54,6 +56,12 @@ impl OrganCase {
                 !has_source && (self.label.is_some() || self.unit.is_some()),
                 "`label` and `unit` need a `source`",
             ),
+            (
+                !has_source
+                    && !(self.labels.is_empty() && self.nodes.is_empty() && self.parts.is_empty()),
+                "`labels`, `nodes` and parts need a `source`",
+            ),
+            (selections(self.label, &self.labels, &self.nodes) > 1, ONE_SELECTION),
             (!has_model && !self.measurements.is_empty(), "`measurements` need a `model`"),
             (
                 self.distension.is_some() && self.built_in() != Some(BuiltIn::Uterus),
@@ -75,8 +83,30 @@ impl OrganCase {
         ]);
         own.or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
             .or_else(|| self.layers.iter().chain(&self.ends).find_map(PartCase::problem))
+            .or_else(|| self.parts.iter().find_map(InclusionCase::problem))
             .or_else(|| self.pathologies.iter().find_map(|tumour| tumour.problem(has_model)))
             .or_else(|| self.cutaway?.problem(self.layers.len()))
+    }
+}
+
+/// How many of the keys that choose from a source are given.
+fn selections(label: Option<u32>, labels: &[u32], nodes: &[String]) -> usize {
+    [label.is_some(), !labels.is_empty(), !nodes.is_empty()]
+        .into_iter()
+        .filter(|&is_given| is_given)
+        .count()
+}
+
+impl InclusionCase {
+    fn problem(&self) -> Option<&'static str> {
+        let selections = selections(self.label, &self.labels, &self.nodes);
+        first_broken([
+            (selections > 1, ONE_SELECTION),
+            (
+                selections == 0 && self.source.is_none(),
+                "a part needs a `source` of its own, or a `label`, `labels` or `nodes` in the organ's",
+            ),
+        ])
     }
 }
 

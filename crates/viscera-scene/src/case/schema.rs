@@ -1,11 +1,11 @@
 //! The JSON Schema of case files, with the names that other crates' enums take.
 
-use schemars::Schema;
 use schemars::generate::SchemaSettings;
+use schemars::{Schema, SchemaGenerator};
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Map, Value, json};
 use viscera_biomechanics::Method;
-use viscera_geometry::pathology::{Growth, Kind};
+use viscera_geometry::pathology::{Growth, Kind, Lesion};
 use viscera_io::Unit;
 use viscera_texture::procedural::Tissue;
 
@@ -27,12 +27,27 @@ fn allow(schema: &mut Schema, values: &[impl Serialize]) {
     schema.insert("enum".to_owned(), json!(values));
 }
 
+/// Offers the built-in `values`, and allows the names that a case defines.
+fn suggest(schema: &mut Schema, values: &[impl Serialize]) {
+    schema.insert("anyOf".to_owned(), json!([{ "enum": values }, { "type": "string" }]));
+}
+
+/// The keys of a kind of lesion, each with its default.
+pub(super) fn lesions(_: &mut SchemaGenerator) -> Schema {
+    fn like(default: &Value) -> Value {
+        let Value::Object(keys) = default else { return json!({ "default": default }) };
+        let keys: Map<_, _> = keys.iter().map(|(key, value)| (key.clone(), like(value))).collect();
+        json!({ "type": "object", "properties": keys, "additionalProperties": false })
+    }
+    schemars::json_schema!({ "type": "array", "items": like(&json!(Lesion::default())) })
+}
+
 pub(super) fn units(schema: &mut Schema) {
     allow(schema, &[Unit::Mm, Unit::Cm, Unit::M]);
 }
 
 pub(super) fn tissues(schema: &mut Schema) {
-    allow(schema, Tissue::ALL);
+    suggest(schema, Tissue::ALL);
 }
 
 pub(super) fn spring_methods(schema: &mut Schema) {
@@ -40,7 +55,7 @@ pub(super) fn spring_methods(schema: &mut Schema) {
 }
 
 pub(super) fn kinds(schema: &mut Schema) {
-    allow(schema, &[Kind::Myoma, Kind::Polyp]);
+    suggest(schema, Kind::ALL);
 }
 
 pub(super) fn growths(schema: &mut Schema) {

@@ -1,0 +1,89 @@
+//! The anatomy of the whole patient, which is settled before any organ gets its look or its body.
+
+pub(crate) mod coordinates;
+mod inclusion;
+mod kidney;
+mod lesions;
+mod model;
+mod outline;
+mod parts;
+mod placement;
+mod regions;
+mod selection;
+mod shape;
+mod source;
+mod structure;
+mod surface;
+pub(crate) mod vessels;
+pub(crate) mod voxels;
+
+use viscera_texture::procedural::Tissue;
+
+use crate::generate::{Job, Jobs, Kept, Stage};
+use crate::tissue::TissueRecord;
+use crate::{GenerateError, OrganError};
+
+pub(crate) use inclusion::Inclusion;
+pub(crate) use parts::Origin;
+pub(crate) use regions::{Content, Lining, RegionKind, Regions};
+pub(crate) use shape::{OrganKind, Shape};
+pub(crate) use structure::{Blend, Structure};
+pub use surface::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
+
+/// One organ of a patient whose anatomy is settled.
+#[derive(Debug)]
+pub(crate) struct OrganAnatomy {
+    pub(crate) shape: Kept<Shape>,
+    /// The one list of regions that its surface, its inside and its body share.
+    pub(crate) regions: Kept<Regions>,
+    /// The tissue of each region.
+    pub(crate) tissues: Vec<TissueRecord>,
+}
+
+/// The anatomy of every organ, in the order of the case.
+pub(crate) fn patient(jobs: &Jobs<'_>) -> Result<Vec<OrganAnatomy>, GenerateError> {
+    let healthy = jobs.each(healthy)?;
+    jobs.all().iter().for_each(|job| job.inputs.close());
+
+    // An organ is pressed out of those that it lies beside, and so waits for them and their lesions.
+    let mut settled: Vec<Option<OrganAnatomy>> = healthy.iter().map(|_| None).collect();
+    while settled.iter().any(Option::is_none) {
+        let ready = jobs.each(|job| {
+            let neighbours = placement::neighbours(job, &settled);
+            let neighbours = neighbours.filter(|_| settled[job.index].is_none());
+            neighbours.map(|beside| settle(job, &healthy[job.index], &beside)).transpose()
+        })?;
+        settled = settled.into_iter().zip(ready).map(|(earlier, now)| earlier.or(now)).collect();
+    }
+    Ok(settled.into_iter().flatten().collect())
+}
+
+/// The organ by itself, as its source or its model has it.
+fn healthy(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
+    if job.organ.tissue_is_unknown {
+        let advice = format!(
+            "no tissue is known by its name, so it is {}; give it a `tissue`",
+            Tissue::Serosa
+        );
+        job.warn(Stage::Source, [advice]);
+    }
+    match &job.organ.source {
+        Some(source) => parts::add(job, source, source::shape(job, source)?),
+        None => model::shape(job),
+    }
+}
+
+/// Puts a `healthy` organ in its place among its `neighbours`, grows its lesions and lays out its regions.
+fn settle(
+    job: &Job<'_>,
+    healthy: &Kept<Shape>,
+    neighbours: &[&Kept<Shape>],
+) -> Result<OrganAnatomy, OrganError> {
+    let placed = placement::place(job, healthy, neighbours)?;
+    let coordinates = coordinates::of(job, &placed)?;
+    let shape = lesions::grow(job, &placed)?;
+    let regions = regions::lay_out(job, &shape, coordinates)?;
+    let tissues =
+        regions.list.iter().map(|&region| job.case.tissue_in(job.organ, region)).collect();
+    Ok(OrganAnatomy { shape, regions, tissues })
+}

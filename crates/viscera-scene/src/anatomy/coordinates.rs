@@ -1,0 +1,157 @@
+//! Where a point lies along, around and through an organ.
+
+use nalgebra::Point3;
+use viscera_core::Progress;
+use viscera_geometry::medial::{
+    self, Coordinates, FitError, FitOptions, Guide, HarmonicCoordinates, HarmonicOptions,
+    MedialModel,
+};
+use viscera_mesh::{SurfaceIndex, TriMesh};
+
+use super::Shape;
+use crate::OrganError;
+use crate::generate::{Job, Kept, Log, Stage};
+
+/// An organ's coordinates. In a hollow one, tau runs through the wall, from 0 on the lining.
+#[derive(Debug)]
+pub(crate) struct OrganCoordinates {
+    system: System,
+    wall: Option<Wall>,
+}
+
+#[derive(Debug)]
+enum System {
+    Medial(MedialModel),
+    Harmonic(Box<HarmonicCoordinates>),
+}
+
+/// The two sides of a hollow organ's wall.
+#[derive(Debug)]
+pub(crate) struct Wall {
+    lining: SurfaceIndex,
+    outside: SurfaceIndex,
+}
+
+/// The coordinates of the `healthy` organ, if its case needs any.
+pub(super) fn of(
+    job: &Job<'_>,
+    healthy: &Kept<Shape>,
+) -> Result<Option<Kept<OrganCoordinates>>, OrganError> {
+    let is_needed = job.organ.is_structured() || job.organ.cutaway.is_some();
+    is_needed.then(|| job.run(Stage::Coordinates, healthy, fit)).transpose()
+}
+
+fn fit(shape: &Kept<Shape>, log: &mut Log) -> Result<OrganCoordinates, OrganError> {
+    let wall = Wall::new(&shape.mesh, |triangle| Some(shape.is_lined(triangle)));
+    let coordinates = OrganCoordinates::fit(&shape.mesh, wall, log.progress.clone())?;
+    if coordinates.model().is_none() {
+        log.warnings
+            .push("it is neither a slab nor a tube, so its coordinates are harmonic".into());
+    }
+    Ok(coordinates)
+}
+
+impl OrganCoordinates {
+    pub(crate) fn new(model: MedialModel, wall: Option<Wall>) -> Self {
+        Self { system: System::Medial(model), wall }
+    }
+
+    /// Those of a medial model of `mesh`, or harmonic ones if it is neither a slab nor a tube.
+    pub(crate) fn fit(
+        mesh: &TriMesh,
+        wall: Option<Wall>,
+        progress: Progress,
+    ) -> Result<Self, OrganError> {
+        let mut fitting = FitOptions::default();
+        fitting.progress = progress.clone();
+        let system = match medial::fit(mesh, &fitting) {
+            Ok((model, _)) => System::Medial(model),
+            Err(FitError::NeitherSlabNorTube(_)) => {
+                let mut options = HarmonicOptions::default();
+                options.progress = progress;
+                System::Harmonic(medial::harmonic(mesh, &options)?.into())
+            }
+            Err(other) => return Err(other.into()),
+        };
+        Ok(Self { system, wall })
+    }
+
+    /// The medial model, unless the coordinates are harmonic.
+    pub(crate) fn model(&self) -> Option<&MedialModel> {
+        match &self.system {
+            System::Medial(model) => Some(model),
+            System::Harmonic(_) => None,
+        }
+    }
+
+    /// The guide of `point`, and its distance from the skeleton.
+    pub(crate) fn locate(&self, point: &Point3<f64>) -> (Guide, f32) {
+        let mut guide = match &self.system {
+            System::Medial(model) => model.guide(point),
+            System::Harmonic(fields) => fields.guide(point),
+        };
+        let radius = guide.tau * guide.spoke_length;
+        if let Some([above, below]) = self.wall.as_ref().and_then(|wall| wall.depths(point)) {
+            // Where the two sides meet, at an opening, the wall has no thickness.
+            let thickness = (above + below).max(0.5 * (above.abs() + below.abs())).max(1e-9);
+            (guide.tau, guide.spoke_length) = (1.0 - (above / thickness) as f32, thickness as f32);
+        }
+        (guide, radius)
+    }
+}
+
+impl Coordinates for OrganCoordinates {
+    fn guide(&self, point: &Point3<f64>) -> Guide {
+        self.locate(point).0
+    }
+}
+
+impl Wall {
+    /// The wall of `mesh`, if it has both sides. A triangle `is_lined`, or not, or belongs to neither.
+    pub(crate) fn new(mesh: &TriMesh, is_lined: impl Fn(usize) -> Option<bool>) -> Option<Self> {
+        let side = |wanted: bool| {
+            let triangles: Vec<usize> =
+                (0..mesh.triangles().len()).filter(|&t| is_lined(t) == Some(wanted)).collect();
+            (!triangles.is_empty()).then(|| SurfaceIndex::new(&mesh.submesh(&triangles)))
+        };
+        Some(Self { lining: side(true)?, outside: side(false)? })
+    }
+
+    /// How deep `point` lies under the outside and under the lining; negative beyond either.
+    fn depths(&self, point: &Point3<f64>) -> Option<[f64; 2]> {
+        let [(outside, is_outside), (lining, is_in_cavity)] = [&self.outside, &self.lining]
+            .map(|side| {
+                let nearest = side.closest_point(point)?;
+                let offset = point - nearest.position;
+                Some((offset.norm(), offset.dot(&side.mesh().area_vector(nearest.triangle)) > 0.0))
+            })
+            .map(Option::unwrap_or_default);
+        let sign = |is_beyond: bool| if is_beyond { -1.0 } else { 1.0 };
+        (outside + lining > 0.0).then(|| {
+            [
+                outside * sign(is_outside && outside < lining),
+                lining * sign(is_in_cavity && lining < outside),
+            ]
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+    use viscera_mesh::shapes;
+
+    use super::*;
+
+    #[test]
+    fn tau_runs_through_the_wall_of_a_hollow_organ_and_on_beyond_it() {
+        let (outside, lining) = (shapes::sphere(10.0, 4), shapes::sphere(6.0, 4).flipped());
+        let wall =
+            Wall { lining: SurfaceIndex::new(&lining), outside: SurfaceIndex::new(&outside) };
+        let coordinates = OrganCoordinates::fit(&outside, Some(wall), Progress::default()).unwrap();
+        for (radius, tau) in [(5.0, -0.25), (7.0, 0.25), (9.0, 0.75), (11.0, 1.25)] {
+            let guide = coordinates.guide(&Point3::new(0.6 * radius, 0.0, 0.8 * radius));
+            assert_abs_diff_eq!(guide.tau, tau, epsilon = 0.01);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! An organ drawn from a shape model.
+
+use std::path::Path;
+
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
+use viscera_geometry::shape::{SampleOptions, ShapeModel, sample};
+use viscera_io::read_text;
+
+use super::{OrganKind, Shape};
+use crate::OrganError;
+use crate::case::Amount;
+use crate::generate::{Input, Job, Kept, Log, Stage};
+
+/// This patient's organ, as its model has it.
+pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
+    let file = job.inputs.get(job.organ.model.as_deref().unwrap_or(Path::new("")));
+    let distension = job.organ.distension.map_or(1.0, Amount::value);
+    let model = job.run(Stage::Model, (job.organ.built_in(), distension, file), build)?;
+
+    let mut options = SampleOptions::default();
+    options.seed = job.seed.split("shape");
+    let measurements = job.organ.measurements.iter();
+    options.measurements =
+        measurements.map(|(name, amount)| (name.clone(), amount.value())).collect();
+    for (name, amount) in [("age", job.case.patient.age), ("parity", job.case.patient.parity)] {
+        if let Some(amount) = amount.filter(|_| model.covariates().contains_key(name)) {
+            options.covariates.insert(name.to_owned(), amount.value());
+        }
+    }
+    job.run(Stage::Shape, (&model, &options, OrganKind::of(job.organ)), draw)
+}
+
+fn build(
+    (built_in, distension, file): (Option<BuiltIn>, f64, Input<'_>),
+    _: &mut Log,
+) -> Result<ShapeModel, OrganError> {
+    if let Some(built_in) = built_in {
+        let mut options = AnatomyOptions::default();
+        options.distension = distension;
+        return Ok(built_in.model(&options)?);
+    }
+    let path = file.path.to_owned();
+    if !path.exists() {
+        return Err(OrganError::UnknownModel { path });
+    }
+    ShapeModel::from_json(&read_text(&path)?).map_err(|cause| OrganError::ModelFile { path, cause })
+}
+
+fn draw(
+    (model, options, kind): (&Kept<ShapeModel>, &SampleOptions, OrganKind),
+    log: &mut Log,
+) -> Result<Shape, OrganError> {
+    let organ = sample(model, options)?;
+    if organ.self_intersects {
+        log.warnings.push("the model's surface cuts through itself".to_owned());
+    }
+    let points = |vertices: &[usize]| vertices.iter().map(|&v| organ.mesh.vertices()[v]).collect();
+    let kind = kind.with_cavity(organ.lining.iter().any(|&weight| weight > 0.5));
+    Ok(Shape {
+        kind,
+        supports: points(&organ.supports),
+        sites: organ.sites.iter().map(|(name, site)| (name.clone(), points(site))).collect(),
+        lining: if kind == OrganKind::Hollow { organ.lining } else { Vec::new() },
+        measurements: organ.measurements,
+        landmarks: organ.landmarks,
+        centre_line: organ.centre_line,
+        mesh: organ.mesh,
+        ..Shape::default()
+    })
+}

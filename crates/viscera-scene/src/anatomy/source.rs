@@ -1,0 +1,137 @@
+//! An organ or a part as a user's mesh or segmentation has it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use viscera_io::{Contents, Unit};
+use viscera_mesh::{DecimateOptions, TetMesh, Topology, TriMesh, decimate};
+use viscera_tissue::internal::Role;
+
+use super::parts::{Origin, Part};
+use super::selection::{Selection, boundary};
+use super::surface::{extract, size_warning};
+use super::{Repairs, Shape, Surface, SurfaceError, SurfaceOptions};
+use crate::OrganError;
+use crate::generate::{Input, Job, Kept, Log, Stage};
+
+/// A label's surface is reduced to this many triangles, beyond which they show only the voxels.
+const LABEL_TRIANGLES: usize = 60_000;
+/// A piece of a label with less than this share of its area is taken for stray voxels.
+const STRAY_SHARE: f64 = 0.01;
+/// Tetrahedra with more regions than this number their cells or their partitions, and not their tissues.
+const MOST_REGIONS: usize = 64;
+
+/// What is to be taken from a source.
+#[derive(Debug)]
+pub(super) struct Request<'a> {
+    pub(super) input: Input<'a>,
+    pub(super) selection: Selection<'a>,
+    pub(super) unit: Option<Unit>,
+    pub(super) repairs: Repairs,
+}
+
+/// The organ as its `source` has it.
+pub(super) fn shape(job: &Job<'_>, source: &Path) -> Result<Kept<Shape>, OrganError> {
+    let organ = job.organ;
+    let is_whole = organ.pathologies.is_empty() && organ.parts.is_empty();
+    let request = Request {
+        input: job.inputs.get(source),
+        selection: Selection::new(organ.label, &organ.labels, &organ.nodes),
+        unit: organ.unit,
+        repairs: if is_whole { Repairs::Defects } else { Repairs::DefectsAndHoles },
+    };
+    job.run(Stage::Source, &request, Request::organ)
+}
+
+impl Request<'_> {
+    fn organ(&self, log: &mut Log) -> Result<Shape, OrganError> {
+        let contents = self.input.contents().map_err(SurfaceError::from)?;
+        let Surface { mesh, label, .. } = self.extract(&contents, self.unit, log)?;
+        log.warnings.extend(size_warning(&contents, &mesh, self.unit));
+        let warnings = &mut log.warnings;
+        let mesh =
+            if label.is_some() { reduce(without_strays(mesh, warnings), warnings) } else { mesh };
+        let parts = match &*contents {
+            Contents::Tetrahedra(file) => {
+                self.regions(&file.clone().into_millimetres(self.unit), log)
+            }
+            _ => Vec::new(),
+        };
+        Ok(Shape { mesh, parts, ..Shape::default() })
+    }
+
+    /// The surface of a part. All its pieces are kept, since each may be a tumour or a twig of a tree.
+    pub(super) fn part(&self, log: &mut Log) -> Result<TriMesh, OrganError> {
+        let contents = self.input.contents().map_err(SurfaceError::from)?;
+        // The organ's unit is that of its mesh, and a volume has its own.
+        let unit = self.unit.filter(|_| !matches!(*contents, Contents::Labels(_)));
+        let Surface { mesh, label, .. } = self.extract(&contents, unit, log)?;
+        Ok(if label.is_some() { reduce(mesh, &mut log.warnings) } else { mesh })
+    }
+
+    fn extract(
+        &self,
+        contents: &Contents,
+        unit: Option<Unit>,
+        log: &mut Log,
+    ) -> Result<Surface, SurfaceError> {
+        let options = SurfaceOptions {
+            unit,
+            label: None,
+            repairs: self.repairs,
+            progress: log.progress.clone(),
+        };
+        let mut surface = extract(contents, self.input.path, &self.selection, &options)?;
+        log.warnings.append(&mut surface.warnings);
+        Ok(surface)
+    }
+
+    /// A part for each chosen region of `tets` but the largest, which is the organ's bulk.
+    fn regions(&self, tets: &TetMesh, log: &mut Log) -> Vec<Part> {
+        let mut volumes = BTreeMap::<usize, f64>::new();
+        for (tet, &region) in tets.regions().iter().enumerate() {
+            *volumes.entry(region).or_default() += tets.tet_volume(tet);
+        }
+        volumes.retain(|&region, _| self.selection.has_region(region));
+        if volumes.len() > MOST_REGIONS {
+            log.warnings.push(format!(
+                "its {} regions are taken as one; name those that are tissues as parts",
+                volumes.len()
+            ));
+            return Vec::new();
+        }
+        let bulk =
+            volumes.iter().rev().max_by(|a, b| a.1.total_cmp(b.1)).map(|(&region, _)| region);
+        let part = |region: usize| Part {
+            origin: Origin::SourceRegion(region),
+            mesh: boundary(tets, |other| other == region),
+            role: Role::Organ,
+        };
+        volumes.into_keys().filter(|&region| Some(region) != bulk).map(part).collect()
+    }
+}
+
+fn without_strays(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMesh {
+    let least = STRAY_SHARE * mesh.area();
+    let area = |piece: &Vec<usize>| {
+        piece.iter().map(|&triangle| mesh.triangle_area(triangle)).sum::<f64>()
+    };
+    let (strays, kept): (Vec<_>, Vec<_>) =
+        Topology::new(&mesh).components().into_iter().partition(|piece| area(piece) < least);
+    if strays.is_empty() || kept.is_empty() {
+        return mesh;
+    }
+    warnings.push(format!(
+        "stray pieces of the label, each under 1 % of its area, were left out: {}",
+        strays.len()
+    ));
+    mesh.submesh(&kept.concat())
+}
+
+/// The surface of voxels, less the triangles that add no shape.
+pub(super) fn reduce(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMesh {
+    decimate(&mesh, LABEL_TRIANGLES, &DecimateOptions::default()).unwrap_or_else(|error| {
+        warnings.push(format!("the label's surface keeps all its triangles: {error}"));
+        mesh
+    })
+}

@@ -1,0 +1,167 @@
+//! A user's mesh or label volume as a sound surface in millimetres.
+
+use std::path::{Path, PathBuf};
+
+use viscera_core::{Progress, Volume};
+use viscera_io::{Contents, MeshFile, ReadError, Segmentation, Unit, read_any};
+use viscera_mesh::{
+    LabelSurfaceOptions, RepairOptions, TriMesh, check_organ_size, label_surface, repair,
+};
+
+use super::selection::Selection;
+
+/// How [`read_surface`] takes a file.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct SurfaceOptions {
+    /// The unit of a mesh's coordinates. By default the file's own, or else millimetres.
+    pub unit: Option<Unit>,
+    /// The label to take from a volume, or the region from tetrahedra. A single label needs none.
+    pub label: Option<u32>,
+    /// What to mend in a mesh.
+    pub repairs: Repairs,
+    /// Reports and cancellation.
+    pub progress: Progress,
+}
+
+/// What [`read_surface`] mends in a mesh.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Repairs {
+    /// Nothing: vertices and triangles stay as they are in the file.
+    Skip,
+    /// All that keeps it from being a manifold that is wound outward. Holes stay open.
+    #[default]
+    Defects,
+    /// That, and its holes.
+    DefectsAndHoles,
+}
+
+/// What [`read_surface`] made of a file.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Surface {
+    /// In millimetres; welded, manifold and wound outward unless repair was skipped.
+    pub mesh: TriMesh,
+    /// The label that it bounds, if it came from a volume.
+    pub label: Option<u32>,
+    /// What was repaired, and what looks wrong.
+    pub warnings: Vec<String>,
+}
+
+/// Why a file gives no surface.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SurfaceError {
+    /// It cannot be read.
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    /// It holds something else, or does not suit the options.
+    #[error("{}: {problem}", path.display())]
+    #[non_exhaustive]
+    Unsuitable {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// The caller cancelled.
+    #[error(transparent)]
+    Cancelled(#[from] viscera_core::Cancelled),
+}
+
+/// Reads a surface, the boundary of tetrahedra, or a label of a volume, and repairs it.
+///
+/// # Errors
+/// If the file cannot be read, holds none of those, or lacks the label.
+pub fn read_surface(
+    path: impl AsRef<Path>,
+    options: &SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    let path = path.as_ref();
+    let contents = read_any(path)?;
+    let mut surface = extract(&contents, path, &Selection::new(options.label, &[], &[]), options)?;
+    surface.warnings.extend(size_warning(&contents, &surface.mesh, options.unit));
+    Ok(surface)
+}
+
+/// The `selection` from the `contents` of the file at `path`. The label of the `options` is not used.
+pub(super) fn extract(
+    contents: &Contents,
+    path: &Path,
+    selection: &Selection<'_>,
+    options: &SurfaceOptions,
+) -> Result<Surface, SurfaceError> {
+    let surface = selection.check(contents).and_then(|()| match contents {
+        Contents::Labels(segmentation) => from_labels(segmentation, selection.labels(), options),
+        Contents::Surface(file) => {
+            let mut chosen = MeshFile::clone(file);
+            chosen.mesh = selection.of_nodes(file)?;
+            mend(chosen.into_millimetres(options.unit), options)
+        }
+        Contents::Tetrahedra(file) => {
+            mend(selection.of_regions(&file.clone().into_millimetres(options.unit))?, options)
+        }
+        other => Err(format!("it holds {}; give a mesh or a label volume", other.description())),
+    });
+    options.progress.check()?;
+    surface.map_err(|problem| SurfaceError::Unsuitable { path: path.to_owned(), problem })
+}
+
+/// What to say of a `mesh`, made of these `contents`, whose size suggests another unit.
+pub(super) fn size_warning(
+    contents: &Contents,
+    mesh: &TriMesh,
+    unit: Option<Unit>,
+) -> Option<String> {
+    let unit = match contents {
+        Contents::Surface(file) => unit.or(file.declared_unit),
+        Contents::Tetrahedra(_) => unit,
+        _ => return None,
+    };
+    check_organ_size(mesh, unit.unwrap_or_default().millimetres()).map(|size| size.to_string())
+}
+
+fn mend(mesh: TriMesh, options: &SurfaceOptions) -> Result<Surface, String> {
+    if options.repairs == Repairs::Skip {
+        return Ok(Surface { mesh, label: None, warnings: Vec::new() });
+    }
+    let mut repairs = RepairOptions::default();
+    repairs.fill_holes = options.repairs == Repairs::DefectsAndHoles;
+    let (mesh, report) = repair(&mesh, &repairs).map_err(|error| error.to_string())?;
+    let repaired = (!report.is_clean()).then(|| format!("the mesh was repaired: {report}"));
+    Ok(Surface { mesh, label: None, warnings: Vec::from_iter(repaired) })
+}
+
+fn from_labels(
+    segmentation: &Segmentation,
+    labels: &[u32],
+    options: &SurfaceOptions,
+) -> Result<Surface, String> {
+    if options.unit.is_some_and(|unit| unit != Unit::Mm) {
+        return Err("a volume states its own spacing; leave the unit out".to_owned());
+    }
+    let select = |label| segmentation.select(label).map_err(|fault| fault.to_string());
+    let (first, volume) = select(labels.first().copied())?;
+    let mut smoothing = LabelSurfaceOptions::default();
+    smoothing.progress = options.progress.clone();
+    let mesh = if labels.len() > 1 {
+        let mut union = Volume::filled(*volume.grid(), false);
+        for &label in labels {
+            let values = select(Some(label))?.1.values();
+            union
+                .values_mut()
+                .iter_mut()
+                .zip(values)
+                .for_each(|(is_in, &it)| *is_in |= it == label);
+        }
+        label_surface(&union, true, &smoothing)
+    } else {
+        label_surface(volume, first, &smoothing)
+    };
+    Ok(Surface {
+        mesh: mesh.map_err(|error| error.to_string())?,
+        label: Some(first),
+        warnings: Vec::new(),
+    })
+}

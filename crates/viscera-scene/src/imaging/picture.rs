@@ -1,0 +1,188 @@
+//! Pictures of a scene: whole, or opened to show what lies within.
+
+use nalgebra::{Point3, Vector3};
+use viscera_core::{Cancelled, Grid, Image, Rgb};
+use viscera_mesh::{Bounds, Plane};
+use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
+
+use super::viewpoint;
+use crate::case::{Cutaway, OrganCase, Side};
+use crate::scene::subject_points;
+use crate::{Organ, Scene};
+
+/// What [`Scene::picture`] shows. The default is what the preview shows.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct PictureOptions {
+    /// The names of the organs to show. If there are none, all are shown.
+    pub organs: Vec<String>,
+    /// What to take away from each, in place of what its case says. Layers are peeled from those
+    /// that have any.
+    pub cutaway: Option<Cutaway>,
+    /// Where the camera stands. By default it faces what is cut, or else it is the scene's.
+    pub from: Option<Side>,
+    /// The size, a cutting plane, a slice of a scan in it, and a dose.
+    pub render: RenderOptions,
+}
+
+/// Why no picture of a scene was taken.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PictureError {
+    /// No organ has a name that was asked for.
+    #[error("the scene has no organ {name:?}; it has {}", known.join(", "))]
+    #[non_exhaustive]
+    UnknownOrgan {
+        /// The name.
+        name: String,
+        /// The names that there are.
+        known: Vec<String>,
+    },
+    /// An organ cannot be opened as asked.
+    #[error("organ {organ:?}: {problem}")]
+    #[non_exhaustive]
+    Cutaway {
+        /// The organ's name.
+        organ: String,
+        /// What stands in the way.
+        problem: String,
+    },
+    /// The view is from a cavity, and there is none.
+    #[error("no organ has a cavity to look from; choose another side")]
+    NoCavity,
+    /// The view is from a port, and there is none.
+    #[error(
+        "no organ has a port to look from; add the model \"abdominal_wall\", or choose another side"
+    )]
+    NoPort,
+    /// The plane takes every organ away.
+    #[error("the cut leaves nothing; choose a point of it within the organs")]
+    NothingLeft,
+    /// A scan or a dose lies elsewhere than the organs.
+    #[error("no organ lies within the {0}'s volume; give one in the same frame as the scene")]
+    Elsewhere(&'static str),
+    /// The camera or an option makes no sense.
+    #[error(transparent)]
+    Render(#[from] RenderError),
+    /// The caller cancelled.
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+impl PictureOptions {
+    /// What is taken away from the organ of `case`. If any organ `has_layers`, only those are peeled.
+    fn cutaway_of(&self, case: &OrganCase, has_layers: bool) -> Option<Cutaway> {
+        match self.cutaway {
+            Some(asked) if asked.layers && has_layers && case.layers.is_empty() => None,
+            Some(asked) => Some(asked),
+            None if self.render.cut.is_some() => None,
+            None => case.cutaway,
+        }
+    }
+}
+
+impl Scene {
+    /// The options that the preview is taken with.
+    pub fn preview_options(&self) -> PictureOptions {
+        let (side, samples) = self.case.quality.budget().preview;
+        let mut options = PictureOptions::default();
+        (options.render.size, options.render.samples) = ([side; 2], samples);
+        options
+    }
+
+    /// A picture of the scene. A backdrop is left out unless the camera is within it.
+    ///
+    /// # Errors
+    /// If an organ is unknown or cannot be opened as asked, or an option makes no sense.
+    pub fn picture(&self, options: &PictureOptions) -> Result<Image<Rgb>, PictureError> {
+        let shown = self.shown(options)?;
+        let mut points = subject_points(shown.iter().map(|(organ, _)| *organ));
+        let (subjects, backdrops): (Vec<_>, Vec<_>) =
+            shown.into_iter().partition(|(organ, _)| organ.is_subject());
+        for (name, overlay) in [("scan", &options.render.slice), ("dose", &options.render.wash)] {
+            if overlay.as_ref().is_some_and(|overlay| !points.iter().any(|p| overlay.covers(p))) {
+                return Err(PictureError::Elsewhere(name));
+            }
+        }
+
+        let has_layers = subjects.iter().any(|(_, case)| !case.layers.is_empty());
+        let side = options.render.size[0].min(options.render.size[1]).max(1);
+        let footprint = Bounds::of(&points).extent().max() / side as f64;
+        let (mut objects, mut outlook) = (Vec::new(), None);
+        for (organ, case) in subjects {
+            let Some(cutaway) = options.cutaway_of(case, has_layers) else {
+                objects.push(organ.object(footprint));
+                continue;
+            };
+            let opened =
+                organ.opened(&cutaway, &case.layers, footprint, &options.render.progress)?;
+            outlook = outlook.or(options.cutaway.map(|_| opened.outlook));
+            objects.push(opened.object);
+        }
+
+        if let Some(plane) = options.render.cut {
+            let is_kept = |point: &Point3<f64>| (point - plane.point).dot(&plane.normal) <= 0.0;
+            points.retain(is_kept);
+            if points.is_empty() {
+                return Err(PictureError::NothingLeft);
+            }
+            points
+                .extend(options.render.slice.iter().flat_map(|scan| outline(scan.grid(), &plane)));
+        }
+        let facing = options.render.cut.map(|plane| plane.normal).or(outlook);
+        let camera = self.camera_for(options, &points, facing)?;
+        let surrounds = |organ: &&Organ| {
+            facing.is_none() && organ.surface.mesh().bounds().contains(&camera.eye)
+        };
+        let backdrops = backdrops.into_iter().map(|(organ, _)| organ).filter(surrounds);
+        objects.extend(backdrops.map(|organ| organ.object(footprint)));
+        let picture = Renderer::new(objects).render(&camera, &options.render);
+        options.render.progress.check()?;
+        Ok(picture?)
+    }
+
+    fn shown(&self, options: &PictureOptions) -> Result<Vec<(&Organ, &OrganCase)>, PictureError> {
+        if let Some(name) = options.organs.iter().find(|name| self.organ(name).is_none()) {
+            let known = self.organs.iter().map(|organ| organ.name().to_owned()).collect();
+            return Err(PictureError::UnknownOrgan { name: name.clone(), known });
+        }
+        Ok(self
+            .organs
+            .iter()
+            .zip(&self.case.organs)
+            .filter(|(organ, _)| organ.is_among(&options.organs))
+            .collect())
+    }
+
+    /// The camera that frames `points`, from the side asked for or from where a cut is `facing`.
+    fn camera_for(
+        &self,
+        options: &PictureOptions,
+        points: &[Point3<f64>],
+        facing: Option<Vector3<f64>>,
+    ) -> Result<Camera, PictureError> {
+        let framing = |toward_camera: Vector3<f64>| Camera::framing(points, -toward_camera);
+        Ok(match (options.from, facing) {
+            (Some(side), _) => match side.direction() {
+                Some(direction) => framing(direction),
+                None => viewpoint::within(&self.organs, side)?,
+            },
+            (None, Some(direction)) => framing(direction),
+            (None, None) if options.organs.is_empty() || points.is_empty() => self.camera,
+            (None, None) => framing(self.camera.eye - self.camera.target),
+        })
+    }
+}
+
+/// Where the edges of the box of `grid` pass through `plane`.
+fn outline(grid: &Grid, plane: &Plane) -> Vec<Point3<f64>> {
+    let corner = |bits: usize| {
+        grid.centre([0, 1, 2].map(|axis| (bits >> axis & 1) * (grid.size()[axis] - 1)))
+    };
+    let edges = (0..8).flat_map(|bits| [1, 2, 4].map(|step| [corner(bits), corner(bits | step)]));
+    let crossing = |[start, end]: [Point3<f64>; 2]| {
+        let share = (plane.point - start).dot(&plane.normal) / (end - start).dot(&plane.normal);
+        (0.0..=1.0).contains(&share).then(|| start.lerp(&end, share))
+    };
+    edges.filter_map(crossing).collect()
+}
