@@ -3,12 +3,13 @@
 //! A tube is set on the organ, suction draws the tissue into its opening, and the height of the
 //! dome is recorded against the suction.
 
+mod curve_fit;
 mod experiment;
-mod marquardt;
 
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 
 use crate::fem::Law;
@@ -40,6 +41,15 @@ pub struct AspirationOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(AspirationOptions {
+    radius: f64,
+    wall: f64,
+    law: Law,
+    poisson: f64,
+    refinement: usize,
+    progress: Progress,
+});
 
 impl Default for AspirationOptions {
     fn default() -> Self {
@@ -153,7 +163,7 @@ pub fn identify(
             - &measured)
     };
     let start = DVector::zeros(if options.law == Law::VerondaWestmann { 2 } else { 1 });
-    let solution = marquardt::minimize(start, residuals, &options.progress)?;
+    let solution = curve_fit::minimize(start, residuals, &options.progress)?;
     let report = AspirationReport {
         residual: solution.residuals.norm() / (readings.len() as f64).sqrt(),
         young_uncertainty: solution.standard_errors[0],

@@ -21,9 +21,7 @@ const SMALL_PER_LARGE_ITERATION: usize = 5;
 /// The weight of the mean squared logarithm of the change of the constants. It keeps those that
 /// the loads hardly feel near their analytical values, and so the time step long.
 const RESTRAINT: f64 = 1e-5;
-/// No logarithm changes by more than 1 in a step.
-const DESCENT: LbfgsOptions =
-    LbfgsOptions { memory: 20, halvings: 8, relative_length: DVector::amax };
+const DESCENT: LbfgsOptions = LbfgsOptions { memory: 20, trials: 8, backtracking: 0.5 };
 
 /// Refines the constants of `start`, which has no area terms.
 pub(crate) fn fit(
@@ -103,7 +101,8 @@ impl Objective<'_> {
         let mut descent = Lbfgs::new(start, first, DESCENT);
         for iteration in 0..iterations {
             progress.report("fitting springs", iteration as f64 / iterations as f64)?;
-            if !descent.step(|logarithms| self.evaluate(logarithms)) {
+            // No logarithm changes by more than 1 in a step.
+            if !descent.step(DVector::amax, |logarithms| self.evaluate(logarithms)) {
                 break;
             }
         }

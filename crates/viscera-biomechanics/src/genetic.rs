@@ -24,6 +24,7 @@ mod poses;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 
 use self::evolution::Evolution;
@@ -77,6 +78,15 @@ pub struct GeneticOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(GeneticOptions {
+    unknowns: Unknowns,
+    population: usize,
+    force_generations: usize,
+    generations: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for GeneticOptions {
     fn default() -> Self {

@@ -5,6 +5,7 @@ mod time_step;
 use nalgebra::{Point3, Vector3};
 use thiserror::Error;
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 pub(crate) use self::time_step::stable_time_step;
 use crate::Body;
@@ -29,6 +30,13 @@ pub struct SimulationOptions {
     /// In s. The default is the longest that is stable.
     pub time_step: Option<f64>,
 }
+
+setters!(SimulationOptions {
+    gravity: Vector3<f64>,
+    damping: Option<f64>,
+    drag: f64,
+    time_step: Option<f64>,
+});
 
 impl Default for SimulationOptions {
     fn default() -> Self {

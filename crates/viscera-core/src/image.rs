@@ -1,8 +1,11 @@
 //! Rectangular grids of pixels.
 
+#[cfg(feature = "image")]
+mod buffers;
+
 use std::ops::{Index, IndexMut};
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
 use rayon::prelude::*;
 
 /// A value that can be averaged: a grey level, or an array of channels.
@@ -198,6 +201,22 @@ impl<P: Sample> Image<P> {
     }
 }
 
+/// From an array indexed by row, then column, in any memory order.
+impl<P> From<Array2<P>> for Image<P> {
+    fn from(array: Array2<P>) -> Self {
+        let (height, width) = array.dim();
+        Self { width, height, pixels: array.into_iter().collect() }
+    }
+}
+
+/// To an array indexed by row, then column.
+impl<P> From<Image<P>> for Array2<P> {
+    fn from(image: Image<P>) -> Self {
+        Self::from_shape_vec((image.height, image.width), image.pixels)
+            .expect("an image holds width times height pixels")
+    }
+}
+
 #[inline]
 pub(crate) fn wrap(index: isize, count: usize) -> usize {
     if (index as usize) < count {
@@ -287,6 +306,15 @@ mod tests {
     fn beyond_the_border_an_image_repeats_or_continues() {
         assert_eq!(ramp().sample_wrapped(-0.5, 3.0), 1.5);
         assert_eq!(ramp().sample_clamped(-0.5, 7.0), 20.0);
+    }
+
+    #[test]
+    fn arrays_convert_by_row_and_column_whatever_their_memory_order() {
+        let array = ndarray::array![[1, 2, 3], [4, 5, 6]];
+        let image = Image::new(3, 2, vec![1, 2, 3, 4, 5, 6]).unwrap();
+        assert_eq!(Array2::from(image), array);
+        let transposed = Image::from(array.reversed_axes());
+        assert_eq!(Ok(transposed), Image::new(2, 3, vec![1, 4, 2, 5, 3, 6]));
     }
 
     #[test]

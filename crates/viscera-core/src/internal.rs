@@ -7,13 +7,17 @@ mod disjoint_sets;
 mod extension;
 mod json;
 mod lbfgs;
+mod marquardt;
 mod segment;
+mod setters;
 mod statistics;
 
+pub use crate::__setters as setters;
 pub use crate::progress::relay;
 pub use disjoint_sets::DisjointSets;
 pub use extension::has_extension;
 pub use json::JsonFormat;
-pub use lbfgs::{Evaluation, Lbfgs, LbfgsOptions};
+pub use lbfgs::{Evaluation, Lbfgs, LbfgsOptions, Unknowns};
+pub use marquardt::Marquardt;
 pub use segment::along_segment;
 pub use statistics::{centroid, quantile};

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 
 use nalgebra::{Matrix3, Point3, Vector3};
-use ndarray::ArrayView3;
+use ndarray::{Array3, ArrayView3};
 use rayon::prelude::*;
 
 use crate::image::{Sample, SizeMismatch, Span, bilinear};
@@ -140,6 +140,19 @@ impl<T> Volume<T> {
         Ok(Self { grid, values })
     }
 
+    /// Places an `array` indexed by z, y, then x, in any memory order, as [`Grid::new`] places voxels.
+    ///
+    /// # Errors
+    /// As [`Grid::new`].
+    pub fn from_array(
+        array: Array3<T>,
+        origin: Point3<f64>,
+        axes: Matrix3<f64>,
+    ) -> Result<Self, GridError> {
+        let (z, y, x) = array.dim();
+        Ok(Self { grid: Grid::new([x, y, z], origin, axes)?, values: array.into_iter().collect() })
+    }
+
     /// A volume of one `value`.
     pub fn filled(grid: Grid, value: T) -> Self
     where
@@ -219,6 +232,14 @@ impl<T: Sample> Volume<T> {
     }
 }
 
+/// To an array indexed by z, y, then x. [`Volume::from_array`] is the way back.
+impl<T> From<Volume<T>> for Array3<T> {
+    fn from(volume: Volume<T>) -> Self {
+        let [x, y, z] = volume.size();
+        Self::from_shape_vec((z, y, x), volume.values).expect("a volume holds a value per voxel")
+    }
+}
+
 impl<T> Index<[usize; 3]> for Volume<T> {
     type Output = T;
 
@@ -251,6 +272,26 @@ mod tests {
         assert_abs_diff_eq!(volume.sample_clamped(&point), field(point), epsilon = 1e-4);
         let repeat = grid.to_space([1.3 - 4.0, 2.6 + 5.0, 4.1]);
         assert_abs_diff_eq!(volume.sample_wrapped(&repeat), field(point), epsilon = 1e-4);
+    }
+
+    #[test]
+    fn arrays_convert_by_z_y_and_x_whatever_their_memory_order() {
+        let by_x_y_z = Array3::from_shape_fn((2, 3, 4), |(x, y, z)| [x, y, z]);
+        let (origin, axes) = (Point3::new(1.0, 2.0, 3.0), Matrix3::identity());
+        let volume = Volume::from_array(by_x_y_z.reversed_axes(), origin, axes).unwrap();
+        assert_eq!(volume, Volume::from_fn(Grid::cubic([2, 3, 4], origin, 1.0).unwrap(), |at| at));
+        assert_eq!(Array3::from(volume)[[3, 2, 1]], [1, 2, 3]);
+        let empty = Volume::from_array(Array3::<u8>::zeros((0, 1, 2)), origin, axes);
+        assert_eq!(empty, Err(GridError::Size([2, 1, 0])));
+    }
+
+    #[cfg(feature = "mint")]
+    #[test]
+    fn points_and_vectors_convert_to_and_from_mint() {
+        let grid = Grid::cubic([2; 3], mint::Point3::from([1.0, 2.0, 3.0]).into(), 0.5).unwrap();
+        let centre: mint::Point3<f64> = grid.centre([1, 0, 0]).into();
+        let step: mint::Vector3<f64> = (grid.centre([0, 1, 0]) - grid.origin()).into();
+        assert_eq!((centre, step), ([1.5, 2.0, 3.0].into(), [0.0, 0.5, 0.0].into()));
     }
 
     #[test]

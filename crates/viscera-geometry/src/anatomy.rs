@@ -37,6 +37,7 @@ mod uterus;
 use std::fmt;
 
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 use crate::shape::ShapeModel;
 
@@ -113,6 +114,8 @@ pub struct AnatomyOptions {
     /// hysteroscopy. A seed gives the same patient at every distension, though on other triangles.
     pub distension: f64,
 }
+
+setters!(AnatomyOptions { distension: f64 });
 
 impl Default for AnatomyOptions {
     fn default() -> Self {

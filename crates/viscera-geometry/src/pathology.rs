@@ -32,6 +32,7 @@ mod skeleton;
 mod tumour;
 mod wall;
 
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::{Topology, TriMesh};
 
@@ -54,6 +55,8 @@ pub struct PathologyOptions {
     /// Reports progress, and can cancel.
     pub progress: Progress,
 }
+
+setters!(PathologyOptions { stages: usize, particles: usize, seed: Seed, progress: Progress });
 
 impl Default for PathologyOptions {
     fn default() -> Self {

@@ -30,6 +30,7 @@ mod visibility;
 
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::TriMesh;
 
@@ -86,6 +87,20 @@ pub struct VesselOptions {
     /// Reports progress, and can cancel.
     pub progress: Progress,
 }
+
+setters!(VesselOptions {
+    growth: VesselGrowth,
+    spacing: Option<f64>,
+    tip_radius: Option<f64>,
+    density: Vec<f64>,
+    roots: Vec<Point3<f64>>,
+    feeders: Vec<Vec<Point3<f64>>>,
+    tortuosity: f64,
+    inlet_pressure: f64,
+    outlet_pressure: f64,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for VesselOptions {
     fn default() -> Self {

@@ -11,6 +11,7 @@ pub struct ReadError {
     /// The file that was asked for.
     pub path: PathBuf,
     /// What is wrong with it.
+    #[source]
     pub fault: Fault,
 }
 
@@ -22,6 +23,7 @@ pub struct WriteError {
     /// The file or folder that was to be written.
     pub path: PathBuf,
     /// What stood in the way.
+    #[source]
     pub fault: Fault,
 }
 
@@ -31,7 +33,7 @@ pub struct WriteError {
 pub enum Fault {
     /// The operating system refused.
     #[error("{}", describe(.0))]
-    Io(io::Error),
+    Io(#[from] io::Error),
     /// The file's extension names no format that suits the call.
     #[error("its extension is not that of {expected}; use one of {extensions}")]
     #[non_exhaustive]
@@ -64,12 +66,6 @@ pub enum Fault {
         /// How many are allowed.
         limit: u64,
     },
-}
-
-impl From<io::Error> for Fault {
-    fn from(error: io::Error) -> Self {
-        Self::Io(error)
-    }
 }
 
 impl Fault {

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use nalgebra::{Point3, Vector3};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 
 use crate::editor::Editor;
@@ -29,6 +30,8 @@ pub struct DecimateOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(DecimateOptions { progress: Progress });
 
 /// Why a mesh could not be decimated.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -3,6 +3,7 @@
 mod march;
 
 use nalgebra::{Point3, Vector3};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Grid, OutOfRange, Progress, Volume};
 
 use crate::TriMesh;
@@ -36,6 +37,8 @@ pub struct IsosurfaceOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(IsosurfaceOptions { level: f32, inside: Inside, progress: Progress });
 
 /// Why a field has no isosurface.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -7,6 +7,7 @@ mod fairing;
 use std::array;
 
 use nalgebra::{Matrix3, Point3, Vector3};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Grid, GridError, OutOfRange, Progress, Volume};
 
 use crate::{IsosurfaceError, IsosurfaceOptions, TriMesh, isosurface};
@@ -26,6 +27,8 @@ pub struct LabelSurfaceOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(LabelSurfaceOptions { smoothing: f64, progress: Progress });
 
 impl Default for LabelSurfaceOptions {
     fn default() -> Self {

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use rayon::prelude::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 
 use crate::dynamic_mesh::{DynamicMesh, LONG, SHORT};
@@ -33,6 +34,14 @@ pub struct RemeshOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(RemeshOptions {
+    edge_length: Option<f64>,
+    frozen: Vec<bool>,
+    feature_angle: Option<f64>,
+    iterations: usize,
+    progress: Progress,
+});
 
 impl Default for RemeshOptions {
     fn default() -> Self {

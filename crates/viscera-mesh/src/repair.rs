@@ -11,6 +11,7 @@ use std::fmt;
 
 use nalgebra::Point3;
 use serde::Serialize;
+use viscera_core::internal::setters;
 
 use crate::{TriMesh, weld};
 
@@ -21,6 +22,8 @@ pub struct RepairOptions {
     /// Whether to close every hole with a patch. By default holes are only counted.
     pub fill_holes: bool,
 }
+
+setters!(RepairOptions { fill_holes: bool });
 
 /// Why a mesh could not be repaired.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

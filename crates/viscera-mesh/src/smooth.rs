@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress};
 
 use crate::tri_mesh::check_length;
@@ -27,6 +28,8 @@ pub struct SmoothOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(SmoothOptions { iterations: usize, frozen: Vec<bool>, progress: Progress });
 
 impl Default for SmoothOptions {
     fn default() -> Self {

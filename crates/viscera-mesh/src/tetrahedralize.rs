@@ -18,6 +18,7 @@ mod thickness;
 
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 
 use crate::{MeshError, TetIndex, TetMesh, TetQuality, TriMesh, tet_quality};
@@ -67,6 +68,8 @@ pub struct TetrahedralizeOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(TetrahedralizeOptions { tets: usize, method: Mesher, seed: Seed, progress: Progress });
 
 impl Default for TetrahedralizeOptions {
     fn default() -> Self {

@@ -2,6 +2,7 @@
 
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{OutOfRange, Progress};
 use viscera_mesh::TriMesh;
 
@@ -47,6 +48,23 @@ pub struct UnwrapOptions {
     /// Where progress is reported, and how the call is cancelled.
     pub progress: Progress,
 }
+
+setters!(UnwrapOptions {
+    max_stretch: f64,
+    viewpoint: Viewpoint,
+    occluders: Vec<TriMesh>,
+    hide_seams: bool,
+    forced_seams: Vec<[usize; 2]>,
+    forbidden_seams: Vec<[usize; 2]>,
+    regions: Option<Vec<usize>>,
+    importance: Option<Vec<f64>>,
+    flattening: Flattening,
+    refinement: Refinement,
+    resolution: usize,
+    padding: usize,
+    min_coverage: f64,
+    progress: Progress,
+});
 
 impl Default for UnwrapOptions {
     fn default() -> Self {

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 use viscera_mesh::Bounds;
 
 /// The field of view of a framing camera, in degrees: a laparoscope held well back.
@@ -37,6 +38,14 @@ pub struct Camera {
     /// The projection.
     pub lens: Lens,
 }
+
+setters!(Camera {
+    eye: Point3<f64>,
+    target: Point3<f64>,
+    up: Vector3<f64>,
+    field_of_view: f64,
+    lens: Lens,
+});
 
 impl Camera {
     /// A pinhole camera of 60 degrees, with the patient's head up.

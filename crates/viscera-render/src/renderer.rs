@@ -1,6 +1,7 @@
 //! Taking a picture.
 
 use nalgebra::{Point3, Vector3};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, Seed, colour};
 use viscera_mesh::Plane;
 
@@ -32,6 +33,16 @@ pub struct RenderOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(RenderOptions {
+    size: [usize; 2],
+    samples: usize,
+    background: Rgb,
+    cut: Option<Plane>,
+    slice: Option<Overlay>,
+    wash: Option<Overlay>,
+    progress: Progress,
+});
 
 impl Default for RenderOptions {
     fn default() -> Self {

@@ -17,6 +17,7 @@ pub use colour_space::ColourSpace;
 pub use crop::Crop;
 pub use drift::Drift;
 pub use palette::{Quantized, quantize};
+use viscera_core::internal::setters;
 use viscera_core::{Image, Mask, Rgb};
 
 use crate::raster::{area, fill, masked, zip};
@@ -140,6 +141,14 @@ pub struct PrepareOptions {
     /// How shading is removed.
     pub drift: Drift,
 }
+
+setters!(PrepareOptions {
+    crop: Option<Crop>,
+    mask: Option<Mask>,
+    textons: Option<Mask>,
+    clean: bool,
+    drift: Drift,
+});
 
 impl PrepareOptions {
     /// Options that leave the colours as they are. A crop and a mask still hold.

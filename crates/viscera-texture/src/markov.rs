@@ -17,6 +17,7 @@ mod seams;
 #[cfg(test)]
 mod tests;
 
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Seed, Volume};
 
 use crate::exemplar::Exemplar;
@@ -39,6 +40,8 @@ pub struct SynthesizeOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(SynthesizeOptions { size: [usize; 2], level_seams: bool, seed: Seed, progress: Progress });
 
 impl Default for SynthesizeOptions {
     fn default() -> Self {
@@ -63,6 +66,8 @@ pub struct BlockOptions {
     pub progress: Progress,
 }
 
+setters!(BlockOptions { size: [usize; 3], seed: Seed, progress: Progress });
+
 impl Default for BlockOptions {
     fn default() -> Self {
         Self { size: [64; 3], seed: Seed::default(), progress: Progress::default() }
@@ -78,6 +83,8 @@ pub struct FillOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(FillOptions { seed: Seed, progress: Progress });
 
 /// Why no texture was made.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

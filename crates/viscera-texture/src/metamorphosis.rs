@@ -14,6 +14,7 @@ mod smoothing;
 mod tests;
 
 use serde::Serialize;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, Mask, OutOfRange, Progress, Rgb, Sample};
 
 use crate::raster::rescale;
@@ -48,6 +49,18 @@ pub struct MorphOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(MorphOptions {
+    periodic: bool,
+    resolution: usize,
+    smoothness: f64,
+    travel: f64,
+    incompressibility: f64,
+    features: Option<[Mask; 2]>,
+    feature_weight: f64,
+    steps: usize,
+    progress: Progress,
+});
 
 impl Default for MorphOptions {
     fn default() -> Self {

@@ -33,6 +33,7 @@ mod guidance;
 mod tests;
 mod voxels;
 
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Rgb, Sample, Seed, Volume};
 
 pub use crate::optimize::Material;
@@ -58,6 +59,8 @@ pub struct SynthesizeOptions {
     pub progress: Progress,
 }
 
+setters!(SynthesizeOptions { effort: f64, seed: Seed, progress: Progress });
+
 impl Default for SynthesizeOptions {
     fn default() -> Self {
         Self { effort: 1.0, seed: Seed::default(), progress: Progress::default() }
@@ -77,6 +80,8 @@ pub struct BlockOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(BlockOptions { size: [usize; 3], effort: f64, seed: Seed, progress: Progress });
 
 impl Default for BlockOptions {
     fn default() -> Self {

@@ -16,6 +16,7 @@ mod tests;
 
 pub use matrix::CooccurrenceMatrix;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Seed, Volume};
 
 use crate::exemplar::Exemplar;
@@ -52,6 +53,14 @@ pub struct Model {
     pub least_transinformation: f64,
 }
 
+setters!(Model {
+    statistic: Statistic,
+    colours: usize,
+    radius: usize,
+    falloff: f64,
+    least_transinformation: f64,
+});
+
 impl Default for Model {
     fn default() -> Self {
         Self {
@@ -83,6 +92,15 @@ pub struct SynthesizeOptions {
     pub progress: Progress,
 }
 
+setters!(SynthesizeOptions {
+    size: [usize; 2],
+    model: Model,
+    orientation: Option<Image<f32>>,
+    sweeps: usize,
+    seed: Seed,
+    progress: Progress,
+});
+
 impl Default for SynthesizeOptions {
     fn default() -> Self {
         let BlockOptions { sweeps, seed, progress, .. } = BlockOptions::default();
@@ -105,6 +123,14 @@ pub struct BlockOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(BlockOptions {
+    size: [usize; 3],
+    model: Model,
+    sweeps: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for BlockOptions {
     fn default() -> Self {

@@ -38,6 +38,7 @@ mod tests;
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, Seed};
 use viscera_mesh::{MeshError, TexturedMesh, Topology, TriMesh, weld};
 
@@ -66,6 +67,12 @@ pub struct Guidance {
     /// either side of its mean.
     pub scale: Option<Vec<f64>>,
 }
+
+setters!(Guidance {
+    along: Option<Vec<Vector3<f64>>>,
+    material: Option<Vec<f64>>,
+    scale: Option<Vec<f64>>,
+});
 
 /// One layer of a wall, which has the triangles and the atlas of the wall's mesh.
 #[derive(Debug, Clone)]
@@ -99,6 +106,8 @@ pub struct SynthesizeOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(SynthesizeOptions { resolution: usize, effort: f64, seed: Seed, progress: Progress });
 
 impl Default for SynthesizeOptions {
     fn default() -> Self {

@@ -16,7 +16,8 @@
 //! ```
 //!
 //! Each module is a crate that also works alone, behind a cargo feature of its name. The default
-//! feature, `scene`, brings in all of them.
+//! feature, `scene`, brings in all of them. The feature `image`, which `io` includes, converts
+//! images to and from the image crate's, and `mint` converts points and vectors to and from mint's.
 //!
 //! Geometry is in millimetres in the patient's RAS frame, and mechanics in SI units. The built-in
 //! anatomy and tissues are synthetic. This is software for training and research, not for clinical

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress, Seed};
 use viscera_mesh::TetMesh;
 
@@ -48,6 +49,15 @@ pub struct BodyOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(BodyOptions {
+    supports: Supports,
+    method: Method,
+    reference: Law,
+    fit_iterations: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for BodyOptions {
     fn default() -> Self {

@@ -2,52 +2,114 @@
 
 use std::collections::VecDeque;
 
-use nalgebra::DVector;
+use nalgebra::{DVector, Vector2};
 
 /// The share of the decrease promised by the slope that a step must reach (Armijo's rule).
 const SUFFICIENT_DECREASE: f64 = 1e-4;
 
-/// A function's value, which is never negative, and its gradient.
-pub type Evaluation = (f64, DVector<f64>);
+/// A function's value and its gradient.
+pub type Evaluation<V = DVector<f64>> = (f64, V);
+
+/// The unknowns of a function, as a vector.
+pub trait Unknowns: Clone {
+    /// The inner product with `other`.
+    fn inner(&self, other: &Self) -> f64;
+
+    /// Adds `factor` times `other`.
+    fn add_scaled(&mut self, factor: f64, other: &Self);
+
+    /// `factor` times this vector.
+    #[must_use]
+    fn scaled(self, factor: f64) -> Self;
+}
+
+impl Unknowns for DVector<f64> {
+    fn inner(&self, other: &Self) -> f64 {
+        self.dot(other)
+    }
+
+    fn add_scaled(&mut self, factor: f64, other: &Self) {
+        self.axpy(factor, other, 1.0);
+    }
+
+    fn scaled(self, factor: f64) -> Self {
+        self * factor
+    }
+}
+
+impl Unknowns for Vec<Vector2<f64>> {
+    fn inner(&self, other: &Self) -> f64 {
+        self.iter().zip(other).map(|(a, b)| a.dot(b)).sum()
+    }
+
+    fn add_scaled(&mut self, factor: f64, other: &Self) {
+        self.iter_mut().zip(other).for_each(|(sum, term)| *sum += factor * term);
+    }
+
+    fn scaled(mut self, factor: f64) -> Self {
+        self.iter_mut().for_each(|part| *part *= factor);
+        self
+    }
+}
 
 /// How an [`Lbfgs`] descends.
 #[derive(Debug, Clone, Copy)]
 pub struct LbfgsOptions {
     /// How many past steps shape the next.
     pub memory: usize,
-    /// How many lengths of a step are tried, each half the last.
-    pub halvings: usize,
-    /// The length of a step over the longest that may be taken.
-    pub relative_length: fn(&DVector<f64>) -> f64,
+    /// How many lengths of a step are tried.
+    pub trials: usize,
+    /// Each of those lengths over the one before.
+    pub backtracking: f64,
 }
 
 /// The state of a descent.
 #[derive(Debug)]
-pub struct Lbfgs {
+pub struct Lbfgs<V = DVector<f64>> {
     options: LbfgsOptions,
-    point: DVector<f64>,
+    point: V,
     value: f64,
-    gradient: DVector<f64>,
+    gradient: V,
     /// Newest first.
-    history: VecDeque<Secant>,
+    history: VecDeque<Secant<V>>,
 }
 
 /// A step, the change of the gradient over it, and their inner product.
 #[derive(Debug)]
-struct Secant {
-    step: DVector<f64>,
-    change: DVector<f64>,
+struct Secant<V> {
+    step: V,
+    change: V,
     curvature: f64,
 }
 
 impl Lbfgs {
+    /// Takes one step on a function that is never negative, and tells whether any lowered the value.
+    /// `relative_length` is the length of a step over the longest that may be taken.
+    pub fn step(
+        &mut self,
+        relative_length: fn(&DVector<f64>) -> f64,
+        evaluate: impl FnMut(&DVector<f64>) -> Option<Evaluation>,
+    ) -> bool {
+        let scale = match self.history.front() {
+            Some(newest) => newest.curvature / newest.change.norm_squared(),
+            // The step that would reach zero if the value fell linearly.
+            None => self.value / self.gradient.norm_squared(),
+        };
+        self.direction(|direction| Some(direction * scale)).is_some_and(|direction| {
+            let excess = relative_length(&direction).max(1.0);
+            self.search(direction / excess, 0.0, evaluate).is_some()
+        })
+    }
+}
+
+impl<V: Unknowns> Lbfgs<V> {
     /// Starts from `point`, where the function has been evaluated.
-    pub fn new(point: DVector<f64>, (value, gradient): Evaluation, options: LbfgsOptions) -> Self {
+    pub fn new(point: V, (value, gradient): Evaluation<V>, options: LbfgsOptions) -> Self {
         Self { options, point, value, gradient, history: VecDeque::new() }
     }
 
     /// The best point so far.
-    pub fn point(&self) -> &DVector<f64> {
+    pub fn point(&self) -> &V {
         &self.point
     }
 
@@ -56,55 +118,55 @@ impl Lbfgs {
         self.value
     }
 
-    /// Takes one step, and tells whether any lowered the value. `evaluate` gives `None` where the
-    /// function is undefined.
-    pub fn step(&mut self, mut evaluate: impl FnMut(&DVector<f64>) -> Option<Evaluation>) -> bool {
-        let mut step = self.direction();
-        step /= (self.options.relative_length)(&step).max(1.0);
-        for _ in 0..self.options.halvings {
-            let slope = step.dot(&self.gradient);
-            if slope.is_nan() || slope >= 0.0 {
-                break;
-            }
-            let point = &self.point + &step;
-            if let Some((value, gradient)) = evaluate(&point)
-                && value <= self.value + SUFFICIENT_DECREASE * slope
-            {
-                self.remember(step, &gradient - &self.gradient);
-                (self.point, self.value, self.gradient) = (point, value, gradient);
-                return true;
-            }
-            step /= 2.0;
+    /// Nocedal's two-loop recursion. `precondition` applies a first guess at the inverse Hessian.
+    pub fn direction(&self, precondition: impl FnOnce(V) -> Option<V>) -> Option<V> {
+        let mut direction = self.gradient.clone().scaled(-1.0);
+        let mut weights = Vec::with_capacity(self.history.len());
+        for Secant { step, change, curvature } in &self.history {
+            let weight = step.inner(&direction) / curvature;
+            direction.add_scaled(-weight, change);
+            weights.push(weight);
         }
-        false
+        let mut direction = precondition(direction)?;
+        for (Secant { step, change, curvature }, weight) in self.history.iter().zip(weights).rev() {
+            direction.add_scaled(weight - change.inner(&direction) / curvature, step);
+        }
+        Some(direction)
     }
 
-    fn remember(&mut self, step: DVector<f64>, change: DVector<f64>) {
-        let curvature = step.dot(&change);
+    /// Moves along `direction` if its slope promises more than a `negligible` decrease, and returns
+    /// the share of it that was taken. `evaluate` gives `None` where the function is undefined.
+    pub fn search(
+        &mut self,
+        direction: V,
+        negligible: f64,
+        mut evaluate: impl FnMut(&V) -> Option<Evaluation<V>>,
+    ) -> Option<f64> {
+        let slope = Some(direction.inner(&self.gradient)).filter(|&slope| slope < -negligible)?;
+        let mut length = 1.0;
+        for _ in 0..self.options.trials {
+            let mut point = self.point.clone();
+            point.add_scaled(length, &direction);
+            if let Some((value, gradient)) = evaluate(&point)
+                && value <= self.value + SUFFICIENT_DECREASE * length * slope
+            {
+                self.remember(direction.scaled(length), gradient.clone());
+                (self.point, self.value, self.gradient) = (point, value, gradient);
+                return Some(length);
+            }
+            length *= self.options.backtracking;
+        }
+        None
+    }
+
+    fn remember(&mut self, step: V, new_gradient: V) {
+        let mut change = new_gradient;
+        change.add_scaled(-1.0, &self.gradient);
+        let curvature = step.inner(&change);
         if curvature > 0.0 {
             self.history.push_front(Secant { step, change, curvature });
             self.history.truncate(self.options.memory);
         }
-    }
-
-    /// Nocedal's two-loop recursion.
-    fn direction(&self) -> DVector<f64> {
-        let mut direction = -&self.gradient;
-        let mut weights = Vec::with_capacity(self.history.len());
-        for Secant { step, change, curvature } in &self.history {
-            let weight = step.dot(&direction) / curvature;
-            direction.axpy(-weight, change, 1.0);
-            weights.push(weight);
-        }
-        direction *= match self.history.front() {
-            Some(newest) => newest.curvature / newest.change.norm_squared(),
-            // The step that would reach zero if the value fell linearly.
-            None => self.value / self.gradient.norm_squared(),
-        };
-        for (Secant { step, change, curvature }, weight) in self.history.iter().zip(weights).rev() {
-            direction.axpy(weight - change.dot(&direction) / curvature, step, 1.0);
-        }
-        direction
     }
 }
 
@@ -122,10 +184,10 @@ mod tests {
             let gradient = (point - &centre).component_mul(&curvatures);
             (gradient.dot(&(point - &centre)) / 2.0, gradient)
         };
-        let options = LbfgsOptions { memory: 20, halvings: 8, relative_length: DVector::amax };
+        let options = LbfgsOptions { memory: 20, trials: 8, backtracking: 0.5 };
         let start = DVector::zeros(3);
         let mut descent = Lbfgs::new(start.clone(), bowl(&start), options);
-        (0..30).all(|_| descent.step(|point| Some(bowl(point))));
+        (0..30).all(|_| descent.step(DVector::amax, |point| Some(bowl(point))));
         assert_relative_eq!(descent.point(), &centre, epsilon = 1e-6);
     }
 }

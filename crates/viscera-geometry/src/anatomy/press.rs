@@ -5,6 +5,7 @@ mod dent;
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 use viscera_mesh::{MeshError, SurfaceIndex, TriMesh, self_intersections};
 
 use dent::Dent;
@@ -21,6 +22,8 @@ pub struct PressOptions {
     /// The room in mm that is aimed at between the organ and its neighbours; 1 by default.
     pub gap: f64,
 }
+
+setters!(PressOptions { gap: f64 });
 
 impl Default for PressOptions {
     fn default() -> Self {

@@ -7,6 +7,7 @@ mod wrap;
 
 use nalgebra::Point3;
 use serde::Serialize;
+use viscera_core::internal::setters;
 use viscera_core::sparse::SolveError;
 use viscera_core::{Cancelled, Progress};
 use viscera_mesh::{RepairError, SurfaceIndex, Topology, TriMesh};
@@ -38,6 +39,8 @@ pub struct FitOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(FitOptions { figure: Option<Figure>, start: Option<Point3<f64>>, progress: Progress });
 
 /// How well a model fits. Distances run both ways between the surface and the implied boundary.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::setters;
 use viscera_core::sparse::SolveError;
 use viscera_core::{Cancelled, Progress};
 use viscera_mesh::{RepairError, RepairOptions, SurfaceIndex, TriMesh, repair};
@@ -30,6 +31,8 @@ pub struct HarmonicOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(HarmonicOptions { start: Option<Point3<f64>>, progress: Progress });
 
 /// Why there are no harmonic coordinates.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

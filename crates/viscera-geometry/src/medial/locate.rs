@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Point3};
 use viscera_core::PointIndex;
+use viscera_core::internal::Marquardt;
 
 use super::spline::wrapped;
 use super::{Figure, MedialModel, MedialPoint};
@@ -11,6 +12,8 @@ const TOLERANCE: f64 = 1e-8;
 const DEPTHS: [f64; 6] = [0.08, 0.25, 0.45, 0.65, 0.85, 1.0];
 const MAX_STARTS: usize = 48;
 const MAX_STEPS: usize = 60;
+/// A start is near its goal, so the first step is almost that of Gauss and Newton.
+const FIRST_DAMPING: f64 = 1e-5;
 
 /// Places throughout the model from which to start a search.
 #[derive(Debug)]
@@ -75,25 +78,19 @@ impl MedialModel {
 
     /// Levenberg-Marquardt, since the map is singular at the poles and on a tube's axis.
     fn descend(&self, mut here: Station, point: &Point3<f64>, enough: f64) -> Station {
-        let mut damping = 1e-5;
-        for _ in 0..MAX_STEPS {
-            let Station { at, position, jacobian } = &here;
-            let miss = point - position;
-            if miss.norm_squared() <= enough * enough || damping > 1e3 {
-                break;
-            }
-            let ridge = Matrix3::from_diagonal_element(damping * self.size * self.size);
-            let Some(inverse) = (jacobian.transpose() * jacobian + ridge).try_inverse() else {
-                break;
-            };
-            let step = inverse * (jacobian.transpose() * miss);
-            let next = self.station(self.in_range(at.u + step.x, at.v + step.y, at.tau + step.z));
-            if (point - next.position).norm_squared() < miss.norm_squared() {
-                here = next;
-                damping *= 0.1;
-            } else {
-                damping *= 10.0;
-            }
+        let mut marquardt = Marquardt::new(FIRST_DAMPING, MAX_STEPS);
+        let ridge = |damping| Matrix3::from_diagonal_element(damping * self.size * self.size);
+        while (point - here.position).norm_squared() > enough * enough {
+            let Station { at, position, jacobian } = here;
+            let (miss, transposed) = (point - position, jacobian.transpose());
+            let nearer =
+                marquardt.step(&(transposed * jacobian), &(transposed * miss), ridge, |step| {
+                    let next =
+                        self.station(self.in_range(at.u + step.x, at.v + step.y, at.tau + step.z));
+                    ((point - next.position).norm_squared() < miss.norm_squared()).then_some(next)
+                });
+            let Some(nearer) = nearer else { break };
+            here = nearer;
         }
         here
     }

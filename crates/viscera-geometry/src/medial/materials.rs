@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector1};
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{OutOfRange, Seed};
 
 use super::thin_plate::{GOLDEN_TURN, ThinPlate, on_sphere};
@@ -60,6 +61,8 @@ pub struct Transition {
     /// Points through which it must pass.
     pub points: Vec<MedialPoint>,
 }
+
+setters!(Transition { width: f64, irregularity: f64, points: Vec<MedialPoint> } except at);
 
 impl Transition {
     /// A sharp, regular border.

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 use super::{Kind, Morphology};
 
@@ -111,6 +112,18 @@ pub struct Pathology {
     /// The form that it takes, in place of that of its kind.
     pub morphology: Option<Morphology>,
 }
+
+setters!(Pathology {
+    kind: Kind,
+    diameter: f64,
+    attachment: Attachment,
+    stalk_length: Option<f64>,
+    stalk_diameter: Option<f64>,
+    width_to_depth: Option<f64>,
+    growth: Growth,
+    place: Place,
+    morphology: Option<Morphology>,
+});
 
 impl Pathology {
     /// A tumour of the type that is usual for its kind, designed by its skeleton, wherever it fits.

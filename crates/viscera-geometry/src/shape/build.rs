@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, Point3};
 use serde::Serialize;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress};
 use viscera_mesh::TriMesh;
 
@@ -33,6 +34,15 @@ pub struct BuildOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(BuildOptions {
+    alignment: Alignment,
+    remove_size: bool,
+    misnumbered: Misnumbered,
+    annotations: Annotations,
+    covariates: BTreeMap<String, Vec<f64>>,
+    progress: Progress,
+});
 
 /// What becomes of members whose points are numbered differently from the rest.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

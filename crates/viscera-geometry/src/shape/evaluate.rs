@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use serde::Serialize;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress, Seed};
 
 use super::ShapeModel;
@@ -22,6 +23,8 @@ pub struct EvaluateOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(EvaluateOptions { seed: Seed, progress: Progress });
 
 /// Three curves whose entry `k` holds for the model cut to its first `k + 1` modes. The distance
 /// between two shapes is the root mean square over corresponding vertices.

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use serde::Serialize;
+use viscera_core::internal::setters;
 use viscera_core::sparse::SolveError;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_mesh::{MeshError, TriMesh};
@@ -33,6 +34,13 @@ pub struct FitOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(FitOptions {
+    template: Option<TriMesh>,
+    vertices: usize,
+    mirror: bool,
+    progress: Progress,
+});
 
 impl Default for FitOptions {
     fn default() -> Self {

@@ -3,7 +3,7 @@
 use nalgebra::{IsometryMatrix3, Point3, Rotation3, SMatrix, Translation3, Vector3, Vector6};
 use rayon::prelude::*;
 use serde::Serialize;
-use viscera_core::internal::centroid;
+use viscera_core::internal::{centroid, setters};
 use viscera_core::{Border, Cancelled, Grid, Progress, Seed, Volume};
 
 use super::align::radius;
@@ -30,6 +30,8 @@ pub struct RegisterOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(RegisterOptions { start: IsometryMatrix3<f64>, seed: Seed, progress: Progress });
 
 /// How one volume lies on another.
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DVector, Point3};
 use viscera_core::Seed;
+use viscera_core::internal::setters;
 use viscera_mesh::{MeshError, TriMesh, self_intersections};
 
 use super::annotations::look_up;
@@ -26,6 +27,13 @@ pub struct SampleOptions {
     /// probable shape.
     pub spread: f64,
 }
+
+setters!(SampleOptions {
+    seed: Seed,
+    measurements: BTreeMap<String, f64>,
+    covariates: BTreeMap<String, f64>,
+    spread: f64,
+});
 
 impl Default for SampleOptions {
     fn default() -> Self {

@@ -1,6 +1,7 @@
 //! A tiling texture baked into an atlas in one call.
 
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb};
+use viscera_core::internal::setters;
 
 use super::tile::Tile;
 use super::{BlendOptions, Raster, SeamBlend};
@@ -20,6 +21,13 @@ pub struct BakeOptions {
     /// Where progress is reported, and how the call is cancelled.
     pub progress: Progress,
 }
+
+setters!(BakeOptions {
+    resolution: usize,
+    tile_width: Option<f64>,
+    blend: BlendOptions,
+    progress: Progress,
+});
 
 impl Default for BakeOptions {
     fn default() -> Self {

@@ -3,6 +3,7 @@
 use nalgebra::Point2;
 use rayon::prelude::*;
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 use super::banks::{Banks, Fans, corners};
 use super::strip::{Ground, Layer, ON_SEAM};
@@ -23,6 +24,8 @@ pub struct BlendOptions {
     /// the width.
     pub region_width: Option<f64>,
 }
+
+setters!(BlendOptions { width: Option<f64>, region_width: Option<f64> });
 
 /// One side's contribution to a point of the surface.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -97,9 +97,9 @@ impl Energy {
         Self { law, elements, contacts: Vec::new(), stiffness: 2.0 }
     }
 
-    /// The energy of `chart` laid out as `uv`, with its derivative written to `gradient`.
-    pub(super) fn evaluate(&self, chart: &Chart, uv: &[Uv], gradient: &mut [Uv]) -> Option<f64> {
-        gradient.fill(Uv::zeros());
+    /// The energy of `chart` laid out as `uv`, and its gradient.
+    pub(super) fn evaluate(&self, chart: &Chart, uv: &[Uv]) -> Option<(f64, Vec<Uv>)> {
+        let mut gradient = vec![Uv::zeros(); uv.len()];
         let mut total = 0.0;
         for (&[a, b, c], (inverse, area)) in chart.triangles.iter().zip(&self.elements) {
             let (density, stress) = self.law.density(&(basis([uv[a], uv[b], uv[c]]) * inverse))?;
@@ -119,7 +119,7 @@ impl Energy {
                 gradient[vertex] -= self.stiffness * lack * share * contact.normal;
             }
         }
-        total.is_finite().then_some(total)
+        total.is_finite().then_some((total, gradient))
     }
 
     /// The weight of a triangle in the Laplacian that preconditions this energy.
@@ -151,13 +151,12 @@ mod tests {
             let energy = Energy { contacts: vec![contact], ..Energy::new(&chart, law) };
             let bend = |x: f64, y: f64| Uv::new(mirror * (1.3 * x + y * y), 0.8 * y + 0.2 * x * x);
             let uv: Vec<_> = chart.points.iter().map(|point| bend(point.x, point.y)).collect();
-            let mut gradient = uv.clone();
-            energy.evaluate(&chart, &uv, &mut gradient).unwrap();
+            let (_, gradient) = energy.evaluate(&chart, &uv).unwrap();
             for (vertex, axis) in (0..2 * uv.len()).map(|i| (i / 2, i % 2)) {
                 let [below, above] = [-1e-6, 1e-6].map(|nudge| {
                     let mut moved = uv.clone();
                     moved[vertex][axis] += nudge;
-                    energy.evaluate(&chart, &moved, &mut uv.clone()).unwrap()
+                    energy.evaluate(&chart, &moved).unwrap().0
                 });
                 assert_relative_eq!(
                     gradient[vertex][axis],

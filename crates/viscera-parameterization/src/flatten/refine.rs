@@ -1,16 +1,14 @@
 //! Flip-free descent of the symmetric Dirichlet energy (Smith and Schaefer 2015), by L-BFGS
 //! preconditioned with a weighted Laplacian.
 
-use std::collections::VecDeque;
+use viscera_core::internal::{Lbfgs, LbfgsOptions};
 
 use super::energy::{Contact, Energy, Law};
 use super::overlap::{self, Overlap};
 use crate::chart::Chart;
 use crate::laplacian::Laplacian;
-use crate::shape::Uv;
 
-/// The steps that L-BFGS remembers.
-const MEMORY: usize = 6;
+const DESCENT: LbfgsOptions = LbfgsOptions { memory: 6, trials: 20, backtracking: 0.4 };
 
 /// The steps after which the preconditioner may be fitted to the layout again.
 const BURST: usize = 12;
@@ -71,13 +69,6 @@ enum Outcome {
     Unfinished,
 }
 
-/// A step and the change of gradient that it brought.
-struct Secant {
-    step: Vec<Uv>,
-    change: Vec<Uv>,
-    curvature: f64,
-}
-
 /// Takes up to `steps` steps, or fewer if two in a row each gain less than `tolerance` of the
 /// energy that is left. `None` if the layout has no finite energy.
 fn descend(
@@ -87,80 +78,33 @@ fn descend(
     steps: usize,
     tolerance: f64,
 ) -> Option<Outcome> {
-    let mut gradient = vec![Uv::zeros(); chart.uv.len()];
-    let mut value = energy.evaluate(chart, &chart.uv, &mut gradient)?;
+    let start = energy.evaluate(chart, &chart.uv)?;
     let negligible = 1e-7 * chart.area();
     laplacian.factor(chart, |triangle| energy.stiffness_of(chart, triangle), [(0, 1.0)])?;
 
-    let mut history: VecDeque<Secant> = VecDeque::new();
-    let (mut trial, mut new_gradient) = (chart.uv.clone(), gradient.clone());
-    let (mut idle, mut cramped) = (0, 0);
+    let mut lbfgs = Lbfgs::new(chart.uv.clone(), start, DESCENT);
+    let (mut idle_steps, mut short_steps) = (0, 0);
     for _ in 0..steps {
-        let mut step = direction(&gradient, &history, laplacian)?;
-        let slope = dot(&gradient, &step);
-        if slope > -negligible {
+        let before = lbfgs.value();
+        let direction =
+            lbfgs.direction(|mut load| laplacian.solve_planar(&mut load).map(|()| load))?;
+        let Some(length) = lbfgs.search(direction, negligible, |uv| energy.evaluate(chart, uv))
+        else {
             return Some(Outcome::Settled);
-        }
-        let lengths = std::iter::successors(Some(1.0), |length| Some(0.4 * length));
-        let accepted = lengths.take(20).find_map(|length| {
-            trial.copy_from_slice(&chart.uv);
-            add(&mut trial, length, &step);
-            let new_value = energy.evaluate(chart, &trial, &mut new_gradient)?;
-            (new_value <= value + 1e-4 * length * slope).then_some((length, new_value))
-        });
-        let Some((length, new_value)) = accepted else { return Some(Outcome::Settled) };
-
-        step.iter_mut().for_each(|part| *part *= length);
-        let change: Vec<_> =
-            new_gradient.iter().zip(&gradient).map(|(new, old)| new - old).collect();
-        let curvature = dot(&step, &change);
-        if curvature > 0.0 {
-            history.truncate(MEMORY - 1);
-            history.push_front(Secant { step, change, curvature });
-        }
-        std::mem::swap(&mut chart.uv, &mut trial);
-        std::mem::swap(&mut gradient, &mut new_gradient);
+        };
+        chart.uv.clone_from(lbfgs.point());
 
         let is_short = length < 0.1;
-        idle = if !is_short && value - new_value < tolerance * new_value { idle + 1 } else { 0 };
-        cramped += usize::from(is_short);
-        value = new_value;
-        if idle == 2 {
+        let is_idle = !is_short && before - lbfgs.value() < tolerance * lbfgs.value();
+        idle_steps = if is_idle { idle_steps + 1 } else { 0 };
+        short_steps += usize::from(is_short);
+        if idle_steps == 2 {
             return Some(Outcome::Settled);
-        } else if cramped == 3 {
+        } else if short_steps == 3 {
             break;
         }
     }
     Some(Outcome::Unfinished)
-}
-
-/// The two-loop recursion of L-BFGS (Nocedal 1980).
-fn direction(
-    gradient: &[Uv],
-    history: &VecDeque<Secant>,
-    laplacian: &Laplacian,
-) -> Option<Vec<Uv>> {
-    let mut direction: Vec<_> = gradient.iter().map(|part| -part).collect();
-    let mut shares = Vec::with_capacity(history.len());
-    for secant in history {
-        let share = dot(&secant.step, &direction) / secant.curvature;
-        add(&mut direction, -share, &secant.change);
-        shares.push(share);
-    }
-    laplacian.solve_planar(&mut direction)?;
-    for (secant, share) in history.iter().zip(shares).rev() {
-        let correction = share - dot(&secant.change, &direction) / secant.curvature;
-        add(&mut direction, correction, &secant.step);
-    }
-    Some(direction)
-}
-
-fn dot(a: &[Uv], b: &[Uv]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a.dot(b)).sum()
-}
-
-fn add(sum: &mut [Uv], factor: f64, term: &[Uv]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
 }
 
 #[cfg(test)]
@@ -168,6 +112,7 @@ mod tests {
     use viscera_mesh::shapes;
 
     use super::*;
+    use crate::shape::Uv;
 
     #[test]
     fn a_flat_sheet_recovers_from_a_tangle() {

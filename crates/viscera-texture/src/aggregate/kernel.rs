@@ -5,6 +5,7 @@ use std::f64::consts::{PI, SQRT_2};
 use nalgebra::{DMatrix, Vector3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{OutOfRange, Seed};
 
 use super::section::Planes;
@@ -52,6 +53,8 @@ pub struct KernelOptions {
     /// The origin of the planes' directions.
     pub seed: Seed,
 }
+
+setters!(KernelOptions { orientation: Orientation, slices: usize, seed: Seed });
 
 impl Default for KernelOptions {
     fn default() -> Self {

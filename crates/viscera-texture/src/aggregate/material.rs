@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Image, OutOfRange, Progress, Rgb, Seed};
 
 use super::colours::{Appearance, cluster};
@@ -104,6 +105,18 @@ pub struct AnalyseOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(AnalyseOptions {
+    profiles: Option<Profiles>,
+    pixel_size: f64,
+    shape_method: ShapeMethod,
+    shapes: usize,
+    orientation: Orientation,
+    bins: Option<usize>,
+    colour_classes: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for AnalyseOptions {
     fn default() -> Self {

@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Rng, Seed};
 
 use super::anneal::Annealing;
@@ -51,6 +52,14 @@ pub struct PackOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(PackOptions {
+    side: Option<f64>,
+    particles: usize,
+    packing: Packing,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for PackOptions {
     fn default() -> Self {

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6, Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 use viscera_core::colour::luminance;
-use viscera_core::internal::quantile;
+use viscera_core::internal::{quantile, setters};
 use viscera_core::{Border, Image, Mask, Rgb};
 
 use super::watershed::split_touching;
@@ -53,6 +53,8 @@ pub struct SegmentOptions {
     /// True where the photograph shows the section, if not everywhere.
     pub usable: Option<Mask>,
 }
+
+setters!(SegmentOptions { particles: Phase, usable: Option<Mask> });
 
 /// Finds the profiles in `photograph`: whatever differs enough from the colour of the matrix,
 /// parted at necks and along the lines between grains.

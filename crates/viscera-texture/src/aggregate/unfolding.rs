@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 
 use super::{Binning, Kernel};
@@ -51,6 +52,17 @@ pub struct UnfoldOptions {
     /// Reports and cancels.
     pub progress: Progress,
 }
+
+setters!(UnfoldOptions {
+    bins: usize,
+    kernel: Kernel,
+    binning: Binning,
+    solver: Solver,
+    field_area: Option<f64>,
+    resamples: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for UnfoldOptions {
     fn default() -> Self {

@@ -2,6 +2,7 @@
 //! density (Harders 2008, equations 3.41 to 3.48).
 
 use nalgebra::Vector3;
+use viscera_core::internal::setters;
 use viscera_core::{Image, OutOfRange, Progress, Rgb, Seed};
 
 use super::SynthesizeError;
@@ -30,6 +31,16 @@ pub struct ParzenOptions {
     /// Receives reports, and may cancel.
     pub progress: Progress,
 }
+
+setters!(ParzenOptions {
+    size: [usize; 2],
+    colours: usize,
+    order: usize,
+    bandwidth: f64,
+    samples: usize,
+    seed: Seed,
+    progress: Progress,
+});
 
 impl Default for ParzenOptions {
     fn default() -> Self {

@@ -13,8 +13,7 @@ use super::smoothing::Controls;
 
 /// The longest step. The energy starts at about 2, and the controls cost their square.
 const LONGEST_STEP: f64 = 0.1;
-const OPTIONS: LbfgsOptions =
-    LbfgsOptions { memory: 6, halvings: 12, relative_length: |step| step.norm() / LONGEST_STEP };
+const OPTIONS: LbfgsOptions = LbfgsOptions { memory: 6, trials: 12, backtracking: 0.5 };
 /// The descent has converged when the steps that it remembers take less than this share off the
 /// energy.
 const TOLERANCE: f64 = 2e-3;
@@ -36,7 +35,8 @@ pub(super) fn minimize(
     while !converged && energies.len() <= steps {
         progress.report("morph", energies.len() as f64 / steps as f64)?;
         let before = lbfgs.value();
-        converged = !lbfgs.step(|point| Some(evaluate(point)).filter(|(value, _)| *value < before));
+        let if_lower = |point: &_| Some(evaluate(point)).filter(|(value, _)| *value < before);
+        converged = !lbfgs.step(|step| step.norm() / LONGEST_STEP, if_lower);
         if !converged {
             let (earlier, value) = (energies.iter().nth_back(OPTIONS.memory - 1), lbfgs.value());
             converged = earlier.is_some_and(|earlier| earlier - value < TOLERANCE * value);

@@ -5,6 +5,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Rotation2, Vector2};
+use viscera_core::internal::setters;
 use viscera_core::{Image, OutOfRange, Rgb, Sample, Seed};
 
 /// Each copy takes the most open of this many random places (Mitchell 1991).
@@ -23,6 +24,8 @@ pub struct OverlayOptions {
     /// Decides places, sizes and angles.
     pub seed: Seed,
 }
+
+setters!(OverlayOptions { count: usize, scale: [f64; 2], seed: Seed });
 
 impl Default for OverlayOptions {
     fn default() -> Self {

@@ -2,6 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
+use viscera_core::internal::setters;
 use viscera_core::{Grid, OutOfRange, Volume};
 
 use super::SynthesizeError;
@@ -30,6 +31,14 @@ pub struct Guidance {
     /// either side of its mean, and keeps the texture sharp up to 2.
     pub scale: Option<Volume<f32>>,
 }
+
+setters!(Guidance {
+    inside: Volume<bool>,
+    along: Option<Volume<Vector3<f32>>>,
+    around: Option<Volume<Vector3<f32>>>,
+    material: Option<Volume<f32>>,
+    scale: Option<Volume<f32>>,
+});
 
 /// Where one material lies.
 #[derive(Default)]

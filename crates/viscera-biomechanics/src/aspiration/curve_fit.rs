@@ -1,13 +1,16 @@
-//! Nonlinear least squares by Levenberg-Marquardt, for a few parameters of order one.
+//! Fitting a few parameters of order one to a curve, with derivatives by finite differences.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 use viscera_core::Progress;
+use viscera_core::internal::Marquardt;
 
 use super::AspirationError;
 
 const ITERATIONS: usize = 30;
-const RETRIES: usize = 8;
+/// Steps tried in all iterations together.
+const TRIALS: usize = 8 * ITERATIONS;
+const FIRST_DAMPING: f64 = 1e-3;
 /// The step of the forward differences, well above the tolerance of the solves within.
 const DIFFERENCE: f64 = 1e-4;
 /// A change of the parameters that is too small to matter.
@@ -32,7 +35,7 @@ pub(super) fn minimize(
     progress: &Progress,
 ) -> Result<Solution, AspirationError> {
     let mut residuals = residuals_at(&parameters)?;
-    let mut damping = 1e-3;
+    let mut marquardt = Marquardt::new(FIRST_DAMPING, TRIALS);
     for iterations in 1..=ITERATIONS {
         progress.report("fitting the curve", 1.0 - 0.7_f64.powi(iterations as i32 - 1))?;
         let column = |index: usize| {
@@ -51,16 +54,13 @@ pub(super) fn minimize(
             return Ok(Solution { parameters, residuals, standard_errors, iterations });
         }
 
-        let attempt = |_| {
-            let damped = &normal + DMatrix::from_diagonal(&(normal.diagonal() * damping));
-            damping *= 10.0;
-            let step = damped.cholesky()?.solve(&descent);
+        let ridge = |damping| DMatrix::from_diagonal(&(normal.diagonal() * damping));
+        let better = marquardt.step(&normal, &descent, ridge, |step| {
             let trial = &parameters + &step / (step.amax() / LONGEST_STEP).max(1.0);
             let left = residuals_at(&trial).ok()?;
             (left.norm_squared() < residuals.norm_squared()).then_some((trial, left))
-        };
-        (parameters, residuals) = (0..RETRIES).find_map(attempt).ok_or(AspirationError::NoFit)?;
-        damping /= 100.0;
+        });
+        (parameters, residuals) = better.ok_or(AspirationError::NoFit)?;
         if parameters.amax() > FARTHEST {
             break;
         }
