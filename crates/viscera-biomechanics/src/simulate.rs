@@ -21,11 +21,11 @@ const DAMPING_PER_STEP: f64 = 0.1;
 pub struct SimulationOptions {
     /// In m/s². None by default, since anatomy is imaged with its weight already on it.
     pub gravity: Vector3<f64>,
-    /// The damping constant of each term over its stiffness, in s (Harders 4.5). It calms fast
+    /// The damping constant of each term over its stiffness, in s (Harders 4.5). It damps fast
     /// vibration and leaves rigid motion alone. The default is a tenth of the stable time step;
     /// more shortens that step.
     pub damping: Option<f64>,
-    /// The rate at which the surroundings slow every node, in 1/s. It calms slow swaying.
+    /// The rate at which the surroundings slow every node, in 1/s. It damps slow swaying.
     pub drag: f64,
     /// In s. The default is the longest that is stable.
     pub time_step: Option<f64>,
@@ -90,7 +90,7 @@ pub struct Simulation {
     time_step: f64,
     time: f64,
     /// Time that [`Self::advance`] was asked for and that did not fill a step.
-    owed: f64,
+    leftover_time: f64,
 }
 
 impl Simulation {
@@ -154,7 +154,7 @@ impl Simulation {
             drag: options.drag,
             time_step,
             time: 0.0,
-            owed: 0.0,
+            leftover_time: 0.0,
         })
     }
 
@@ -192,9 +192,9 @@ impl Simulation {
     /// As [`Self::step`], and if `duration` is negative or holds over a billion steps.
     pub fn advance(&mut self, duration: f64) -> Result<(), SimulationError> {
         OutOfRange::check("duration", duration, 0.0..=1e9 * self.time_step)?;
-        self.owed += duration;
-        while self.owed >= self.time_step {
-            self.owed -= self.time_step;
+        self.leftover_time += duration;
+        while self.leftover_time >= self.time_step {
+            self.leftover_time -= self.time_step;
             self.step()?;
         }
         Ok(())

@@ -11,7 +11,7 @@ use crate::laplacian::Laplacian;
 use crate::{Refinement, UnwrapOptions, seams};
 
 /// The rounds of further cuts that a chart may take before it is halved instead.
-const PATIENCE: usize = 16;
+const MAX_ROUNDS: usize = 16;
 
 /// Turns `patches` into charts that have no flip, no overlap, the area of their surface, and no
 /// more stretch than the options allow.
@@ -34,10 +34,10 @@ fn each(pieces: Vec<Chart>, work: impl Fn(Chart) -> Charts + Send + Sync) -> Cha
 }
 
 /// What a flattened chart still needs.
-enum Verdict {
-    Valid,
+enum Remedy {
+    None,
     Cut(Vec<bool>),
-    Hopeless,
+    Halve,
 }
 
 struct Charting<'a> {
@@ -71,13 +71,13 @@ impl Charting<'_> {
     /// Charts a disc that has been cut again `round` times.
     fn settle(&self, mut chart: Chart, round: usize) -> Charts {
         self.report(0)?;
-        match self.flatten_and_judge(&mut chart).unwrap_or(Verdict::Hopeless) {
-            Verdict::Valid => {
+        match self.flatten_and_check(&mut chart).unwrap_or(Remedy::Halve) {
+            Remedy::None => {
                 chart.restore_area();
                 self.report(chart.triangles.len())?;
                 Ok(vec![chart])
             }
-            Verdict::Cut(seams) if round < PATIENCE && seams.contains(&true) => {
+            Remedy::Cut(seams) if round < MAX_ROUNDS && seams.contains(&true) => {
                 let pieces = chart.cut(&seams);
                 drop(chart);
                 each(pieces, |piece| self.settle(piece, round + 1))
@@ -91,10 +91,10 @@ impl Charting<'_> {
         each(chart.cut(&seams::bisect(chart)), |half| self.open(half))
     }
 
-    fn flatten_and_judge(&self, chart: &mut Chart) -> Option<Verdict> {
+    fn flatten_and_check(&self, chart: &mut Chart) -> Option<Remedy> {
         if let [shape] = chart.shapes[..] {
             chart.uv = shape.0.to_vec();
-            return Some(Verdict::Valid);
+            return Some(Remedy::None);
         }
         let UnwrapOptions { flattening, refinement, max_stretch, .. } = *self.options;
         let is_elastic = refinement == Refinement::SymmetricDirichlet;
@@ -108,7 +108,7 @@ impl Charting<'_> {
         let overlaps = flatten::find_overlaps(chart);
         let deep: Vec<&Overlap> = overlaps.iter().filter(|overlap| overlap.is_deep()).collect();
         if !deep.is_empty() {
-            return Some(Verdict::Cut(seams::separate(chart, &deep)));
+            return Some(Remedy::Cut(seams::separate(chart, &deep)));
         }
         let mut stretch = Some(chart.stretch()).filter(|stretch| stretch.is_finite())?;
         if stretch <= max_stretch && !overlaps.is_empty() {
@@ -120,7 +120,7 @@ impl Charting<'_> {
                 && chart.stretch() <= limit)
             {
                 chart.uv = relaxed;
-                return Some(Verdict::Cut(seams::separate(
+                return Some(Remedy::Cut(seams::separate(
                     chart,
                     &overlaps.iter().collect::<Vec<_>>(),
                 )));
@@ -128,9 +128,9 @@ impl Charting<'_> {
             stretch = chart.stretch();
         }
         Some(if stretch <= max_stretch {
-            Verdict::Valid
+            Remedy::None
         } else {
-            Verdict::Cut(seams::relieve(chart, laplacian, stretch, max_stretch))
+            Remedy::Cut(seams::relieve(chart, laplacian, stretch, max_stretch))
         })
     }
 

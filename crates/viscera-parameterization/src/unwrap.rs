@@ -78,11 +78,12 @@ pub fn unwrap(mesh: &TriMesh, options: &UnwrapOptions) -> Result<Atlas, UnwrapEr
     let surface = Surface::new(mesh).ok_or(UnwrapError::NoSurface)?;
     let rules = SeamRules::new(&surface, options)?;
     let visibility = triangle_visibility(&surface, options)?;
-    let heeded = if options.hide_seams { visibility.clone() } else { vec![1.0; visibility.len()] };
+    let seam_weights =
+        if options.hide_seams { visibility.clone() } else { vec![1.0; visibility.len()] };
 
-    let patches = Chart::patches(&surface, rules.costs(&surface, &heeded), &rules.forced);
+    let patches = Chart::patches(&surface, rules.costs(&surface, &seam_weights), &rules.forced);
     let mut charts =
-        charting::develop(patches, &heeded, options, &options.progress.part(0.05..0.9))?;
+        charting::develop(patches, &seam_weights, options, &options.progress.part(0.05..0.9))?;
 
     options.progress.report("packing charts", 0.9)?;
     let scales = pack::pack(&mut charts, options)?;

@@ -7,7 +7,7 @@ use viscera_core::Volume;
 
 /// A ray advances by at least this many voxels, and by this share of the field's value.
 const LEAST_STEP: f64 = 0.4;
-const BOLDNESS: f64 = 0.4;
+const STEP_SHARE: f64 = 0.4;
 const BISECTIONS: usize = 5;
 
 /// A field that is positive where an object is taken away, and about the distance to what is kept.
@@ -43,7 +43,7 @@ impl Cutaway {
                 return None;
             }
             removed = kept;
-            kept = (kept + least.max(BOLDNESS * f64::from(depth))).min(span.end);
+            kept = (kept + least.max(STEP_SHARE * f64::from(depth))).min(span.end);
         }
         for _ in 0..BISECTIONS {
             let middle = removed.midpoint(kept);

@@ -20,7 +20,7 @@ pub(crate) struct Obstacle<'a> {
 
 /// Where a ray meets an object.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Meeting {
+pub(crate) enum Intersection {
     Surface(RayHit),
     /// Where the ray starts, which is in the plane of the cut.
     Section,
@@ -34,15 +34,15 @@ impl<'a> Obstacle<'a> {
         Self { index: SurfaceIndex::new(object.mesh), stride, object }
     }
 
-    /// The first meeting, and its distance, along a unit `direction`. A ray that `starts_on_cut`
+    /// The first intersection, and its distance, along a unit `direction`. A ray that `starts_on_cut`
     /// must `reach` through the object: only the side of its first hit shows that it starts inside.
-    pub(crate) fn meet(
+    pub(crate) fn intersect(
         &self,
         start: &Point3<f64>,
         direction: &Vector3<f64>,
         reach: f64,
         starts_on_cut: bool,
-    ) -> Option<(f64, Meeting)> {
+    ) -> Option<(f64, Intersection)> {
         let cutaway = self.object.cutaway.as_ref();
         let is_kept = |distance: f64| {
             cutaway.is_none_or(|cutaway| !cutaway.removes(&(start + direction * distance)))
@@ -55,18 +55,18 @@ impl<'a> Obstacle<'a> {
             if self.object.has_inside() && self.object.is_seen_from_inside(hit.triangle, direction)
             {
                 if starts_on_cut && passed == 0.0 && is_kept(0.0) {
-                    return Some((0.0, Meeting::Section));
+                    return Some((0.0, Intersection::Section));
                 }
                 let span = passed..distance.min(reach);
                 if let Some(face) = cutaway.and_then(|c| c.first_kept(start, direction, span)) {
-                    return Some((face, Meeting::Carving));
+                    return Some((face, Intersection::Carving));
                 }
             }
             if distance > reach {
                 break;
             }
             if is_kept(distance) {
-                return Some((distance, Meeting::Surface(hit)));
+                return Some((distance, Intersection::Surface(hit)));
             }
             passed = distance + self.stride;
         }
@@ -76,7 +76,7 @@ impl<'a> Obstacle<'a> {
     /// Whether the object lies within `reach` along a unit `direction`.
     pub(crate) fn blocks(&self, start: &Point3<f64>, direction: &Vector3<f64>, reach: f64) -> bool {
         match self.object.cutaway {
-            Some(_) => self.meet(start, direction, reach, false).is_some(),
+            Some(_) => self.intersect(start, direction, reach, false).is_some(),
             None => self.index.is_occluded(start, direction, reach),
         }
     }

@@ -51,13 +51,14 @@ impl<'a> Shadows<'a> {
     /// `samples`. Their `twist`s, from 0 to 1, should be evenly spread.
     pub(crate) fn light(&self, patch: &Patch, place: [f64; 2], samples: usize, twist: f64) -> f32 {
         let [x, y] = place.map(|coordinate| coordinate as usize / STEP);
-        let vouches = |probe: &Probe| {
+        let is_lit_and_coplanar = |probe: &Probe| {
             let chord = probe.position - patch.position;
             probe.is_lit
                 && chord.dot(&patch.normal).powi(2) <= STEEPEST.powi(2) * chord.norm_squared()
         };
         let around = [(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)];
-        if around.iter().filter_map(|&corner| self.probes[corner].as_ref()).all(vouches) {
+        if around.iter().filter_map(|&corner| self.probes[corner].as_ref()).all(is_lit_and_coplanar)
+        {
             return 1.0;
         }
         self.ring.seen_share(patch, PIXEL_RAYS.div_ceil(samples), twist)

@@ -6,7 +6,7 @@ use viscera_mesh::RayHit;
 
 use crate::camera::{Camera, Projection};
 use crate::object::Patch;
-use crate::obstacle::Meeting;
+use crate::obstacle::Intersection;
 use crate::renderer::{RenderOptions, Renderer, Sighting};
 
 /// The longest side of a picture, in pixels.
@@ -26,14 +26,14 @@ pub(crate) struct View<'a> {
 }
 
 /// What a place in the picture shows.
-pub(crate) enum Sight {
+pub(crate) enum Visible {
     Object(Patch),
     /// The light of the scan in the plane of the cut, which no lamp changes.
     Slice(Rgb),
 }
 
 /// What a ray meets first.
-pub(crate) struct Encounter {
+pub(crate) struct NearestHit {
     pub(crate) patch: Patch,
     distance: f64,
     object: usize,
@@ -65,22 +65,22 @@ impl<'a> View<'a> {
     /// The object that is seen at a position in pixels from the top left corner.
     pub(crate) fn patch_at(&self, x: f64, y: f64) -> Option<Patch> {
         match self.sight_at(x, y)? {
-            Sight::Object(patch) => Some(patch),
-            Sight::Slice(_) => None,
+            Visible::Object(patch) => Some(patch),
+            Visible::Slice(_) => None,
         }
     }
 
     /// What is seen at a position in pixels from the top left corner.
-    pub(crate) fn sight_at(&self, x: f64, y: f64) -> Option<Sight> {
+    pub(crate) fn sight_at(&self, x: f64, y: f64) -> Option<Visible> {
         let direction = self.projection.direction(x, y)?;
-        let encounter = self.trace(&self.eye, &direction);
+        let hit = self.trace(&self.eye, &direction);
         let slice = self.options.slice.as_ref().zip(self.options.cut).and_then(|(scan, cut)| {
             let distance = (cut.point - self.eye).dot(&cut.normal) / direction.dot(&cut.normal);
-            let is_nearest = encounter.as_ref().is_none_or(|object| object.distance > distance);
+            let is_nearest = hit.as_ref().is_none_or(|object| object.distance > distance);
             let point = (distance > 0.0 && is_nearest).then(|| self.eye + direction * distance)?;
-            Some(Sight::Slice(self.washed(scan.grey(&point)?, &point)))
+            Some(Visible::Slice(self.washed(scan.grey(&point)?, &point)))
         });
-        slice.or(encounter.map(|encounter| Sight::Object(encounter.patch)))
+        slice.or(hit.map(|hit| Visible::Object(hit.patch)))
     }
 
     fn washed(&self, colour: Rgb, point: &Point3<f64>) -> Rgb {
@@ -89,7 +89,7 @@ impl<'a> View<'a> {
 
     /// The geometry seen at a position in pixels from the top left corner.
     pub(crate) fn sighting_at(&self, x: f64, y: f64) -> Option<Sighting> {
-        let Encounter { patch, object, on_surface, .. } =
+        let NearestHit { patch, object, on_surface, .. } =
             self.trace(&self.eye, &self.projection.direction(x, y)?)?;
         let triangle = on_surface.map(|hit| (hit.triangle, hit.weights));
         Some(Sighting { object, position: patch.position, normal: patch.normal, triangle })
@@ -105,34 +105,36 @@ impl<'a> View<'a> {
         &self,
         origin: &Point3<f64>,
         direction: &Vector3<f64>,
-    ) -> Option<Encounter> {
+    ) -> Option<NearestHit> {
         let (entry, exit) = self.kept_span(origin, direction, f64::INFINITY)?;
         let (start, starts_on_cut) = (origin + direction * entry, entry > 0.0);
         let (mut nearest, mut limit) = (None, exit - entry);
         for (number, obstacle) in self.renderer.obstacles.iter().enumerate() {
             let reach = if starts_on_cut { exit - entry } else { limit };
-            let meeting = obstacle.meet(&start, direction, reach, starts_on_cut);
-            if let Some((distance, meeting)) = meeting.filter(|&(distance, _)| distance <= limit) {
-                (nearest, limit) = (Some((number, meeting)), distance);
+            let intersection = obstacle.intersect(&start, direction, reach, starts_on_cut);
+            if let Some((distance, intersection)) =
+                intersection.filter(|&(distance, _)| distance <= limit)
+            {
+                (nearest, limit) = (Some((number, intersection)), distance);
             }
         }
-        let (number, meeting) = nearest?;
+        let (number, intersection) = nearest?;
         let (object, position) =
             (&self.renderer.obstacles[number].object, start + direction * limit);
-        let (mut patch, on_surface) = match meeting {
-            Meeting::Surface(hit) => {
+        let (mut patch, on_surface) = match intersection {
+            Intersection::Surface(hit) => {
                 (object.patch(hit.triangle, hit.weights, direction), Some(hit))
             }
-            Meeting::Section => {
+            Intersection::Section => {
                 (object.cut_patch(start, self.options.cut?.normal.normalize())?, None)
             }
-            Meeting::Carving => {
+            Intersection::Carving => {
                 let normal = object.cutaway.as_ref()?.normal(&position).unwrap_or(-direction);
                 (object.cut_patch(position, normal)?, None)
             }
         };
         patch.albedo = self.washed(patch.albedo, &patch.position);
-        Some(Encounter { patch, distance: entry + limit, object: number, on_surface })
+        Some(NearestHit { patch, distance: entry + limit, object: number, on_surface })
     }
 
     /// Whether anything lies between two points.

@@ -3,7 +3,7 @@
 //!
 //! An exemplar becomes a [`pyramid`] of [`Level`]s. A synthesizer gathers a [`Window`] from its
 //! output, proposes [`Source`]s by continuing those of nearby pixels and by their
-//! [`SimilaritySets`], and takes the one with the least [`Level::mismatch`] plus [`Usage::price`].
+//! [`SimilaritySets`], and takes the one with the least [`Level::mismatch`] plus [`Usage::penalty`].
 
 mod kernel;
 mod level;

@@ -28,11 +28,11 @@
 //! ```
 
 mod atlas;
-mod coat;
+mod guided_surface;
+mod material_texture;
 mod patches;
 mod samples;
 mod scan;
-mod skin;
 #[cfg(test)]
 mod tests;
 
@@ -46,8 +46,8 @@ use crate::optimize::{check_effort, check_materials, earlier_share, share};
 use crate::raster::fill;
 use crate::solid::Material;
 use atlas::Atlas;
-use coat::Coat;
-use skin::Skin;
+use guided_surface::GuidedSurface;
+use material_texture::MaterialTexture;
 
 /// At this side, a texture with a pixel for each texel takes a few gigabytes.
 const LARGEST_RESOLUTION: usize = 4096;
@@ -175,8 +175,8 @@ pub fn synthesize(
 ) -> Result<Image<Rgb>, SynthesizeError> {
     let (atlas, topology) = prepare(mesh, options)?;
     check_materials(materials)?;
-    let skin = Skin::new(mesh.mesh(), &topology, guidance, materials.len())?;
-    paint(&atlas, &skin, materials, options)
+    let surface = GuidedSurface::new(mesh.mesh(), &topology, guidance, materials.len())?;
+    paint(&atlas, &surface, materials, options)
 }
 
 /// A colour map for each of the `layers` of a wall, all in the atlas of `mesh`. Each is synthesized
@@ -192,17 +192,17 @@ pub fn synthesize_layers(
     let (atlas, topology) = prepare(mesh, options)?;
     let moved = layers.iter().map(|layer| mesh.mesh().with_vertices(layer.positions.clone()));
     let meshes = moved.collect::<Result<Vec<_>, _>>()?;
-    let mut skins = Vec::new();
+    let mut surfaces = Vec::new();
     for (layer, mesh) in layers.iter().zip(&meshes) {
         check_materials(&layer.materials)?;
-        skins.push(Skin::new(mesh, &topology, &layer.guidance, layer.materials.len())?);
+        surfaces.push(GuidedSurface::new(mesh, &topology, &layer.guidance, layer.materials.len())?);
     }
-    let paint = |(index, (layer, skin)): (usize, (&Layer, &Skin))| {
+    let paint = |(index, (layer, surface)): (usize, (&Layer, &GuidedSurface))| {
         let mut options = options.part(index, layers.len());
         options.seed = options.seed.split("layer").index(index);
-        paint(&atlas, skin, &layer.materials, &options)
+        paint(&atlas, surface, &layer.materials, &options)
     };
-    layers.iter().zip(&skins).enumerate().map(paint).collect()
+    layers.iter().zip(&surfaces).enumerate().map(paint).collect()
 }
 
 impl SynthesizeOptions {
@@ -225,18 +225,18 @@ fn prepare(
 /// Synthesizes one material after another, and blends each into the atlas.
 fn paint(
     atlas: &Atlas,
-    skin: &Skin,
+    surface: &GuidedSurface,
     materials: &[Material],
     options: &SynthesizeOptions,
 ) -> Result<Image<Rgb>, SynthesizeError> {
     let resolution = options.resolution;
-    let texel = (skin.mesh.area() / atlas.area()).sqrt();
+    let texel = (surface.mesh.area() / atlas.area()).sqrt();
     if !texel.is_normal() {
         return Err(SynthesizeError::NoArea);
     }
     // A needle that the atlas squeezes would have more samples than all the rest.
-    let sides = (0..skin.mesh.triangles().len())
-        .map(|t| skin.mesh.corners(t))
+    let sides = (0..surface.mesh.triangles().len())
+        .map(|t| surface.mesh.corners(t))
         .flat_map(|[a, b, c]| [b - a, c - a]);
     let texel = sides.map(|side| side.norm() / (2 * resolution) as f64).fold(texel, f64::max);
 
@@ -245,18 +245,19 @@ fn paint(
     let mut before = None;
     for (index, material) in materials.iter().enumerate() {
         let options = options.part(index, materials.len());
-        let Some(coat) = Coat::new(skin, (index, material), texel, before.as_ref(), &options)?
+        let Some(texture) =
+            MaterialTexture::new(surface, (index, material), texel, before.as_ref(), &options)?
         else {
             continue;
         };
-        map.pixels_mut().par_iter_mut().enumerate().for_each(|(at, colour)| {
-            let Some(spot) = atlas.spot(at % resolution, at / resolution) else { return };
-            let material = skin.material(spot);
+        map.pixels_mut().par_iter_mut().enumerate().for_each(|(i, colour)| {
+            let Some(location) = atlas.location(i % resolution, i / resolution) else { return };
+            let material = surface.material(location);
             if share(index, material) > 0.0 {
-                *colour = coat.colour(spot).mix(*colour, earlier_share(index, material));
+                *colour = texture.colour(location).mix(*colour, earlier_share(index, material));
             }
         });
-        before = Some(coat);
+        before = Some(texture);
     }
     Ok(fill(&map, &atlas.covered()))
 }

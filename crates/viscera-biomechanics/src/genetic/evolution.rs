@@ -34,7 +34,7 @@ pub(super) struct Individual {
 
 /// What evolution lowers.
 pub(super) trait Cost: Sync {
-    /// Whether a judgement is long enough to be worth handing to another thread.
+    /// Whether an evaluation is long enough to be worth handing to another thread.
     const IS_SLOW: bool = true;
 
     /// A relative squared error, or infinity. A `relative` with much the same genes may shorten the work.

@@ -7,9 +7,9 @@ use crate::springs::{Constraint, Network};
 use crate::statics::{Field, Problem, System, check_loading, displaced, dot};
 use crate::{Loading, SolveError};
 
-/// This share of the mean stiffness holds every node, so that one which has lost its springs poses
-/// much but not infinitely much.
-const TETHER: f64 = 1e-6;
+/// This share of the mean stiffness holds every node, so that one which has lost its springs is
+/// displaced far, but not infinitely far.
+const REGULARIZATION: f64 = 1e-6;
 
 /// Observations of a network whose springs are those of `candidates`, each multiplied by a gene.
 pub(super) struct Poses<'a> {
@@ -92,7 +92,7 @@ impl<'a> Poses<'a> {
             let imbalances: Vec<_> =
                 group.poses.iter().map(|pose| self.imbalance(pose, genome)).collect();
             let distances =
-                group.system.factor_at_rest(&network, TETHER)?.solve_all(&imbalances)?;
+                group.system.factor_at_rest(&network, REGULARIZATION)?.solve_all(&imbalances)?;
             Some(distances.iter().map(|distance| dot(distance, distance)).sum())
         };
         self.groups

@@ -53,10 +53,10 @@ fn surface(along: f64, around: Vector2<f64>, noise: &GradientNoise) -> Point3<f6
 
     // The ribs fall towards the front, where they leave the costal arch open.
     let rib = 0.5 + 0.5 * heading((p.z + 0.45 * p.y) / RIB_SPACING).x;
-    let caged = bump(0.66, 0.22, along) * ramp(0.15, 0.55, around.x.abs());
+    let over_ribs = bump(0.66, 0.22, along) * ramp(0.15, 0.55, around.x.abs());
     // The diaphragm's bundles run out from its central tendon.
     let bundle = f64::from(noise.at((3.2 * around).push(2.0 * along + 0.3)));
-    let relief = RIB_HEIGHT * rib * caged + BUNDLE_HEIGHT * bundle * bump(0.78, 0.22, along);
+    let relief = RIB_HEIGHT * rib * over_ribs + BUNDLE_HEIGHT * bundle * bump(0.78, 0.22, along);
     CENTRE + p - direction * relief
 }
 

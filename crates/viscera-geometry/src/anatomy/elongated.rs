@@ -24,12 +24,12 @@ pub(super) struct Variation {
 
 /// A template, bent and ready to be varied.
 pub(super) struct Elongated {
-    spots: Vec<Spot>,
+    spots: Vec<TemplateVertex>,
     variation: Variation,
 }
 
 /// A vertex as a point of the course and an offset at a right angle to it.
-struct Spot {
+struct TemplateVertex {
     centre: Point3<f64>,
     offset: Vector3<f64>,
     /// From -1 at one end to 1 at the other.
@@ -47,7 +47,7 @@ impl Elongated {
         let spot = |p: &Point3<f64>| {
             let tangent = (course(p.z + 0.5) - course(p.z - 0.5)).push(1.0).normalize();
             let right = Vector3::y().cross(&tangent).normalize();
-            Spot {
+            TemplateVertex {
                 centre: course(p.z).push(p.z).into(),
                 offset: right * p.x + tangent.cross(&right) * p.y,
                 station: 2.0 * (p.z - bounds.centre().z) / bounds.extent().z,
@@ -66,7 +66,7 @@ impl Elongated {
         let (taper, belly) = (traits.draw(0.0, spread.taper), traits.draw(0.0, spread.belly));
         let [bow, sway] = [(); 2].map(|()| Vector2::from_fn(|_, _| traits.draw(0.0, spread.bow)));
         let noise = GradientNoise::new(traits.seed);
-        let place = |spot: &Spot| {
+        let place = |spot: &TemplateVertex| {
             let (t, mean) = (spot.station, spot.centre + spot.offset);
             let swell = f64::from(noise.at((mean.coords / spread.swell_size).add_scalar(0.37)));
             let stoutness =

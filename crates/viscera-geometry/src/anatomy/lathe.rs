@@ -44,7 +44,7 @@ pub(super) fn turn(
     surface: impl Fn(f64, Vector2<f64>) -> Point3<f64>,
     spacing: impl Fn(f64) -> [f64; 2],
 ) -> Result<Turned, AnatomyError> {
-    let meridians = Ruler::new(MERIDIAN_STEPS, MERIDIANS, &surface, |along| spacing(along)[0]);
+    let meridians = ArcLength::new(MERIDIAN_STEPS, MERIDIANS, &surface, |along| spacing(along)[0]);
     let bands = meridians.length().round() as usize;
     let (mut vertices, mut alongs, mut rings) = (Vec::new(), Vec::new(), Vec::new());
     for ring in 0..bands + usize::from(ends == Ends::Poles) {
@@ -54,7 +54,7 @@ pub(super) fn turn(
             vertices.push(at(0.0));
         } else {
             let step = spacing(along)[1];
-            let girth = Ruler::new(RING_STEPS, 1, |turns, _| at(turns), |_| step);
+            let girth = ArcLength::new(RING_STEPS, 1, |turns, _| at(turns), |_| step);
             let count = FEWEST_ON_RING.max(girth.length().round() as usize);
             let stagger = (ring % 2) as f64 / 2.0;
             vertices
@@ -70,9 +70,9 @@ pub(super) fn turn(
 }
 
 /// The mean length of some curves up to each of even steps of their parameter, counted in edges.
-struct Ruler(Vec<f64>);
+struct ArcLength(Vec<f64>);
 
-impl Ruler {
+impl ArcLength {
     fn new(
         steps: usize,
         curves: usize,

@@ -32,8 +32,8 @@ pub(super) fn model() -> Result<ShapeModel, AnatomyError> {
         |along: f64| [mix(9.0, 3.4, ramp(0.2, 0.62, along)) - 1.2 * ramp(0.62, 0.85, along); 2];
     let Turned { mesh, along } = turn(Ends::Poles, pad, spacing)?;
     let normals = mesh.vertex_normals();
-    let spots: Vec<Spot> = (mesh.vertices().iter().zip(&normals).zip(&along))
-        .map(|((p, normal), &along)| Spot::new(*p, normal * ramp(0.45, 0.7, along)))
+    let spots: Vec<TemplateVertex> = (mesh.vertices().iter().zip(&normals).zip(&along))
+        .map(|((p, normal), &along)| TemplateVertex::new(*p, normal * ramp(0.45, 0.7, along)))
         .collect();
 
     let on_pad = |along: f64, turns: f64| Landmark::Near { near: pad(along, heading(turns)) };
@@ -72,7 +72,7 @@ fn pad(along: f64, around: Vector2<f64>) -> Point3<f64> {
 }
 
 /// A vertex of the smooth pad, with what is the same for every patient.
-struct Spot {
+struct TemplateVertex {
     position: Point3<f64>,
     /// The normal, which fades to nothing on the back.
     outward: Vector3<f64>,
@@ -80,7 +80,7 @@ struct Spot {
     relief: [f64; 2],
 }
 
-impl Spot {
+impl TemplateVertex {
     fn new(position: Point3<f64>, outward: Vector3<f64>) -> Self {
         let noise = GradientNoise::new(Seed::new(0).split("lobes"));
         let relief = LOBES.map(|(width, height)| {
@@ -105,11 +105,11 @@ fn cushions(place: Vector2<f64>, noise: &GradientNoise) -> f64 {
     0.35 - depth / (1.0 + 0.3 * depth)
 }
 
-fn member(spots: &[Spot], mut traits: Traits) -> Member {
+fn member(spots: &[TemplateVertex], mut traits: Traits) -> Member {
     let scale = Vector3::new(0.025, 0.05, 0.03).map(|spread| traits.draw(1.0, spread));
     let fullness = LOBES.map(|_| traits.draw(1.0, 0.15));
     let noise = GradientNoise::new(traits.seed);
-    let place = |spot: &Spot| {
+    let place = |spot: &TemplateVertex| {
         let plan = spot.position.coords.xz();
         let vary = |size: f64, layer: f64| f64::from(noise.at((plan * size.recip()).push(layer)));
         let (lobes, swell) = (vary(45.0, 0.5), vary(38.0, 5.5));

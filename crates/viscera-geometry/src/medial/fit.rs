@@ -117,9 +117,9 @@ pub fn fit(mesh: &TriMesh, options: &FitOptions) -> Result<(MedialModel, FitRepo
         (false, true) => Figure::Slab,
         (false, false) => Figure::Tube,
     });
-    let (net, sleeve) = sections.sleeve(figure);
+    let (net, template) = sections.template(figure);
     let index = SurfaceIndex::new(&surface);
-    let tips = wrap::wrap(&sleeve, &index, &options.progress)?;
+    let tips = wrap::wrap(&template, &index, &options.progress)?;
     let model = MedialModel::new(figure, hubs::spokes_to(&tips, net, figure))
         .map_err(|error: ModelError| FitError::NeitherSlabNorTube(error.to_string()))?;
 
@@ -135,7 +135,7 @@ pub fn fit(mesh: &TriMesh, options: &FitOptions) -> Result<(MedialModel, FitRepo
         omitted_share,
         filled_holes: if is_open { 0 } else { holes },
     };
-    judge(&model, &report)?;
+    check_fit(&model, &report)?;
     options.progress.report("medial model", 1.0)?;
     Ok((model, report))
 }
@@ -151,7 +151,7 @@ fn sorted_distances(a: &SurfaceIndex, b: &SurfaceIndex) -> Vec<f64> {
     distances
 }
 
-fn judge(model: &MedialModel, report: &FitReport) -> Result<(), FitError> {
+fn check_fit(model: &MedialModel, report: &FitReport) -> Result<(), FitError> {
     let spokes = || model.rings().iter().flatten();
     let mean_spoke =
         spokes().map(|s| (s.tip - s.hub).norm()).sum::<f64>() / spokes().count() as f64;

@@ -4,7 +4,7 @@ use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Cancelled, Progress, Volume};
 
-use super::locate::Station;
+use super::locate::MapSample;
 use super::{MedialModel, MedialPoint};
 
 /// Frames are taken this far off the poles and the skeleton, where they are not defined.
@@ -121,14 +121,14 @@ pub trait Coordinates: Sync {
 impl MedialModel {
     /// The guide at these coordinates.
     pub fn guide_at(&self, at: MedialPoint) -> Guide {
-        self.guide_of(self.station(at))
+        self.guide_of(self.sample_map(at))
     }
 
-    fn guide_of(&self, Station { at, mut jacobian, .. }: Station) -> Guide {
+    fn guide_of(&self, MapSample { at, mut jacobian, .. }: MapSample) -> Guide {
         let u = at.u.clamp(OFF_POLE, 1.0 - OFF_POLE);
         let regular = MedialPoint { u, tau: at.tau.max(OFF_SKELETON), ..at };
         if regular != at {
-            jacobian = self.station(regular).jacobian;
+            jacobian = self.sample_map(regular).jacobian;
         }
         let [along, around, spoke] = [0, 1, 2].map(|k| jacobian.column(k).into_owned());
         let normal = around.cross(&along);

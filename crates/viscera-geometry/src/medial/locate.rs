@@ -18,13 +18,13 @@ const FIRST_DAMPING: f64 = 1e-5;
 /// Places throughout the model from which to start a search.
 #[derive(Debug)]
 pub(super) struct Starts {
-    places: Vec<Station>,
+    places: Vec<MapSample>,
     index: PointIndex,
 }
 
 /// Coordinates, with their position and its derivatives by u, v and tau as columns.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Station {
+pub(super) struct MapSample {
     pub(super) at: MedialPoint,
     pub(super) position: Point3<f64>,
     pub(super) jacobian: Matrix3<f64>,
@@ -36,7 +36,7 @@ impl Starts {
         let mut places = Vec::new();
         for u in middles(model.rings().len().max(32)) {
             for v in middles(model.rings()[0].len().max(32)) {
-                places.extend(DEPTHS.map(|tau| model.station(MedialPoint { u, v, tau })));
+                places.extend(DEPTHS.map(|tau| model.sample_map(MedialPoint { u, v, tau })));
             }
         }
         let points: Vec<_> = places.iter().map(|place| place.position).collect();
@@ -54,7 +54,7 @@ impl MedialModel {
 
     /// The best of the searches from up to `tries` starts. They end at the first that misses by no
     /// more than `tolerance` of the model's size.
-    pub(super) fn approach(&self, point: &Point3<f64>, tries: usize, tolerance: f64) -> Station {
+    pub(super) fn approach(&self, point: &Point3<f64>, tries: usize, tolerance: f64) -> MapSample {
         let starts = self.starts.get_or_init(|| Starts::of(self));
         let mut best = (starts.places[0], f64::INFINITY);
         if !point.coords.norm_squared().is_finite() {
@@ -77,16 +77,19 @@ impl MedialModel {
     }
 
     /// Levenberg-Marquardt, since the map is singular at the poles and on a tube's axis.
-    fn descend(&self, mut here: Station, point: &Point3<f64>, enough: f64) -> Station {
+    fn descend(&self, mut here: MapSample, point: &Point3<f64>, enough: f64) -> MapSample {
         let mut marquardt = Marquardt::new(FIRST_DAMPING, MAX_STEPS);
         let ridge = |damping| Matrix3::from_diagonal_element(damping * self.size * self.size);
         while (point - here.position).norm_squared() > enough * enough {
-            let Station { at, position, jacobian } = here;
+            let MapSample { at, position, jacobian } = here;
             let (miss, transposed) = (point - position, jacobian.transpose());
             let nearer =
                 marquardt.step(&(transposed * jacobian), &(transposed * miss), ridge, |step| {
-                    let next =
-                        self.station(self.in_range(at.u + step.x, at.v + step.y, at.tau + step.z));
+                    let next = self.sample_map(self.in_range(
+                        at.u + step.x,
+                        at.v + step.y,
+                        at.tau + step.z,
+                    ));
                     ((point - next.position).norm_squared() < miss.norm_squared()).then_some(next)
                 });
             let Some(nearer) = nearer else { break };

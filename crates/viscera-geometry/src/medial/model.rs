@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_mesh::{Bounds, TriMesh};
 
-use super::locate::{Starts, Station};
+use super::locate::{MapSample, Starts};
 use super::spline::{Spline, Value};
 
 /// Points that must coincide may differ by this share of the model's size, for rounded files.
@@ -147,14 +147,14 @@ impl MedialModel {
 
     /// The point in space with these coordinates.
     pub fn position(&self, at: MedialPoint) -> Point3<f64> {
-        self.station(at).position
+        self.sample_map(at).position
     }
 
-    pub(super) fn station(&self, at: MedialPoint) -> Station {
+    pub(super) fn sample_map(&self, at: MedialPoint) -> MapSample {
         let [value, by_u, by_v] = self.spline.at(at.u, at.v);
         let columns =
             [on_spoke(&by_u, at.tau), on_spoke(&by_v, at.tau), value.fixed_rows::<3>(3).into()];
-        Station {
+        MapSample {
             at,
             position: on_spoke(&value, at.tau).into(),
             jacobian: Matrix3::from_columns(&columns),
@@ -188,7 +188,7 @@ impl MedialModel {
         let mut volumes = [0.0; 2];
         for [u, v] in self.fine_net().places() {
             for tau in [0.125, 0.375, 0.625, 0.875] {
-                let volume = self.station(MedialPoint { u, v, tau }).jacobian.determinant();
+                let volume = self.sample_map(MedialPoint { u, v, tau }).jacobian.determinant();
                 volumes[usize::from(volume > 0.0)] += volume.abs();
             }
         }

@@ -12,7 +12,7 @@ const FINE_PROBES: usize = 300;
 const ROUGH_ITERATIONS: usize = 6;
 const FINE_ITERATIONS: usize = 20;
 /// The starts that are followed to the end.
-const FINALISTS: usize = 4;
+const REFINED_STARTS: usize = 4;
 
 /// Points moved to their centroid and scaled to a root-mean-square radius of 1.
 pub(super) struct Cloud {
@@ -50,7 +50,7 @@ impl Cloud {
             .map(|start| self.refine(other, start, ROUGH_PROBES, ROUGH_ITERATIONS))
             .collect();
         poses.sort_by(by_distance);
-        poses[..FINALISTS]
+        poses[..REFINED_STARTS]
             .iter()
             .map(|pose| self.refine(other, pose.motion, FINE_PROBES, FINE_ITERATIONS))
             .min_by(by_distance)

@@ -165,13 +165,14 @@ impl<'a> Posterior<'a> {
         value: DVector<f64>,
         noise: f64,
     ) -> Result<(), ConditionError> {
-        let surprise = value - effect * &self.centre;
+        let innovation = value - effect * &self.centre;
         let freedom = effect * &self.root;
         let eigen = (&freedom * freedom.transpose()).symmetric_eigen();
         let (mut centre, mut root) = (self.centre.clone(), self.root.clone());
         for (axis, &variance) in eigen.eigenvectors.column_iter().zip(&eigen.eigenvalues) {
             if variance <= EXHAUSTED * effect.norm_squared() {
-                if noise == 0.0 && axis.dot(&surprise).powi(2) > EXHAUSTED * effect.norm_squared() {
+                if noise == 0.0 && axis.dot(&innovation).powi(2) > EXHAUSTED * effect.norm_squared()
+                {
                     return Err(ConditionError::NoVariationLeft);
                 }
                 continue;
@@ -179,7 +180,7 @@ impl<'a> Posterior<'a> {
             let direction = freedom.tr_mul(&axis) / variance.sqrt();
             let change = &self.root * &direction;
             let total = variance.sqrt().hypot(noise);
-            centre.axpy(variance.sqrt() / total * axis.dot(&surprise) / total, &change, 1.0);
+            centre.axpy(variance.sqrt() / total * axis.dot(&innovation) / total, &change, 1.0);
             root.ger(noise / total - 1.0, &change, &direction, 1.0);
         }
         (self.centre, self.root) = (centre, root);

@@ -154,15 +154,15 @@ impl<'a> Request<'a> {
         if let Some(step) = self.solve(&wanted) {
             return Ok(step);
         }
-        // Grant the most ordinary measurements first, and blame the one that then is too much.
-        let oddness = |w| self.solve(&[w]).map_or(f64::INFINITY, |step| step.norm());
-        wanted.sort_by(|&a, &b| oddness(a).total_cmp(&oddness(b)));
-        let granted = (1..wanted.len()).take_while(|&n| self.solve(&wanted[..n]).is_some()).count();
-        let (given, (culprit, value)) = (&wanted[..granted], wanted[granted]);
+        // Meet the most ordinary measurements first, and name the first that cannot be met as well.
+        let deviation = |w| self.solve(&[w]).map_or(f64::INFINITY, |step| step.norm());
+        wanted.sort_by(|&a, &b| deviation(a).total_cmp(&deviation(b)));
+        let met = (1..wanted.len()).take_while(|&n| self.solve(&wanted[..n]).is_some()).count();
+        let (given, (unmet, value)) = (&wanted[..met], wanted[met]);
         Err(Implausible {
-            name: self.names[culprit].to_owned(),
+            name: self.names[unmet].to_owned(),
             value,
-            plausible: self.range(culprit, given),
+            plausible: self.range(unmet, given),
             given: given.iter().map(|&(r, length)| (self.names[r].to_owned(), length)).collect(),
             unit: " mm",
         })

@@ -6,7 +6,7 @@ use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
 
 use super::banks::{Banks, Fans, corners};
-use super::strip::{Ground, Layer, ON_SEAM};
+use super::strip::{Layer, ON_SEAM, StripDomain};
 use crate::Atlas;
 use crate::shape::Uv;
 
@@ -98,8 +98,8 @@ impl SeamBlend {
         ];
         let fans = Fans::new(atlas);
         let banks = Banks::new(atlas, &fans);
-        let ground = Ground { atlas, fans: &fans, banks: &banks, widths };
-        let strips: Vec<_> = banks.runs.par_iter().map(|run| ground.strip(run)).collect();
+        let domain = StripDomain { atlas, fans: &fans, banks: &banks, widths };
+        let strips: Vec<_> = banks.runs.par_iter().map(|run| domain.strip(run)).collect();
 
         let charts = atlas.triangle_charts();
         let mut covered = vec![[0.0; 3]; charts.len()];
@@ -113,8 +113,8 @@ impl SeamBlend {
         }
         let own = charts.iter().enumerate().map(|(triangle, &chart)| {
             let weights = [0, 1, 2].map(|k| {
-                let inland = f64::max(1.0 - covered[triangle][k], ON_SEAM);
-                on_banks[atlas.wedges[3 * triangle + k]].unwrap_or(inland)
+                let interior = f64::max(1.0 - covered[triangle][k], ON_SEAM);
+                on_banks[atlas.wedges[3 * triangle + k]].unwrap_or(interior)
             });
             let coordinates = atlas.image(triangle).map(|uv| uv * atlas.chart_scales()[chart]);
             (Layer { triangle, coordinates, weights }, Source { chart, strip: None })

@@ -40,7 +40,7 @@ struct Node {
 }
 
 /// What all strips of an atlas are grown on.
-pub(super) struct Ground<'a> {
+pub(super) struct StripDomain<'a> {
     pub(super) atlas: &'a Atlas,
     pub(super) fans: &'a Fans,
     pub(super) banks: &'a Banks<'a>,
@@ -48,7 +48,7 @@ pub(super) struct Ground<'a> {
     pub(super) widths: [f64; 2],
 }
 
-impl Ground<'_> {
+impl StripDomain<'_> {
     /// The triangles of the strip beyond the bank `run`.
     pub(super) fn strip(&self, run: &[usize]) -> Vec<Layer> {
         let mut strip = Strip::new(self, run);
@@ -69,7 +69,7 @@ impl Ground<'_> {
 type Key = (usize, bool);
 
 struct Strip<'a> {
-    ground: &'a Ground<'a>,
+    domain: &'a StripDomain<'a>,
     /// The bank's vertices in the plane and in space, and the width beyond each of its edges.
     line: Vec<Uv>,
     points: Vec<Point3<f64>>,
@@ -87,12 +87,12 @@ struct Strip<'a> {
 }
 
 impl<'a> Strip<'a> {
-    fn new(ground: &'a Ground<'a>, run: &[usize]) -> Self {
-        let Ground { atlas, fans, banks, widths } = ground;
+    fn new(domain: &'a StripDomain<'a>, run: &[usize]) -> Self {
+        let StripDomain { atlas, fans, banks, widths } = domain;
         let scale = atlas.chart_scales()[atlas.triangle_charts()[run[0] / 3]];
         let region = |edge: usize| atlas.chart_regions()[atlas.triangle_charts()[edge / 3]];
         let mut strip = Self {
-            ground,
+            domain,
             line: corners(run).map(|corner| atlas.image(corner / 3)[corner % 3] * scale).collect(),
             widths: run
                 .iter()
@@ -125,8 +125,8 @@ impl<'a> Strip<'a> {
     }
 
     fn key(&self, corner: usize) -> Key {
-        let vertex = self.ground.fans.vertices[corner];
-        (vertex, self.wedges.get(&vertex) == Some(&self.ground.atlas.wedges[corner]))
+        let vertex = self.domain.fans.vertices[corner];
+        (vertex, self.wedges.get(&vertex) == Some(&self.domain.atlas.wedges[corner]))
     }
 
     /// Lays down the triangles round each vertex with a weight, the nearest to the bank first.
@@ -134,7 +134,7 @@ impl<'a> Strip<'a> {
         let mut queue = Queue::new();
         self.wedges.keys().for_each(|&vertex| queue.push(0.0, vertex));
         while let Some((_, vertex)) = queue.pop() {
-            let mut waiting: Vec<_> = (self.ground.fans.corners(vertex))
+            let mut waiting: Vec<_> = (self.domain.fans.corners(vertex))
                 .filter(|&corner| {
                     !self.key(corner).1 && !self.triangles.contains_key(&(corner / 3))
                 })
@@ -153,11 +153,11 @@ impl<'a> Strip<'a> {
         let keys = [0, 1, 2].map(|k| self.key(3 * triangle + k));
         let known = keys.map(|key| self.numbers.get(&key).copied());
         let (side, a, b) = (0..3).find_map(|k| Some((k, known[k]?, known[next(k)]?)))?;
-        let (apex, points) = (next(next(side)), self.ground.atlas.mesh().mesh().corners(triangle));
+        let (apex, points) = (next(next(side)), self.domain.atlas.mesh().mesh().corners(triangle));
         let (from, to) = (self.nodes[a].place, self.nodes[b].place);
         // Directions are handed on from triangle to triangle. Taken from the nodes' places, their
         // errors would feed on themselves.
-        let twin = self.ground.atlas.twins[3 * triangle + side];
+        let twin = self.domain.atlas.twins[3 * triangle + side];
         let before = self.triangles.get(&(twin / 3)).filter(|_| a.max(b) >= self.fixed);
         let along = before.map_or(to - from, |(_, shape)| -shape.side(twin % 3));
         let shape = Shape::new(points);

@@ -76,7 +76,7 @@ pub(super) struct Contact {
 
 impl Contact {
     /// The same spring, aiming beyond its goal by as much as earlier ones fell short.
-    pub(super) fn insistent(self) -> Self {
+    pub(super) fn overshooting(self) -> Self {
         Self { clearance: self.clearance + self.depth.max(0.0), ..self }
     }
 }

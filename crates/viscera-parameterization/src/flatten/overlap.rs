@@ -13,7 +13,7 @@ const SHALLOW: f64 = 0.03;
 /// The gap that a contact aims for, as a share of its edge.
 const CLEARANCE: f64 = 0.15;
 
-/// Two parts of a chart that share ground.
+/// Two parts of a chart that cover the same area.
 pub(crate) struct Overlap {
     /// The places along the outline of two edges that cross, in rising order.
     pub(crate) crossing: [usize; 2],

@@ -57,7 +57,7 @@ pub(crate) fn push_apart(
         if left.is_empty() || left.iter().any(Overlap::is_deep) {
             return left.is_empty();
         }
-        energy.contacts.extend(contacts(&left).into_iter().map(Contact::insistent));
+        energy.contacts.extend(contacts(&left).into_iter().map(Contact::overshooting));
         energy.stiffness *= 1.5;
     }
     false

@@ -13,7 +13,7 @@ const RADII: [f64; 3] = [0.06, 0.12, 0.2];
 /// A terminal gathers at least this share of a full turn of curvature. A sphere reaches 0.07.
 const THRESHOLD: f64 = 0.35;
 
-/// The vertices that a seam should reach, the most deserving first, and the best vertex of all,
+/// The vertices that a seam should reach, the most distorted first, and the best vertex of all,
 /// whether or not it is among them.
 pub(super) fn terminals(
     chart: &Chart,
@@ -35,8 +35,8 @@ pub(super) fn terminals(
         .collect();
     candidates.sort_by(|a, b| b.2.total_cmp(&a.2));
 
-    let deserving = candidates.iter().filter(|candidate| candidate.1 >= THRESHOLD).map(|c| c.0);
-    (spaced(chart, deserving, RADII[2] * size), candidates.first().map_or(0, |best| best.0))
+    let distorted = candidates.iter().filter(|candidate| candidate.1 >= THRESHOLD).map(|c| c.0);
+    (spaced(chart, distorted, RADII[2] * size), candidates.first().map_or(0, |best| best.0))
 }
 
 /// Those of `vertices` that are no nearer than `spacing` to an earlier choice.

@@ -31,8 +31,8 @@ pub(super) fn open(chart: &Chart, start: usize, seams: &mut [bool]) {
     }
 }
 
-/// The edges that close a loop round a handle, the dearest loop first: those that are neither in
-/// the tree of shortest paths nor crossed by the dearest spanning tree of the triangles.
+/// The edges that close a loop round a handle, the costliest loop first: those that are neither in
+/// the tree of shortest paths nor crossed by the costliest spanning tree of the triangles.
 fn closing_edges(chart: &Chart, fronts: &Fronts, seams: &[bool]) -> Vec<usize> {
     let in_tree = |edge: usize| fronts.arrivals[chart.head(edge)] == edge;
     let mut edges: Vec<_> = (chart.twins.iter().copied().enumerate())

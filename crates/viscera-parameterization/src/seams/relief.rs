@@ -39,7 +39,7 @@ const RELEASE: f64 = 0.75;
 const ANCHOR: f64 = 1e12;
 
 /// Forecasts the strain of one chart under changing seams.
-pub(super) struct Relief<'a> {
+pub(super) struct StrainForecast<'a> {
     chart: &'a Chart,
     laplacian: &'a mut Laplacian,
     pub(super) curvature: Vec<f64>,
@@ -52,7 +52,7 @@ struct Peak {
     strain: f64,
 }
 
-impl<'a> Relief<'a> {
+impl<'a> StrainForecast<'a> {
     pub(super) fn new(chart: &'a Chart, laplacian: &'a mut Laplacian) -> Self {
         let mut curvature = vec![TAU; chart.points.len()];
         let mut areas = vec![0.0; chart.points.len()];
@@ -159,27 +159,27 @@ impl<'a> Relief<'a> {
         let mut strains = vec![0.0; field.len()];
         let mut flooded = vec![false; field.len()];
         for &(_, vertex) in order.iter().rev() {
-            let mut home = NONE;
+            let mut basin = NONE;
             for neighbour in chart.spokes(vertex).map(|edge| chart.head(edge)) {
                 if !flooded[neighbour] || field[neighbour] * field[vertex] < 0.0 {
                     continue;
                 }
                 let other = basins.find(neighbour);
-                if home == NONE || other == home {
-                    home = other;
+                if basin == NONE || other == basin {
+                    basin = other;
                     continue;
                 }
                 let (high, low) =
-                    if height(other) > height(home) { (other, home) } else { (home, other) };
+                    if height(other) > height(basin) { (other, basin) } else { (basin, other) };
                 if height(vertex) > PASS * height(low) {
                     basins.merge(high, low);
                     strains[high] += std::mem::take(&mut strains[low]);
                 }
-                home = high;
+                basin = high;
             }
-            let home = if home == NONE { vertex } else { home };
-            basins.merge(home, vertex);
-            strains[home] += self.areas[vertex] * field[vertex].powi(2);
+            let basin = if basin == NONE { vertex } else { basin };
+            basins.merge(basin, vertex);
+            strains[basin] += self.areas[vertex] * field[vertex].powi(2);
             flooded[vertex] = true;
         }
         let peaks = strains.into_iter().enumerate().filter(|&(_, strain)| strain > 0.0);

@@ -10,7 +10,7 @@ use viscera_core::{Cancelled, Progress, Rng};
 use super::Particle;
 use super::cells::{Cells, Replica};
 use super::collision::Approach;
-use super::pack::Room;
+use super::pack::Domain;
 
 const STARTING_SCALE: f64 = 0.6;
 const GROWTH_STEPS: usize = 25;
@@ -36,21 +36,21 @@ const MOST_UNTANGLINGS: usize = 20;
 #[derive(Clone, Copy, PartialEq)]
 enum Effort {
     /// Take them to be where they were.
-    Glance,
+    Reuse,
     /// Follow them from there.
     Follow,
-    /// Trust nothing from earlier steps.
+    /// Search anew, with nothing from earlier steps.
     Thorough,
 }
 
 impl Effort {
-    /// Closest points move slowly, so while precision is not needed most steps only glance.
-    fn hasty(step: usize) -> Self {
-        if step.is_multiple_of(3) { Self::Follow } else { Self::Glance }
+    /// Closest points move slowly, so while precision is not needed most steps reuse them.
+    fn approximate(step: usize) -> Self {
+        if step.is_multiple_of(3) { Self::Follow } else { Self::Reuse }
     }
 }
 
-/// Two particles that are near enough to watch.
+/// Two particles that are on each other's neighbour list.
 struct Pair {
     first: usize,
     second: Replica,
@@ -82,7 +82,7 @@ struct Motion {
 
 /// A relaxation under way.
 pub(super) struct Annealing<'a> {
-    room: &'a Room<'a>,
+    domain: &'a Domain<'a>,
     particles: &'a mut [Particle],
     motions: Vec<Motion>,
     pairs: Vec<Pair>,
@@ -94,19 +94,19 @@ pub(super) struct Annealing<'a> {
 impl<'a> Annealing<'a> {
     /// Grows `particles`, which are in order of size, to their full size.
     pub(super) fn start(
-        room: &'a Room<'a>,
+        domain: &'a Domain<'a>,
         particles: &'a mut [Particle],
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
         let motions = vec![Motion::default(); particles.len()];
         let mut annealing =
-            Self { room, particles, motions, pairs: Vec::new(), scale: 1.0, untanglings: 0 };
+            Self { domain, particles, motions, pairs: Vec::new(), scale: 1.0, untanglings: 0 };
         annealing.list_pairs();
         for step in 0..=GROWTH_STEPS {
             let done = step as f64 / GROWTH_STEPS as f64;
             progress.report("packing the particles", 0.5 * done)?;
             annealing.resize(1.0 - (1.0 - STARTING_SCALE) * (1.0 - done).powi(2));
-            annealing.measure(Effort::hasty(step));
+            annealing.measure(Effort::approximate(step));
             annealing.advance();
         }
         Ok(annealing)
@@ -124,7 +124,7 @@ impl<'a> Annealing<'a> {
         loop {
             for step in 0..ROUND {
                 progress.check()?;
-                self.measure(if may_press { Effort::hasty(step) } else { Effort::Follow });
+                self.measure(if may_press { Effort::approximate(step) } else { Effort::Follow });
                 if self.overlaps().next().is_none() {
                     self.list_pairs();
                     self.measure(Effort::Thorough);
@@ -182,21 +182,21 @@ impl<'a> Annealing<'a> {
     fn resize(&mut self, scale: f64) {
         let gain = scale / std::mem::replace(&mut self.scale, scale);
         for (particle, motion) in self.particles.iter_mut().zip(&mut self.motions) {
-            motion.travelled += (gain - 1.0).max(0.0) * self.room.radius(particle);
+            motion.travelled += (gain - 1.0).max(0.0) * self.domain.radius(particle);
             particle.diameter *= gain;
         }
     }
 
     fn skin(&self, particle: &Particle) -> f64 {
-        // Small particles are jostled as far as middling ones.
+        // Small particles are pushed as far as median ones.
         SKIN * particle.diameter.max(self.particles[self.particles.len() / 2].diameter) / self.scale
     }
 
     /// Lists the pairs anew, keeping what is known of those that were listed before.
     fn list_pairs(&mut self) {
-        let Room { side, spacing, .. } = *self.room;
+        let Domain { side, spacing, .. } = *self.domain;
         let reach = |particle: &Particle| {
-            self.room.radius(particle) / self.scale + self.skin(particle) + 0.5 * spacing
+            self.domain.radius(particle) / self.scale + self.skin(particle) + 0.5 * spacing
         };
         let reaches: Vec<_> = self.particles.iter().map(reach).collect();
         let mut cells = Cells::new(side, self.particles.len() / 4);
@@ -230,14 +230,14 @@ impl<'a> Annealing<'a> {
 
     /// Finds the springs.
     fn measure(&mut self, effort: Effort) {
-        let (room, particles, motions) = (self.room, &*self.particles, &self.motions);
+        let (domain, particles, motions) = (self.domain, &*self.particles, &self.motions);
         self.pairs.par_iter_mut().with_min_len(512).for_each(|pair| {
             let ends = [pair.first, pair.second.index as usize];
             let travelled = motions[ends[0]].travelled + motions[ends[1]].travelled;
             if effort == Effort::Thorough || travelled >= pair.safe_until {
                 // Gaps err on the far side, so only part of one is relied on.
                 pair.safe_until =
-                    travelled + 0.7 * pair.measure(ends.map(|end| &particles[end]), room, effort);
+                    travelled + 0.7 * pair.measure(ends.map(|end| &particles[end]), domain, effort);
             }
         });
     }
@@ -258,14 +258,14 @@ impl<'a> Annealing<'a> {
         for (index, (force, torque, springs)) in loads.into_iter().enumerate() {
             let skin = self.skin(&self.particles[index]);
             let (particle, motion) = (&mut self.particles[index], &mut self.motions[index]);
-            let radius = self.room.radius(particle);
+            let radius = self.domain.radius(particle);
             // A particle weighs as much as its springs are stiff, so all sizes settle alike.
             let response = STIFFNESS / springs.max(1.0);
             let kept = if springs > 0.0 { MOMENTUM } else { 0.5 * MOMENTUM };
             motion.velocity = (motion.velocity * kept + force * response)
                 .cap_magnitude(LONGEST_STEP * particle.diameter);
             particle.centre += motion.velocity;
-            if self.room.may_turn {
+            if self.domain.may_turn {
                 let inertia = (0.6 * radius).powi(2);
                 motion.spin = (motion.spin * kept + torque * (response / inertia))
                     .cap_magnitude(LONGEST_STEP);
@@ -283,13 +283,13 @@ impl<'a> Annealing<'a> {
 
 impl Pair {
     /// Sets the springs, and returns the room that is left before there are any.
-    fn measure(&mut self, ends: [&Particle; 2], room: &Room, effort: Effort) -> f64 {
-        let shift = self.second.shift(room.side);
+    fn measure(&mut self, ends: [&Particle; 2], domain: &Domain, effort: Effort) -> f64 {
+        let shift = self.second.shift(domain.side);
         let smaller = ends[0].diameter.min(ends[1].diameter);
         let apart = ends[0].centre - (ends[1].centre + shift);
         self.springs = [None; 2];
         let between_balls =
-            apart.norm() - room.radius(ends[0]) - room.radius(ends[1]) - room.spacing;
+            apart.norm() - domain.radius(ends[0]) - domain.radius(ends[1]) - domain.spacing;
         if between_balls > 2.0 * OVERSHOOT * smaller {
             self.probes = None;
             return between_balls;
@@ -298,16 +298,16 @@ impl Pair {
         let (mut probes, mut least) = ([0; 2], f64::INFINITY);
         for (end, sign) in [1.0, -1.0].into_iter().enumerate() {
             let approach = Approach::new(
-                &room.colliders,
+                &domain.colliders,
                 ends[end],
                 ends[1 - end],
                 shift * sign,
-                room.spacing,
+                domain.spacing,
             );
             let closest = match (self.probes, effort) {
-                (None, Effort::Glance | Effort::Follow) => approach.search(),
+                (None, Effort::Reuse | Effort::Follow) => approach.search(),
                 (None, Effort::Thorough) => approach.search_thoroughly(approach.search()),
-                (Some(last), Effort::Glance) => (last[end], approach.gap(last[end])),
+                (Some(last), Effort::Reuse) => (last[end], approach.gap(last[end])),
                 (Some(last), Effort::Follow) => approach.descend(last[end]),
                 (Some(last), Effort::Thorough) => {
                     approach.search_thoroughly(approach.descend(last[end]))
@@ -318,7 +318,7 @@ impl Pair {
             if depth > 0.0 {
                 let (point, normal) = approach.way_out(closest.0);
                 // Deep inside, the nearest way out is no guide; away from the centre is.
-                let buried = (4.0 * (depth - room.spacing) / smaller - 0.5).clamp(0.0, 1.0);
+                let buried = (4.0 * (depth - domain.spacing) / smaller - 0.5).clamp(0.0, 1.0);
                 let direction = (normal * sign)
                     .lerp(&apart.try_normalize(0.0).unwrap_or_else(Vector3::x), buried);
                 let lever = point - ends[end].centre;

@@ -4,7 +4,7 @@ use nalgebra::{Vector2, Vector3};
 use viscera_core::{Image, Rgb, Rng};
 
 use super::Profiles;
-use super::palette::{Layer, Shading, Swatch, pick};
+use super::palette::{Layer, ParticleLook, Shading, pick};
 use super::profiles::Profile;
 
 /// The depths in pixels at which the look is measured, as far as the profiles reach.
@@ -23,7 +23,7 @@ const KMEANS_ITERATIONS: usize = 30;
 /// A photograph taken apart.
 pub(super) struct Appearance {
     /// The look of each profile.
-    pub(super) swatches: Vec<Swatch>,
+    pub(super) looks: Vec<ParticleLook>,
     pub(super) shading: Shading,
     /// See [`Palette`](super::Palette).
     pub(super) coverage: Vec<f64>,
@@ -47,13 +47,13 @@ impl Appearance {
             )
             .into()
         };
-        let mut swatches: Vec<_> = profiles
+        let mut looks: Vec<_> = profiles
             .all()
             .iter()
-            .map(|profile| Swatch { colour: core_colour(profile), roughness: 1.0 })
+            .map(|profile| ParticleLook { colour: core_colour(profile), roughness: 1.0 })
             .collect();
         let territories = profiles.territories();
-        let swatch = |swatches: &[Swatch], at: usize| swatches[territories[at].0 as usize - 1];
+        let look = |looks: &[ParticleLook], at: usize| looks[territories[at].0 as usize - 1];
 
         let usable = || (0..labels.len()).filter(|&at| profiles.usable().pixels()[at]);
         let matrix = mean(usable().filter(|&at| labels[at] == 0).map(colour));
@@ -63,7 +63,7 @@ impl Appearance {
         for at in usable() {
             let level =
                 levels.windows(2).take_while(|pair| depths[at] > 0.5 * (pair[0] + pair[1])).count();
-            samples[level].push([colour(at), swatch(&swatches, at).colour.into()]);
+            samples[level].push([colour(at), look(&looks, at).colour.into()]);
         }
         let is_kept = |depth: f32, count: usize| count >= LEAST_PIXELS || depth == 0.5;
         let layers =
@@ -77,19 +77,19 @@ impl Appearance {
             shading.0.insert(0, Layer { depth, base: matrix.into(), share: 0.0, ..shading.0[0] });
         }
 
-        let normalized = |swatches: &[Swatch], at: usize| {
-            let (expected, roughness) = shading.at(depths[at], &swatch(swatches, at));
+        let normalized = |looks: &[ParticleLook], at: usize| {
+            let (expected, roughness) = shading.at(depths[at], &look(looks, at));
             (colour(at) - expected) / roughness
         };
         for (index, profile) in profiles.all().iter().enumerate() {
             // The rim is left out: its residual is mostly the error of the outline.
             let core = profile.pixels.iter().filter(|&&at| depths[at] > 1.0);
-            swatches[index].roughness =
-                strength(core.map(|&at| normalized(&swatches, at))).clamp(0.3, 3.0);
+            looks[index].roughness =
+                strength(core.map(|&at| normalized(&looks, at))).clamp(0.3, 3.0);
         }
         let residual = Image::from_fn(photograph.width(), photograph.height(), |x, y| {
             let at = x + y * photograph.width();
-            if profiles.usable()[(x, y)] { normalized(&swatches, at).into() } else { [0.0; 3] }
+            if profiles.usable()[(x, y)] { normalized(&looks, at).into() } else { [0.0; 3] }
         });
 
         let covered = |layer: &Layer| {
@@ -107,7 +107,7 @@ impl Appearance {
             layer.roughness = layer.roughness.min(1.2 * ends[usize::from(layer.depth > 0.0)]);
             layer.depth /= diameter as f32;
         }
-        Self { swatches, shading, coverage, residual }
+        Self { looks, shading, coverage, residual }
     }
 }
 
@@ -140,23 +140,23 @@ fn strength(colours: impl Iterator<Item = Vector3<f32>>) -> f32 {
     mean(colours.map(|colour| colour.component_mul(&colour))).mean().sqrt()
 }
 
-/// The indices of the `swatches` in each of at most `count` clusters of colour, by k-means++.
-pub(super) fn cluster(swatches: &[Swatch], count: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
-    let colour = |index: usize| Vector3::from(swatches[index].colour);
+/// The indices of the `looks` in each of at most `count` clusters of colour, by k-means++.
+pub(super) fn cluster(looks: &[ParticleLook], count: usize, rng: &mut Rng) -> Vec<Vec<usize>> {
+    let colour = |index: usize| Vector3::from(looks[index].colour);
     let nearest = |centres: &[Vector3<f32>], index: usize| {
         let distances =
             centres.iter().map(|centre| f64::from((centre - colour(index)).norm_squared()));
         distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a centre")
     };
-    let mut centres = vec![colour(rng.below(swatches.len()))];
+    let mut centres = vec![colour(rng.below(looks.len()))];
     while centres.len() < count {
-        let weights: Vec<_> = (0..swatches.len()).map(|index| nearest(&centres, index).1).collect();
+        let weights: Vec<_> = (0..looks.len()).map(|index| nearest(&centres, index).1).collect();
         centres.push(colour(pick(&weights, rng.uniform())));
     }
     let mut clusters = Vec::new();
     for _ in 0..KMEANS_ITERATIONS {
         clusters = vec![Vec::new(); centres.len()];
-        (0..swatches.len()).for_each(|index| clusters[nearest(&centres, index).0].push(index));
+        (0..looks.len()).for_each(|index| clusters[nearest(&centres, index).0].push(index));
         clusters.retain(|members| !members.is_empty());
         centres =
             clusters.iter().map(|members| mean(members.iter().copied().map(colour))).collect();

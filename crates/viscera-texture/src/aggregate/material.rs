@@ -28,7 +28,7 @@ const SLICES: usize = 6000;
 const FINEST: f64 = 3.0;
 /// A wider gap, in mean diameters, is the chance of a sparse material rather than a rule.
 const WIDEST_SPACING: f64 = 0.15;
-const SWATCHES_PER_CLASS: usize = 256;
+const LOOKS_PER_CLASS: usize = 256;
 
 /// What particles do when there is no room to keep them apart.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -259,10 +259,9 @@ fn colour_classes(
         let trust = own.len() as f64 / (own.len() + SECTIONS_PER_BIN * unfolding.bins) as f64;
         let shares = sizes.volume_fraction.iter().zip(&whole.volume_fraction);
         let area: f64 = areas.iter().sum();
-        let by_area =
-            |i: usize| members[pick(&areas, (i as f64 + 0.5) / SWATCHES_PER_CLASS as f64)];
+        let by_area = |i: usize| members[pick(&areas, (i as f64 + 0.5) / LOOKS_PER_CLASS as f64)];
         ColourClass {
-            swatches: (0..SWATCHES_PER_CLASS).map(|i| appearance.swatches[by_area(i)]).collect(),
+            looks: (0..LOOKS_PER_CLASS).map(|i| appearance.looks[by_area(i)]).collect(),
             volumes: shares
                 .map(|(own, whole)| area * (trust * own + (1.0 - trust) * whole))
                 .collect(),
@@ -270,5 +269,5 @@ fn colour_classes(
         }
     };
     let mut rng = options.seed.split("classes").rng();
-    cluster(&appearance.swatches, options.colour_classes, &mut rng).iter().map(class).collect()
+    cluster(&appearance.looks, options.colour_classes, &mut rng).iter().map(class).collect()
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use viscera_core::{OutOfRange, Rgb, Seed};
 
 use super::cells::Cells;
-use super::palette::{Shading, Swatch};
+use super::palette::{ParticleLook, Shading};
 use super::residual::NoiseCube;
 use super::sizes::volume;
 use super::{Contact, Residual, Shape};
@@ -86,7 +86,7 @@ struct Frame {
 
 /// A particle as seen from a point.
 #[derive(Clone, Copy)]
-struct Sighting {
+struct NearbyParticle {
     distance: f64,
     particle: usize,
     /// From the particle's centre to the point.
@@ -196,15 +196,15 @@ impl Aggregate {
         let point = self.wrap(point);
         let nearest = self.nearest(&point);
         let depth = -nearest.map_or(self.reach, |nearest| nearest.distance) / mean_diameter;
-        let swatch = nearest.map_or(Swatch { colour: [0.0; 3], roughness: 1.0 }, |nearest| {
+        let look = nearest.map_or(ParticleLook { colour: [0.0; 3], roughness: 1.0 }, |nearest| {
             let Particle { colour, roughness, .. } = particles[nearest.particle];
-            Swatch { colour, roughness }
+            ParticleLook { colour, roughness }
         });
-        let (colour, roughness) = shading.at(depth as f32, &swatch);
+        let (colour, roughness) = shading.at(depth as f32, &look);
 
         let voxel = residual.voxel * mean_diameter;
         let detail = match nearest.filter(|nearest| nearest.distance < 0.0) {
-            Some(Sighting { particle, offset, .. }) if *contact != Contact::Fused => {
+            Some(NearbyParticle { particle, offset, .. }) if *contact != Contact::Fused => {
                 // Each particle shows its own part of the cube, at its own angle, which hides the repeats.
                 let part = Vector3::from(EVEN_STEPS) * (particle * residual.particles.side) as f64;
                 residual.particles.at(&(particles[particle].rotation * offset / voxel + part))
@@ -245,9 +245,10 @@ impl Aggregate {
         })
     }
 
-    fn nearest(&self, point: &Point3<f64>) -> Option<Sighting> {
+    fn nearest(&self, point: &Point3<f64>) -> Option<NearbyParticle> {
         let (mut near, mut count) = (
-            [Sighting { distance: f64::INFINITY, particle: 0, offset: Vector3::zeros() }; NEAREST],
+            [NearbyParticle { distance: f64::INFINITY, particle: 0, offset: Vector3::zeros() };
+                NEAREST],
             0,
         );
         for replica in self.cells.at(point) {
@@ -264,7 +265,7 @@ impl Aggregate {
                         near[rank] = near[rank - 1];
                         rank -= 1;
                     }
-                    near[rank] = Sighting { distance, particle, offset };
+                    near[rank] = NearbyParticle { distance, particle, offset };
                     count = NEAREST.min(count + 1);
                 }
             }
@@ -273,7 +274,7 @@ impl Aggregate {
     }
 
     /// The closest of the particles that are `near`, once they have shaped one another.
-    fn press(&self, near: &[Sighting]) -> Option<Sighting> {
+    fn press(&self, near: &[NearbyParticle]) -> Option<NearbyParticle> {
         if self.parts.contact == Contact::Rigid || near.len() < 2 {
             return near.first().copied();
         }
@@ -293,14 +294,14 @@ impl Aggregate {
                 .map(|(a, b)| -smooth_max(-distances[a], -distances[b], width))
                 .fold(distance, f64::min);
         }
-        Some(Sighting { distance, ..near[closest] })
+        Some(NearbyParticle { distance, ..near[closest] })
     }
 
     /// The `distance` to one particle after it has given way to an `other`.
-    fn yield_to(&self, distance: f64, own: &Sighting, other: &Sighting) -> f64 {
+    fn yield_to(&self, distance: f64, own: &NearbyParticle, other: &NearbyParticle) -> f64 {
         let gap = self.parts.spacing * self.mean_diameter();
         // The larger particle usually dents the smaller.
-        let hardness = |&Sighting { particle, .. }: &Sighting| {
+        let hardness = |&NearbyParticle { particle, .. }: &NearbyParticle| {
             self.particles()[particle].diameter * (2.0 + Seed::new(0).index(particle).uniform())
         };
         let to_wall = 0.5 * (own.distance - other.distance + gap);
@@ -314,7 +315,7 @@ impl Aggregate {
     }
 }
 
-fn is_walled(a: &Sighting, b: &Sighting) -> bool {
+fn is_walled(a: &NearbyParticle, b: &NearbyParticle) -> bool {
     let (first, second) = (a.particle.min(b.particle), a.particle.max(b.particle));
     Seed::new(0).index(first).index(second).uniform() < WALLED
 }

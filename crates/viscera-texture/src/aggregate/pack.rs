@@ -16,7 +16,7 @@ const MOST_PARTICLES: usize = 1_000_000;
 /// The box is this many times as wide as any particle, which so stays clear of its own copies.
 const HEADROOM: f64 = 1.15;
 /// Rather than enlarge the box, the largest particles are left out up to this share of the volume.
-const DISPENSABLE: f64 = 0.1;
+const OMITTED_SHARE: f64 = 0.1;
 /// The places that bombing tries for each particle.
 const THROWS: usize = 300;
 /// Pressed particles may grow by this factor to make up for the volume that they lose.
@@ -100,7 +100,7 @@ impl PackReport {
 }
 
 /// The box, and the rules of placing particles in it.
-pub(super) struct Room<'a> {
+pub(super) struct Domain<'a> {
     pub(super) colliders: Vec<Collider<'a>>,
     pub(super) side: f64,
     pub(super) spacing: f64,
@@ -108,7 +108,7 @@ pub(super) struct Room<'a> {
     pub(super) may_turn: bool,
 }
 
-impl Room<'_> {
+impl Domain<'_> {
     /// The radius of the ball round `particle`.
     pub(super) fn radius(&self, particle: &Particle) -> f64 {
         self.colliders[particle.shape].radius * particle.diameter
@@ -134,7 +134,7 @@ pub fn pack(
     let mean_diameter = material.sizes.mean_diameter();
     let (side, largest) = choose_box(material, options)?;
     options.progress.report("packing the particles", 0.0)?;
-    let room = Room {
+    let domain = Domain {
         colliders: material.shapes.iter().map(Collider::new).collect(),
         side,
         spacing: material.spacing * mean_diameter,
@@ -142,14 +142,15 @@ pub fn pack(
         may_turn: material.orientation == Orientation::Random,
     };
     let mut rng = options.seed.split("packing").rng();
-    let mut particles = scatter(material, &room, largest, &mut rng);
+    let mut particles = scatter(material, &domain, largest, &mut rng);
 
     let contact = match options.packing {
         Packing::Annealing => {
-            anneal(&mut particles, &room, material.contact, &mut rng, &options.progress)?
+            anneal(&mut particles, &domain, material.contact, &mut rng, &options.progress)?
         }
         Packing::Bombing => {
-            particles = bomb(particles, &room, material.orientation, &mut rng, &options.progress)?;
+            particles =
+                bomb(particles, &domain, material.orientation, &mut rng, &options.progress)?;
             Contact::Rigid
         }
     };
@@ -188,7 +189,7 @@ fn choose_box(material: &Material, options: &PackOptions) -> Result<(f64, f64), 
     };
     let width = 2.0 * HEADROOM * material.shapes.iter().map(Shape::radius).fold(0.0, f64::max);
     let gap = material.spacing * material.sizes.mean_diameter();
-    let side = wanted.max(1.001 * width * material.sizes.exceeded_by(DISPENSABLE) + gap);
+    let side = wanted.max(1.001 * width * material.sizes.exceeded_by(OMITTED_SHARE) + gap);
     let particles = (density * side.powi(3)).round() as usize;
     if particles > MOST_PARTICLES {
         return Err(AggregateError::TooManyParticles { particles });
@@ -197,24 +198,24 @@ fn choose_box(material: &Material, options: &PackOptions) -> Result<(f64, f64), 
 }
 
 /// Particles of the material's sizes, the largest first, wherever they fall.
-fn scatter(material: &Material, room: &Room, largest: f64, rng: &mut Rng) -> Vec<Particle> {
-    let space = room.side.powi(3);
+fn scatter(material: &Material, domain: &Domain, largest: f64, rng: &mut Rng) -> Vec<Particle> {
+    let space = domain.side.powi(3);
     let mut diameters = material.sizes.draw(space, largest, rng);
     if diameters.is_empty() {
-        diameters.push(room.mean_diameter.min(largest));
+        diameters.push(domain.mean_diameter.min(largest));
     }
     // Whole particles cannot make up the volume exactly; a slight change of size can.
     let filled: f64 = diameters.iter().copied().map(volume).sum();
     let gain = (material.sizes.volume_fraction() * space / filled).cbrt().min(HEADROOM);
     let particle = |diameter: f64| {
-        let swatch = material.palette.draw(diameter / room.mean_diameter, rng);
+        let look = material.palette.draw(diameter / domain.mean_diameter, rng);
         Particle {
             shape: rng.below(material.shapes.len()),
-            centre: room.anywhere(rng),
+            centre: domain.anywhere(rng),
             rotation: material.orientation.draw(rng),
             diameter: gain * diameter,
-            colour: swatch.colour,
-            roughness: swatch.roughness,
+            colour: look.colour,
+            roughness: look.roughness,
         }
     };
     diameters.into_iter().map(particle).collect()
@@ -223,12 +224,12 @@ fn scatter(material: &Material, room: &Room, largest: f64, rng: &mut Rng) -> Vec
 /// Relaxes the particles, and returns the contact that they turn out to need.
 fn anneal(
     particles: &mut [Particle],
-    room: &Room,
+    domain: &Domain,
     contact: Contact,
     rng: &mut Rng,
     progress: &Progress,
 ) -> Result<Contact, Cancelled> {
-    let mut annealing = Annealing::start(room, particles, progress)?;
+    let mut annealing = Annealing::start(domain, particles, progress)?;
     while !annealing.relax(contact != Contact::Rigid, rng, progress)? {
         if contact != Contact::Rigid {
             return Ok(contact);
@@ -241,29 +242,29 @@ fn anneal(
 /// The particles that find a free place.
 fn bomb(
     particles: Vec<Particle>,
-    room: &Room,
+    domain: &Domain,
     orientation: Orientation,
     rng: &mut Rng,
     progress: &Progress,
 ) -> Result<Vec<Particle>, Cancelled> {
     let count = particles.len();
-    let (mut placed, mut cells) = (Vec::<Particle>::new(), Cells::new(room.side, count));
+    let (mut placed, mut cells) = (Vec::<Particle>::new(), Cells::new(domain.side, count));
     for (done, mut particle) in particles.into_iter().enumerate() {
         progress.report("placing the particles", done as f64 / count as f64)?;
-        let reach = room.radius(&particle) + 0.5 * room.spacing;
+        let reach = domain.radius(&particle) + 0.5 * domain.spacing;
         for _ in 0..THROWS {
-            (particle.centre, particle.rotation) = (room.anywhere(rng), orientation.draw(rng));
+            (particle.centre, particle.rotation) = (domain.anywhere(rng), orientation.draw(rng));
             let approaches = |other: &Replica| {
-                let (host, shift) = (&placed[other.index as usize], other.shift(room.side));
+                let (host, shift) = (&placed[other.index as usize], other.shift(domain.side));
                 [
-                    Approach::new(&room.colliders, &particle, host, shift, room.spacing),
-                    Approach::new(&room.colliders, host, &particle, -shift, room.spacing),
+                    Approach::new(&domain.colliders, &particle, host, shift, domain.spacing),
+                    Approach::new(&domain.colliders, host, &particle, -shift, domain.spacing),
                 ]
             };
             let is_near = |other: &Replica| {
                 let host = &placed[other.index as usize];
-                let between = host.centre + other.shift(room.side) - particle.centre;
-                between.norm() < reach + room.radius(host) + 0.5 * room.spacing
+                let between = host.centre + other.shift(domain.side) - particle.centre;
+                between.norm() < reach + domain.radius(host) + 0.5 * domain.spacing
             };
             let hits = |other: &Replica| approaches(other)[0].search().1 < 0.0;
             let grazes = |other: &Replica| {

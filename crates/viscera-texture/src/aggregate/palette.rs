@@ -18,15 +18,15 @@ pub struct Palette {
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct ColourClass {
     /// All equally likely.
-    pub(super) swatches: Vec<Swatch>,
+    pub(super) looks: Vec<ParticleLook>,
     /// The volume of the class in each bin of diameters. The last bin has no upper end.
     pub(super) volumes: Vec<f64>,
     pub(super) bin_width: f64,
 }
 
-/// The look of one particle.
+/// The colour and the texture strength of one particle.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Swatch {
+pub(super) struct ParticleLook {
     pub(super) colour: Rgb,
     /// The strength of the residual in it, relative to other particles.
     pub(super) roughness: f32,
@@ -50,7 +50,7 @@ pub(super) struct Shading(pub(super) Vec<Layer>);
 
 impl Shading {
     /// The colour at `depth` in a particle, and the strength of the residual there.
-    pub(super) fn at(&self, depth: f32, swatch: &Swatch) -> (Vector3<f32>, f32) {
+    pub(super) fn at(&self, depth: f32, look: &ParticleLook) -> (Vector3<f32>, f32) {
         let deeper = self.0.partition_point(|layer| layer.depth < depth);
         let (outer, inner) =
             (&self.0[deeper.saturating_sub(1)], &self.0[deeper.min(self.0.len() - 1)]);
@@ -62,8 +62,8 @@ impl Shading {
         let mix = |outer: f32, inner: f32| outer + along * (inner - outer);
         let share = mix(outer.share, inner.share);
         let colour =
-            Vector3::from_fn(|c, _| mix(outer.base[c], inner.base[c]) + share * swatch.colour[c]);
-        let own_roughness = 1.0 + share.clamp(0.0, 1.0) * (swatch.roughness - 1.0);
+            Vector3::from_fn(|c, _| mix(outer.base[c], inner.base[c]) + share * look.colour[c]);
+        let own_roughness = 1.0 + share.clamp(0.0, 1.0) * (look.roughness - 1.0);
         (colour, mix(outer.roughness, inner.roughness) * own_roughness)
     }
 
@@ -100,20 +100,20 @@ impl Palette {
     }
 
     pub(super) fn of_one_class(colours: impl IntoIterator<Item = Rgb>, layers: Vec<Layer>) -> Self {
-        let swatches =
-            colours.into_iter().map(|colour| Swatch { colour, roughness: 1.0 }).collect();
-        let class = ColourClass { swatches, volumes: vec![1.0], bin_width: 1.0 };
+        let looks =
+            colours.into_iter().map(|colour| ParticleLook { colour, roughness: 1.0 }).collect();
+        let class = ColourClass { looks, volumes: vec![1.0], bin_width: 1.0 };
         Self { classes: vec![class], shading: Shading(layers), coverage: Vec::new() }
     }
 
     /// The look of a particle of the given `size`, in mean diameters.
-    pub(super) fn draw(&self, size: f64, rng: &mut Rng) -> Swatch {
+    pub(super) fn draw(&self, size: f64, rng: &mut Rng) -> ParticleLook {
         let volume = |class: &ColourClass| {
             class.volumes[((size / class.bin_width) as usize).min(class.volumes.len() - 1)]
         };
         let volumes: Vec<_> = self.classes.iter().map(volume).collect();
-        let swatches = &self.classes[pick(&volumes, rng.uniform())].swatches;
-        swatches[rng.below(swatches.len())]
+        let looks = &self.classes[pick(&volumes, rng.uniform())].looks;
+        looks[rng.below(looks.len())]
     }
 }
 

@@ -128,13 +128,13 @@ impl SizeDistribution {
     /// The diameters in a box of volume `space`, falling from at most `largest`. Volume that one
     /// size cannot use passes to the next, so the total is right even for a few particles.
     pub(super) fn draw(&self, space: f64, largest: f64, rng: &mut Rng) -> Vec<f64> {
-        let (mut diameters, mut owed) = (Vec::new(), 0.0);
+        let (mut diameters, mut unused) = (Vec::new(), 0.0);
         for &(diameter, share) in &self.steps {
-            owed += share * space;
+            unused += share * space;
             if diameter <= largest {
-                let count = (owed / volume(diameter) + rng.range(0.25..0.75)) as usize;
+                let count = (unused / volume(diameter) + rng.range(0.25..0.75)) as usize;
                 diameters.extend(std::iter::repeat_n(diameter, count));
-                owed -= count as f64 * volume(diameter);
+                unused -= count as f64 * volume(diameter);
             }
         }
         diameters

@@ -14,7 +14,7 @@ use super::polynomial::Polynomial;
 use crate::raster::{area, local_mean, masked, zip};
 
 /// Added before a logarithm, so that black and grey pixels do not rule the fit.
-pub(super) const PEDESTAL: f32 = 0.03;
+pub(super) const LOG_OFFSET: f32 = 0.03;
 /// Below this chroma the hue is mostly noise, and counts for less.
 const FAINT_CHROMA: f32 = 0.1;
 /// The standard deviation of the local mean, as a share of the side of the usable area.
@@ -49,7 +49,7 @@ pub(super) fn remove(image: Image<Rgb>, mask: &Mask, drift: Drift) -> Image<Rgb>
     let linearized = hsv.map(|&[hue, saturation, value]| {
         let turn = (hue - centre + 0.5).rem_euclid(1.0) - 0.5;
         let certainty = (saturation * value / FAINT_CHROMA).min(1.0);
-        [turn * certainty, (saturation + PEDESTAL).ln(), (value + PEDESTAL).ln()]
+        [turn * certainty, (saturation + LOG_OFFSET).ln(), (value + LOG_OFFSET).ln()]
     });
 
     let polynomial = Polynomial::fit(&linearized, mask, degree);
@@ -65,9 +65,10 @@ pub(super) fn remove(image: Image<Rgb>, mask: &Mask, drift: Drift) -> Image<Rgb>
     let mean = (gains.sum::<Vector3<f64>>() / area(mask) as f64).cast::<f32>();
     let mean = [mean.x, mean.y.ln(), mean.z.ln()];
     zip(&hsv, &trend, |&[hue, saturation, value], &trend| {
-        let [turn, richer, brighter] = mean.add_scaled(trend, -1.0);
-        let scale = |x: f32, gain: f32| ((x + PEDESTAL) * gain.exp() - PEDESTAL).clamp(0.0, 1.0);
-        from_hsv([hue + turn, (saturation * richer.exp()).min(1.0), scale(value, brighter)])
+        let [turn, more_saturated, brighter] = mean.add_scaled(trend, -1.0);
+        let scale =
+            |x: f32, gain: f32| ((x + LOG_OFFSET) * gain.exp() - LOG_OFFSET).clamp(0.0, 1.0);
+        from_hsv([hue + turn, (saturation * more_saturated.exp()).min(1.0), scale(value, brighter)])
     })
 }
 

@@ -15,8 +15,8 @@ const OVEREXPOSED: f32 = 0.93;
 const SCALES: [(f64, f64, f32); 3] = [(0.7, 5.0, 2.0), (2.0, 12.0, 3.0), (5.0, 32.0, 4.0)];
 /// A highlight's core stands out by this many deviations of the texture, and at least this much.
 const CORE: (f32, f32) = (5.0, 0.08);
-/// The same for the skirt that is connected to a core.
-const SKIRT: (f32, f32) = (2.0, 0.02);
+/// The same for the fringe that is connected to a core.
+const FRINGE: (f32, f32) = (2.0, 0.02);
 /// A glint that stands out by this much has a dark ring from the camera's sharpening, which reaches
 /// this many pixels.
 const GLARING: f32 = 0.25;
@@ -43,12 +43,12 @@ pub(super) fn exclude(image: &Image<Rgb>, mask: &Mask, reduction: usize) -> Mask
         };
         // Beside a dark vessel plain tissue would stand out, so the background leaves outliers out.
         let (excess, spread) = excess_over(&usable);
-        let ordinary = zip(&usable, &excess, |&usable, e| usable && e.abs() <= SKIRT.0 * spread);
+        let ordinary = zip(&usable, &excess, |&usable, e| usable && e.abs() <= FRINGE.0 * spread);
         let (excess, spread) = excess_over(&ordinary);
         let above = |(deviations, least): (f32, f32)| {
             excess.map(|&excess| excess > least.max(deviations * spread))
         };
-        usable = without(&usable, &dilate(&flood(&above(CORE), &above(SKIRT)), halo));
+        usable = without(&usable, &dilate(&flood(&above(CORE), &above(FRINGE)), halo));
         let glaring = above((CORE.0, GLARING));
         usable = without(&usable, &dilate(&glaring, RINGING / reduction as f32));
     }

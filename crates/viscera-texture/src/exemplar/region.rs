@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use viscera_core::{Image, Mask, Rgb, Sample};
 
-use super::drift::PEDESTAL;
+use super::drift::LOG_OFFSET;
 use super::field::{Field, value};
 use super::polynomial::Polynomial;
 use super::{Crop, highlights};
@@ -71,7 +71,7 @@ fn cost(smooth: &Image<Rgb>, usable: &Mask, square: Crop) -> Option<f32> {
         return None;
     }
     let colours =
-        Image::from_fn(PROBES, PROBES, |x, y| smooth[pixel(x, y)].map(|c| (c + PEDESTAL).ln()));
+        Image::from_fn(PROBES, PROBES, |x, y| smooth[pixel(x, y)].map(|c| (c + LOG_OFFSET).ln()));
     let unexplained = |degree| {
         let fit = Polynomial::fit(&colours, &mask, degree);
         let rest =

@@ -1,6 +1,6 @@
 //! The state from which the coarsest scale of an image is relaxed.
 //!
-//! From white noise, iterated conditional modes sink into the blandest part of the exemplar, which
+//! From white noise, iterated conditional modes converge on the flattest part of the exemplar, which
 //! matches noise best. So the start is a mosaic of small patches, each chosen as a whole to suit its
 //! neighbours and to use the exemplar evenly.
 
@@ -15,12 +15,12 @@ const SPACING: f64 = 3.5;
 const JITTER: f64 = 0.4;
 /// How often each patch is chosen.
 const ROUNDS: usize = 6;
-/// The share of a round's overuse that stays in the price.
-const INTEREST: f32 = 0.3;
-/// The mismatch that one fair share of use is worth.
+/// The share of a round's overuse that stays in the penalty.
+const BIAS_RATE: f32 = 0.3;
+/// The mismatch that counts as much as the expected use of a pixel.
 const EVENNESS: f32 = 3.0;
-/// The price of a pixel that is masked or outside. It is low, or the exemplar's edge would go unused.
-const MISSING_PRICE: f32 = 1.3;
+/// The penalty of a masked or outside pixel. It is low, or the exemplar's edge would go unused.
+const MISSING_PENALTY: f32 = 1.3;
 
 /// The free sites nearest to a centre, with their offsets from it.
 struct Patch {
@@ -45,11 +45,13 @@ pub(super) fn lay_mosaic(canvas: &mut Canvas<1>, sources: &[Source], seed: Seed)
             }
             let window = canvas.surroundings(*centre)[0].window_of(|_| true);
             let cost = |centre: Source| {
-                let price = |&(_, (x, y)): &(usize, Offset)| {
-                    level.shift(centre, x, y).map_or(MISSING_PRICE, |source| usage.price(source))
+                let penalty = |&(_, (x, y)): &(usize, Offset)| {
+                    level
+                        .shift(centre, x, y)
+                        .map_or(MISSING_PENALTY, |source| usage.penalty(source))
                 };
-                let mean_price = members.iter().map(price).sum::<f32>() / members.len() as f32;
-                level.mismatch(&window, centre) + EVENNESS * mean_price
+                let mean_penalty = members.iter().map(penalty).sum::<f32>() / members.len() as f32;
+                level.mismatch(&window, centre) + EVENNESS * mean_penalty
             };
             let costs = sources.iter().map(|&source| (cost(source), source));
             let Some((_, best)) = costs.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
@@ -59,7 +61,7 @@ pub(super) fn lay_mosaic(canvas: &mut Canvas<1>, sources: &[Source], seed: Seed)
                 usage.add(source);
             }
         }
-        usage.accrue(INTEREST);
+        usage.update_biases(BIAS_RATE);
     }
 }
 

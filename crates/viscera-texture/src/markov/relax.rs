@@ -28,7 +28,7 @@ pub(super) struct Relaxation {
     pub(super) spacing: usize,
     /// The side of the cells over which use of the exemplar is counted.
     pub(super) cell_side: usize,
-    /// The mismatch that one fair share of use is worth.
+    /// The mismatch that counts as much as the expected use of a pixel.
     pub(super) evenness: f32,
     /// The mismatch that it is worth to continue the patches of all neighbours.
     pub(super) cohesion: f32,
@@ -72,8 +72,8 @@ impl Relaxation {
             rng.shuffle(&mut batches);
             for &start in &batches {
                 progress.report("synthesize", sweep as f64 / self.sweeps as f64)?;
-                for wish in self.choose_batch(canvas, start, &usage).iter().flatten() {
-                    self.commit(canvas, wish, &mut usage);
+                for proposal in self.choose_batch(canvas, start, &usage).iter().flatten() {
+                    self.commit(canvas, proposal, &mut usage);
                 }
             }
         }
@@ -119,7 +119,7 @@ impl Relaxation {
         let rate = |&Candidate { source, votes }: &Candidate| {
             let mismatch: f32 = windows.iter().map(|w| canvas.level.mismatch(w, source)).sum();
             let misfit = (mismatch - vote * votes as f32) / N as f32;
-            (misfit + self.evenness * usage.price(source), misfit, source)
+            (misfit + self.evenness * usage.penalty(source), misfit, source)
         };
         let own = rate(&candidates[0]);
         let (_, misfit, source) =
@@ -160,14 +160,17 @@ impl Relaxation {
         }
     }
 
-    /// Makes a move if it still pays. Otherwise a whole batch would rush to the same cheap place.
-    fn commit<const N: usize>(&self, canvas: &mut Canvas<N>, wish: &Move, usage: &mut Usage) {
-        let cell = &mut canvas.cells[wish.index];
-        cell.temperature = wish.temperature;
-        if wish.source != cell.source {
+    /// Makes a move if it still lowers the cost. Otherwise a whole batch would copy one rarely used
+    /// place.
+    fn commit<const N: usize>(&self, canvas: &mut Canvas<N>, proposal: &Move, usage: &mut Usage) {
+        let cell = &mut canvas.cells[proposal.index];
+        cell.temperature = proposal.temperature;
+        if proposal.source != cell.source {
             usage.remove(cell.source);
-            if wish.gain >= self.evenness * (usage.price(wish.source) - usage.price(cell.source)) {
-                *cell = Cell::new(canvas.level, wish.source, wish.temperature);
+            if proposal.gain
+                >= self.evenness * (usage.penalty(proposal.source) - usage.penalty(cell.source))
+            {
+                *cell = Cell::new(canvas.level, proposal.source, proposal.temperature);
             }
             usage.add(cell.source);
         }

@@ -18,8 +18,8 @@ const BATCH: usize = 64;
 /// The votes of a plane count as this power of its mean mismatch. A power of 2 would at most make up
 /// for the weakness of poor matches.
 const EMPHASIS: i32 = 3;
-/// Mismatches well below this have the same say. Otherwise a plane that matches perfectly would
-/// silence the others, and leave slices that have nothing to do with one another.
+/// Mismatches well below this have the same weight. Otherwise a plane that matches perfectly would
+/// outweigh the others, and leave slices that have nothing to do with one another.
 const TOLERANCE: f32 = 0.5;
 
 /// What one round does.
@@ -167,7 +167,7 @@ impl<'a> Canvas<'a> {
         let exemplar = self.planes[usize::from(found.plane)];
         Overlay {
             section: &self.sections[exemplar],
-            voices: &self.histograms[exemplar].voices,
+            vote_weights: &self.histograms[exemplar].vote_weights,
             source: found.source,
             centre: tile.anchors[found.anchor as usize].cell,
             taps,
@@ -232,7 +232,7 @@ impl<'a> Canvas<'a> {
             *texel = self.sections[exemplar].level.texel(pick.source());
             self.histograms[exemplar].count_copy(pick.source());
         }
-        self.histograms.iter_mut().for_each(Histograms::settle_voices);
+        self.histograms.iter_mut().for_each(Histograms::update_vote_weights);
         Ok(())
     }
 
@@ -245,7 +245,7 @@ impl<'a> Canvas<'a> {
             sums[plane] += f64::from(found.mismatch);
             counts[plane] += 1.0;
         }
-        self.histograms.iter_mut().for_each(Histograms::settle_prices);
+        self.histograms.iter_mut().for_each(Histograms::update_penalties);
         let mean =
             |plane: usize| if counts[plane] > 0.0 { sums[plane] / counts[plane] } else { 1.0 };
         self.emphasis = [0, 1, 2].map(|plane| mean(plane).powi(EMPHASIS) as f32);

@@ -5,28 +5,28 @@ use crate::search::Source;
 
 /// A bin of the index histogram should expect at least this many matches.
 const FEWEST_MATCHES: f32 = 24.0;
-/// In a round, a price changes by this power of its bin's excess. More makes the prices swing.
-const PRICE_RATE: f32 = 0.07;
-/// No price is more than this, or less than its inverse, since some pixels fit nowhere.
-const HIGHEST_PRICE: f32 = 4.0;
+/// In a round, a penalty changes by this power of its bin's excess. More makes it oscillate.
+const PENALTY_RATE: f32 = 0.07;
+/// No penalty is more than this, or less than its inverse, since some pixels fit nowhere.
+const HIGHEST_PENALTY: f32 = 4.0;
 
 /// How often each part of a section is matched and copied, against how often it should be.
 pub(super) struct Histograms {
     /// The share of the output that each pixel should have. This is the texton histogram.
     shares: Vec<f32>,
     /// The bin of each pixel: a square of the section, within the textons or outside them. The last
-    /// bin is for windows that are not whole, and always has the highest price: the colours that
+    /// bin is for windows that are not whole, and always has the highest penalty: the colours that
     /// stand in for their missing pixels are streaks, which would draw streaks.
     bins: Vec<u32>,
     bin_shares: Vec<f32>,
     /// The index histogram of this round.
     matches: Vec<u32>,
     /// The factor on the mismatch of each bin.
-    prices: Vec<f32>,
+    penalties: Vec<f32>,
     /// The position histogram of this round.
     copies: Vec<u32>,
     /// The factor on the votes of each pixel, which is 0 where it is masked.
-    pub(super) voices: Vec<f32>,
+    pub(super) vote_weights: Vec<f32>,
 }
 
 impl Histograms {
@@ -58,9 +58,9 @@ impl Histograms {
         bin_shares.iter_mut().for_each(|share| *share /= binned);
         Self {
             matches: vec![0; bin_shares.len() + 1],
-            prices: bin_shares.iter().map(|_| 1.0).chain([HIGHEST_PRICE]).collect(),
+            penalties: bin_shares.iter().map(|_| 1.0).chain([HIGHEST_PENALTY]).collect(),
             copies: vec![0; shares.len()],
-            voices: level.table(0.0, |_, _| 1.0),
+            vote_weights: level.table(0.0, |_, _| 1.0),
             shares,
             bins,
             bin_shares,
@@ -68,8 +68,8 @@ impl Histograms {
     }
 
     #[inline]
-    pub(super) fn price(&self, source: Source) -> f32 {
-        self.prices[self.bins[source.index()] as usize]
+    pub(super) fn penalty(&self, source: Source) -> f32 {
+        self.penalties[self.bins[source.index()] as usize]
     }
 
     #[inline]
@@ -82,31 +82,31 @@ impl Histograms {
         self.copies[source.index()] += 1;
     }
 
-    /// Raises the price of what was matched too often since the last call, and lowers that of the
+    /// Raises the penalty of what was matched too often since the last call, and lowers that of the
     /// rest.
-    pub(super) fn settle_prices(&mut self) {
-        /// It is added to both counts, so that chance does not price the smallest bins.
+    pub(super) fn update_penalties(&mut self) {
+        /// It is added to both counts, so that chance does not penalize the smallest bins.
         const PRIOR: f32 = 2.0;
         let total = self.matches.iter().sum::<u32>() as f32;
-        for ((price, count), share) in
-            self.prices.iter_mut().zip(&self.matches).zip(&self.bin_shares)
+        for ((penalty, count), share) in
+            self.penalties.iter_mut().zip(&self.matches).zip(&self.bin_shares)
         {
             let excess = (*count as f32 + PRIOR) / (share * total + PRIOR);
-            *price =
-                (*price * libm::powf(excess, PRICE_RATE)).clamp(1.0 / HIGHEST_PRICE, HIGHEST_PRICE);
+            *penalty = (*penalty * libm::powf(excess, PENALTY_RATE))
+                .clamp(1.0 / HIGHEST_PENALTY, HIGHEST_PENALTY);
         }
         self.matches.fill(0);
     }
 
     /// Weakens the votes of what was copied too often since the last call (equation 6.3, in units of
-    /// the fair count).
-    pub(super) fn settle_voices(&mut self) {
+    /// the expected count).
+    pub(super) fn update_vote_weights(&mut self) {
         let total = self.copies.iter().sum::<u32>() as f32;
-        for ((voice, count), &share) in
-            self.voices.iter_mut().zip(&mut self.copies).zip(&self.shares)
+        for ((vote_weight, count), &share) in
+            self.vote_weights.iter_mut().zip(&mut self.copies).zip(&self.shares)
         {
-            let (count, fair) = (std::mem::take(count) as f32, (share * total).max(1.0));
-            *voice = if share > 0.0 { fair / count.max(fair) } else { 0.0 };
+            let (count, expected) = (std::mem::take(count) as f32, (share * total).max(1.0));
+            *vote_weight = if share > 0.0 { expected / count.max(expected) } else { 0.0 };
         }
     }
 

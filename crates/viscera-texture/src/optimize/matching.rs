@@ -6,9 +6,9 @@ use super::taps::{Stencil, TAPS, Taps};
 use crate::search::{ABSENT, RADIUS, ROW, SIDE, Source, Texel, Window};
 
 /// The taps, by column and row from the centre, whose matches are continued.
-const SCOUTS: [(isize, isize); 8] =
+const COHERENCE_TAPS: [(isize, isize); 8] =
     [(-2, 0), (2, 0), (0, -2), (0, 2), (-3, -3), (3, 3), (3, -3), (-3, 3)];
-/// It is added to every mismatch, so that even a perfect match has a price and a finite weight.
+/// It is added to every mismatch, so that even a perfect match has a penalty and a finite weight.
 const FLOOR: f32 = 0.1;
 
 /// Along a streamline, one site in so many has a window in each of `planes`. A site is then under
@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         let improve = |best: &mut Choice, sources: &[Source]| {
             section.level.mismatches(&window, sources, |source, mismatch| {
                 let disagreement = canvas.medial_weight * section.medial_distance(source, crossing);
-                let cost = (mismatch + disagreement + FLOOR) * histograms.price(source);
+                let cost = (mismatch + disagreement + FLOOR) * histograms.penalty(source);
                 *best = (*best).min(Choice::new(cost, source));
             });
         };
@@ -107,7 +107,7 @@ impl<'a> Search<'a> {
                 self.places[cell(taps[tap(right, down)])][plane] = pixel;
             }
         }
-        (source, best.cost() / histograms.price(source))
+        (source, best.cost() / histograms.penalty(source))
     }
 
     /// Lists the present match, those that continue the matches around it, and those of the windows
@@ -124,7 +124,7 @@ impl<'a> Search<'a> {
         for offset in [normal, -normal] {
             candidates.add(place(offset).unwrap_or(present));
         }
-        for (right, down) in SCOUTS {
+        for (right, down) in COHERENCE_TAPS {
             let continued =
                 place(taps[tap(right, down)]).and_then(|at| level.shift(at, -right, -down));
             candidates.add(continued.unwrap_or(present));
@@ -135,7 +135,7 @@ impl<'a> Search<'a> {
 
 /// A short list without repeats. It does not branch, since whether a pixel repeats is unpredictable.
 struct Candidates {
-    sources: [Source; SCOUTS.len() + 4],
+    sources: [Source; COHERENCE_TAPS.len() + 4],
     count: usize,
 }
 

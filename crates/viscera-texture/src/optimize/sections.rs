@@ -21,7 +21,7 @@ const DETAIL_SIGMA: f64 = 1.2;
 
 /// One exemplar at one scale, as images.
 #[derive(Clone)]
-struct Sheet {
+struct ScaledExemplar {
     colours: Image<Rgb>,
     usable: Mask,
     textons: Mask,
@@ -35,7 +35,7 @@ pub(super) struct Section {
     /// Empty unless the material asks for medial coordinates.
     pub(super) medial: Vec<Option<Medial>>,
     /// What each pixel votes for.
-    pub(super) ballots: Vec<[f32; 4]>,
+    pub(super) votes: Vec<[f32; 4]>,
     /// The steps of a texel in a unit of colour.
     pub(super) gain: f32,
 }
@@ -44,7 +44,7 @@ pub(super) struct Section {
 pub(crate) struct Sections<'a> {
     pub(super) material: &'a Material,
     /// Finest first, and in each scale in the order of the exemplars.
-    scales: Vec<Vec<Sheet>>,
+    scales: Vec<Vec<ScaledExemplar>>,
     space: ColourSpace,
 }
 
@@ -65,13 +65,15 @@ impl<'a> Sections<'a> {
             (colours.map(|&colour| space.to_components(colour)[0]), usable, marked.as_ref())
         });
         let textons = textons::find(&greys.collect::<Vec<_>>());
-        let sheets = samples.into_iter().zip(textons).map(|((colours, usable, _), textons)| {
-            Sheet { depth: textons::depth(&textons), colours, usable, textons }
+        let exemplars = samples.into_iter().zip(textons).map(|((colours, usable, _), textons)| {
+            ScaledExemplar { depth: textons::depth(&textons), colours, usable, textons }
         });
-        let halved = |sheets: &Vec<Sheet>| sheets.iter().map(Sheet::halved).collect();
+        let halved = |exemplars: &Vec<ScaledExemplar>| {
+            exemplars.iter().map(ScaledExemplar::halved).collect()
+        };
         Self {
             material,
-            scales: std::iter::successors(Some(sheets.collect()), halved).collect(),
+            scales: std::iter::successors(Some(exemplars.collect()), halved).collect(),
             space,
         }
     }
@@ -99,39 +101,39 @@ impl<'a> Sections<'a> {
     /// The sections after `scale` halvings. They share one encoding, which stretches the colours
     /// and the depth over a byte each, however faint they are at this scale.
     pub(super) fn encode(&self, scale: usize) -> Vec<Section> {
-        let sheets = &self.scales[scale];
-        let pixels = || sheets.iter().flat_map(|sheet| masked(&sheet.colours, &sheet.usable));
+        let exemplars = &self.scales[scale];
+        let pixels = || exemplars.iter().flat_map(|scaled| masked(&scaled.colours, &scaled.usable));
         let (_, spread) = moments(pixels().map(|colour| self.space.to_components(colour)[0]));
         let gain = SPREAD / spread.max(FAINTEST);
         let (mean_depth, spread) =
-            moments(sheets.iter().flat_map(|sheet| masked(&sheet.depth, &sheet.usable)));
+            moments(exemplars.iter().flat_map(|scaled| masked(&scaled.depth, &scaled.usable)));
         let depth_gain = self.material.feature_weight as f32 * SPREAD / spread.max(FAINTEST);
 
         let boost = DETAIL_BOOST[usize::from(self.material.planes.len() > 1)];
 
-        let section = |sheet: &Sheet| {
+        let section = |scaled: &ScaledExemplar| {
             // No channel is 0, which stands for a site that is absent.
-            let values = zip(&sheet.colours, &sheet.depth, |&colour, depth| {
+            let values = zip(&scaled.colours, &scaled.depth, |&colour, depth| {
                 let [first, second, third] = self.space.to_components(colour).map(|c| gain * c);
                 [first, second, third, depth_gain * (depth - mean_depth)]
                     .map(|c| (128.0 + c).clamp(1.0, 255.0))
             });
             let level =
-                Level::new(&values.map(|value| value.map(|c| (c + 0.5) as u8)), &sheet.usable);
+                Level::new(&values.map(|value| value.map(|c| (c + 0.5) as u8)), &scaled.usable);
             let smooth = values.blurred(DETAIL_SIGMA, Border::Clamp);
             let medial = (self.material.medial_weight > 0.0).then(|| {
-                let coordinates = textons::medial_coordinates(&sheet.textons);
+                let coordinates = textons::medial_coordinates(&scaled.textons);
                 level.table(None, |x, y| coordinates[(x, y)])
             });
             Section {
-                textons: level.table(false, |x, y| sheet.textons[(x, y)]),
+                textons: level.table(false, |x, y| scaled.textons[(x, y)]),
                 medial: medial.unwrap_or_default(),
-                ballots: level.table([0.0; 4], |x, y| values[(x, y)].mix(smooth[(x, y)], -boost)),
+                votes: level.table([0.0; 4], |x, y| values[(x, y)].mix(smooth[(x, y)], -boost)),
                 level,
                 gain,
             }
         };
-        sheets.par_iter().map(section).collect()
+        exemplars.par_iter().map(section).collect()
     }
 }
 
@@ -143,7 +145,7 @@ impl Section {
     }
 }
 
-impl Sheet {
+impl ScaledExemplar {
     fn halved(&self) -> Option<Self> {
         let usable = halve_mask(&self.usable);
         let has_room = usable.width().min(usable.height()) >= COARSEST_SIDE / 2

@@ -109,8 +109,8 @@ impl Paths<'_> {
             for next in beside(at, self.depths.size()) {
                 let depth = self.depths.pixels()[next];
                 if depth > 0.0 && self.reached[next].is_none() {
-                    let toll = (DEEPEST / depth).powi(2) * 16.0;
-                    queue.push(Reverse((cost + toll as u64, next, at, steps + 1)));
+                    let step_cost = (DEEPEST / depth).powi(2) * 16.0;
+                    queue.push(Reverse((cost + step_cost as u64, next, at, steps + 1)));
                 }
             }
         }

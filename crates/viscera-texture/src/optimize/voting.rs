@@ -32,7 +32,7 @@ impl Tally {
 pub(super) struct Overlay<'a> {
     pub(super) section: &'a Section,
     /// The factor on the votes of each pixel of the section.
-    pub(super) voices: &'a [f32],
+    pub(super) vote_weights: &'a [f32],
     pub(super) source: Source,
     pub(super) centre: u32,
     pub(super) taps: &'a Taps,
@@ -43,12 +43,12 @@ impl Overlay<'_> {
     #[inline]
     pub(super) fn vote(&self, weight: f32, tallies: &mut [Tally]) {
         for (row, start) in self.section.level.row_starts(self.source).into_iter().enumerate() {
-            let (ballots, voices) =
-                (&self.section.ballots[start..][..SIDE], &self.voices[start..][..SIDE]);
+            let (votes, vote_weights) =
+                (&self.section.votes[start..][..SIDE], &self.vote_weights[start..][..SIDE]);
             for column in 0..SIDE {
-                let weight = weight * f32::from(WEIGHTS[row][column]) * voices[column];
+                let weight = weight * f32::from(WEIGHTS[row][column]) * vote_weights[column];
                 let tally = &mut tallies[self.cell(column, row)];
-                tally.sums = tally.sums.add_scaled(ballots[column], weight);
+                tally.sums = tally.sums.add_scaled(votes[column], weight);
                 tally.weight += weight;
             }
         }
@@ -59,9 +59,9 @@ impl Overlay<'_> {
     pub(super) fn offer(&self, plane: u8, targets: &[Texel], picks: &mut [Pick]) {
         let level = &self.section.level;
         for (row, start) in level.row_starts(self.source).into_iter().enumerate() {
-            let (texels, voices) =
-                (&level.texels()[start..][..SIDE], &self.voices[start..][..SIDE]);
-            for column in (0..SIDE).filter(|&column| voices[column] > 0.0) {
+            let (texels, vote_weights) =
+                (&level.texels()[start..][..SIDE], &self.vote_weights[start..][..SIDE]);
+            for column in (0..SIDE).filter(|&column| vote_weights[column] > 0.0) {
                 let cell = self.cell(column, row);
                 let apart =
                     |c: usize| u32::from(texels[column][c].abs_diff(targets[cell][c])).pow(2);

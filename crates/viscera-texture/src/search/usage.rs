@@ -8,8 +8,8 @@ pub(crate) struct Usage {
     counts: Vec<u32>,
     /// One over the count that each cell would have if all pixels were used alike.
     rates: Vec<f32>,
-    /// What the overuse of each cell so far adds to its price.
-    debts: Vec<f32>,
+    /// What the overuse of each cell so far adds to its penalty.
+    biases: Vec<f32>,
 }
 
 impl Usage {
@@ -25,12 +25,12 @@ impl Usage {
             areas[cell] += 1.0;
         }
         // An output smaller than the exemplar may still use each pixel once.
-        let fair = (sites as f32 / level.sources().len() as f32).max(1.0);
+        let expected = (sites as f32 / level.sources().len() as f32).max(1.0);
         let rates = areas
             .iter()
-            .map(|&area: &f32| if area > 0.0 { 1.0 / (fair * area) } else { 0.0 })
+            .map(|&area: &f32| if area > 0.0 { 1.0 / (expected * area) } else { 0.0 })
             .collect();
-        Self { cells, counts: vec![0; columns * rows], rates, debts: vec![0.0; columns * rows] }
+        Self { cells, counts: vec![0; columns * rows], rates, biases: vec![0.0; columns * rows] }
     }
 
     #[inline]
@@ -43,21 +43,21 @@ impl Usage {
         self.counts[self.cells[source.index()] as usize] -= 1;
     }
 
-    /// Makes a `share` of each cell's present overuse or underuse a lasting part of its price. A price
-    /// in proportion to use alone would leave a part that is hard to fit in short of its share.
-    pub(crate) fn accrue(&mut self, share: f32) {
-        let fair_count: f32 =
+    /// Makes a `share` of each cell's present overuse or underuse a lasting part of its penalty.
+    /// One in proportion to use alone would leave a part that is hard to fit in short of its share.
+    pub(crate) fn update_biases(&mut self, share: f32) {
+        let expected_count: f32 =
             self.rates.iter().filter(|&&rate| rate > 0.0).map(|rate| 1.0 / rate).sum();
-        let mean = self.counts.iter().sum::<u32>() as f32 / fair_count;
-        for ((debt, &count), rate) in self.debts.iter_mut().zip(&self.counts).zip(&self.rates) {
-            *debt += share * (count as f32 * rate - mean);
+        let mean = self.counts.iter().sum::<u32>() as f32 / expected_count;
+        for ((bias, &count), rate) in self.biases.iter_mut().zip(&self.counts).zip(&self.rates) {
+            *bias += share * (count as f32 * rate - mean);
         }
     }
 
-    /// How much the cell of `source` is used, as a multiple of its fair share, and its debt.
+    /// How much the cell of `source` is used, as a multiple of its expected use, plus its bias.
     #[inline]
-    pub(crate) fn price(&self, source: Source) -> f32 {
+    pub(crate) fn penalty(&self, source: Source) -> f32 {
         let cell = self.cells[source.index()] as usize;
-        self.counts[cell] as f32 * self.rates[cell] + self.debts[cell]
+        self.counts[cell] as f32 * self.rates[cell] + self.biases[cell]
     }
 }

@@ -89,7 +89,7 @@ impl Residual for Cooccurrences {
 }
 
 /// Scores each colour by the excess of the pairs that it would form. Returns the margin by which a
-/// score must be lower to pay for the change, when all the pairs fall in different cells.
+/// score must be lower to outweigh the change, when all the pairs fall in different cells.
 #[multiversion(targets("x86_64+avx2"))]
 fn sum_rows(residual: &mut Cooccurrences, partners: &[(Role, usize)]) -> f32 {
     let mut margin = 0.0;

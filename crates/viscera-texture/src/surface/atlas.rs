@@ -4,8 +4,8 @@ use nalgebra::Point2;
 use viscera_core::{Image, Mask, OutOfRange};
 use viscera_mesh::TexturedMesh;
 
+use super::guided_surface::MeshPoint;
 use super::scan::{Corners, double_area, scan, weights};
-use super::skin::Spot;
 use crate::optimize::EMPTY;
 
 /// How far outside a chart, in texels, bilinear filtering still reads.
@@ -58,11 +58,11 @@ impl Atlas {
         self.triangles.map(|&triangle| triangle != EMPTY)
     }
 
-    /// The spot of a texel. In a fringe it lies beyond its triangle, in the same plane.
+    /// The point of the mesh at a texel. In a fringe it lies beyond its triangle, in the same plane.
     #[inline]
-    pub(super) fn spot(&self, x: usize, y: usize) -> Option<Spot> {
+    pub(super) fn location(&self, x: usize, y: usize) -> Option<MeshPoint> {
         let triangle = self.triangles[(x, y)] as usize;
         let weights = weights(self.corners.get(triangle)?, Point2::new(x as f64, y as f64));
-        Some(Spot { triangle, weights })
+        Some(MeshPoint { triangle, weights })
     }
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 
 use nalgebra::{Point2, Point3, Vector2, Vector3};
 
+use super::guided_surface::GuidedSurface;
 use super::scan::Corners;
-use super::skin::Skin;
 
 /// How far a triangle may be from the first of its patch.
 #[derive(Clone, Copy)]
@@ -18,10 +18,10 @@ struct Limits {
 
 /// About 35 degrees.
 const STRICT: Limits = Limits { cosine: 0.82, radius: 48.0 };
-/// About 50 degrees, for what strict patches leave in scraps.
+/// About 50 degrees, for the triangles of the strict patches that are too small.
 const LOOSE: Limits = Limits { cosine: 0.64, radius: 72.0 };
-/// A patch with fewer samples than this is a scrap.
-const SCRAP: f64 = 256.0;
+/// A strict patch with fewer samples than this is dissolved.
+const FEWEST_SAMPLES: f64 = 256.0;
 
 /// Connected triangles, and the plane on which they are projected: that of the first.
 pub(super) struct Patch {
@@ -41,21 +41,21 @@ pub(super) struct Patches {
 impl Patches {
     /// Divides the `wanted` triangles, for samples that lie `pitch` apart. Triangles with no area may
     /// be left out.
-    pub(super) fn new(skin: &Skin, wanted: &[bool], pitch: f64) -> Self {
+    pub(super) fn new(surface: &GuidedSurface, wanted: &[bool], pitch: f64) -> Self {
         let none = || Self { list: Vec::new(), owners: vec![None; wanted.len()] };
         let mut strict = none();
-        strict.cover(skin, wanted, STRICT, pitch);
+        strict.cover(surface, wanted, STRICT, pitch);
 
         let mut patches = none();
         for patch in strict.list {
-            let area: f64 = patch.triangles.iter().map(|&t| skin.mesh.triangle_area(t)).sum();
-            if area >= SCRAP * pitch * pitch {
+            let area: f64 = patch.triangles.iter().map(|&t| surface.mesh.triangle_area(t)).sum();
+            if area >= FEWEST_SAMPLES * pitch * pitch {
                 patches.add(patch);
             }
         }
         let kept = patches.list.iter().flat_map(|patch| patch.triangles.iter().copied()).collect();
-        patches.grow(skin, wanted, kept, LOOSE, pitch);
-        patches.cover(skin, wanted, LOOSE, pitch);
+        patches.grow(surface, wanted, kept, LOOSE, pitch);
+        patches.cover(surface, wanted, LOOSE, pitch);
         patches
     }
 
@@ -65,18 +65,18 @@ impl Patches {
     }
 
     /// Grows a new patch from each triangle that is still free.
-    fn cover(&mut self, skin: &Skin, wanted: &[bool], limits: Limits, pitch: f64) {
+    fn cover(&mut self, surface: &GuidedSurface, wanted: &[bool], limits: Limits, pitch: f64) {
         for first in (0..wanted.len()).filter(|&t| wanted[t]) {
-            if self.owners[first].is_none() && skin.mesh.triangle_area(first) > 0.0 {
-                self.add(Patch::new(skin, first));
-                self.grow(skin, wanted, VecDeque::from([first]), limits, pitch);
+            if self.owners[first].is_none() && surface.mesh.triangle_area(first) > 0.0 {
+                self.add(Patch::new(surface, first));
+                self.grow(surface, wanted, VecDeque::from([first]), limits, pitch);
             }
         }
     }
 
     fn grow(
         &mut self,
-        skin: &Skin,
+        surface: &GuidedSurface,
         wanted: &[bool],
         mut front: VecDeque<usize>,
         limits: Limits,
@@ -85,12 +85,12 @@ impl Patches {
         while let Some(triangle) = front.pop_front() {
             let Some(owner) = self.owners[triangle] else { continue };
             let patch = &mut self.list[owner];
-            for (next, _) in (0..3).filter_map(|side| skin.across(triangle, side)) {
+            for (next, _) in (0..3).filter_map(|side| surface.across(triangle, side)) {
                 if !wanted[next] || self.owners[next].is_some() {
                     continue;
                 }
-                let facing = skin.mesh.area_vector(next);
-                let distance = (skin.mesh.point_at(next, [1.0 / 3.0; 3]) - patch.origin).norm();
+                let facing = surface.mesh.area_vector(next);
+                let distance = (surface.mesh.point_at(next, [1.0 / 3.0; 3]) - patch.origin).norm();
                 if facing.dot(&patch.axes[2]) >= limits.cosine * facing.norm()
                     && distance <= limits.radius * pitch
                 {
@@ -104,13 +104,13 @@ impl Patches {
 }
 
 impl Patch {
-    fn new(skin: &Skin, first: usize) -> Self {
-        let [a, b, c] = skin.mesh.corners(first);
+    fn new(surface: &GuidedSurface, first: usize) -> Self {
+        let [a, b, c] = surface.mesh.corners(first);
         let sides = [b - a, c - b, a - c].into_iter();
         let longest =
             sides.max_by(|p, q| p.norm().total_cmp(&q.norm())).unwrap_or_default().normalize();
-        let normal = skin.mesh.triangle_normal(first);
-        let origin = skin.mesh.point_at(first, [1.0 / 3.0; 3]);
+        let normal = surface.mesh.triangle_normal(first);
+        let origin = surface.mesh.point_at(first, [1.0 / 3.0; 3]);
         Self { triangles: vec![first], origin, axes: [longest, normal.cross(&longest), normal] }
     }
 
@@ -124,29 +124,30 @@ impl Patch {
         Vector2::new(self.axes[0].dot(vector), self.axes[1].dot(vector))
     }
 
-    pub(super) fn corners(&self, skin: &Skin, triangle: usize) -> Corners {
-        skin.mesh.corners(triangle).map(|corner| self.project(&corner))
+    pub(super) fn corners(&self, surface: &GuidedSurface, triangle: usize) -> Corners {
+        surface.mesh.corners(triangle).map(|corner| self.project(&corner))
     }
 
     /// The patch's triangles, and then those around it as far as they are `near`, each turned into
     /// the plane about the side by which it was reached.
     pub(super) fn unfolded(
         &self,
-        skin: &Skin,
+        surface: &GuidedSurface,
         near: impl Fn(&Corners) -> bool,
     ) -> Vec<(usize, Corners)> {
-        let mut laid: Vec<_> = self.triangles.iter().map(|&t| (t, self.corners(skin, t))).collect();
+        let mut laid: Vec<_> =
+            self.triangles.iter().map(|&t| (t, self.corners(surface, t))).collect();
         let mut seen: BTreeSet<_> = self.triangles.iter().copied().collect();
         let mut done = 0;
         while let Some(&(triangle, flat)) = laid.get(done) {
             done += 1;
             for side in 0..3 {
                 let Some((next, first)) =
-                    skin.across(triangle, side).filter(|&(next, _)| seen.insert(next))
+                    surface.across(triangle, side).filter(|&(next, _)| seen.insert(next))
                 else {
                     continue;
                 };
-                let mut solid = skin.mesh.corners(next);
+                let mut solid = surface.mesh.corners(next);
                 solid.rotate_left(first);
                 let mut corners = hinge(flat[(side + 1) % 3], flat[side], &solid);
                 corners.rotate_right(first);

@@ -5,9 +5,9 @@ use nalgebra::{Point2, Vector2, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Image, Seed};
 
+use super::guided_surface::{GuidedSurface, MeshPoint};
 use super::patches::{Patch, Patches};
 use super::scan::{Corners, bounds, scan, weights};
-use super::skin::{Skin, Spot};
 use crate::optimize::{EMPTY, Frame, Layout, Parent, Tile};
 
 /// A point on a side belongs to both triangles, by this many cells.
@@ -15,7 +15,7 @@ const ON_SIDE: f64 = 1e-6;
 
 /// A sample of the surface.
 pub(super) struct Site {
-    pub(super) spot: Spot,
+    pub(super) location: MeshPoint,
     pub(super) patch: usize,
     /// In the grid of its patch, counted from the patch's origin.
     pub(super) place: [isize; 2],
@@ -78,15 +78,17 @@ impl Net {
         &mut self,
         triangle: usize,
         corners: Corners,
-        mut choose: impl FnMut([isize; 2], Spot) -> Option<usize>,
+        mut choose: impl FnMut([isize; 2], MeshPoint) -> Option<usize>,
     ) {
         let corners = corners.map(|point| point - Vector2::from(self.corner.map(|x| x as f64)));
         scan(&corners, self.cells.size(), ON_SIDE, |x, y, _| {
             if self.cells[(x, y)] == EMPTY {
-                let spot =
-                    Spot { triangle, weights: weights(&corners, Point2::new(x as f64, y as f64)) };
+                let location = MeshPoint {
+                    triangle,
+                    weights: weights(&corners, Point2::new(x as f64, y as f64)),
+                };
                 let place = [self.corner[0] + x as isize, self.corner[1] + y as isize];
-                self.cells[(x, y)] = choose(place, spot).map_or(EMPTY, |site| site as u32);
+                self.cells[(x, y)] = choose(place, location).map_or(EMPTY, |site| site as u32);
             }
         });
     }
@@ -94,8 +96,13 @@ impl Net {
 
 impl Samples {
     /// Samples `patches` at intervals of `pitch`, which stands for a pixel at `mean_scale`.
-    pub(super) fn new(skin: &Skin, patches: &Patches, pitch: f64, mean_scale: f64) -> Self {
-        let sample = |(index, patch)| sample(skin, patch, index, pitch, mean_scale);
+    pub(super) fn new(
+        surface: &GuidedSurface,
+        patches: &Patches,
+        pitch: f64,
+        mean_scale: f64,
+    ) -> Self {
+        let sample = |(index, patch)| sample(surface, patch, index, pitch, mean_scale);
         let parts: Vec<_> = patches.list.par_iter().enumerate().map(sample).collect();
         let mut own = Self { pitch, sites: Vec::new(), nets: Vec::new() };
         for (mut net, sites) in parts {
@@ -107,7 +114,7 @@ impl Samples {
         let nets = own
             .by_patch()
             .par_iter()
-            .map(|&(first, sites)| own.surround(skin, patches, first, sites))
+            .map(|&(first, sites)| own.surround(surface, patches, first, sites))
             .collect();
         Self { nets, ..own }
     }
@@ -124,7 +131,13 @@ impl Samples {
     }
 
     /// The net of the `sites` of a patch, with as wide a margin as their windows reach.
-    fn surround(&self, skin: &Skin, patches: &Patches, first: usize, sites: &[Site]) -> Net {
+    fn surround(
+        &self,
+        surface: &GuidedSurface,
+        patches: &Patches,
+        first: usize,
+        sites: &[Site],
+    ) -> Net {
         let own = &self.nets[sites[0].patch];
         let margin = sites.iter().flat_map(|site| site.frame.reach()).fold(2, usize::max) as isize;
         let low = own.corner.map(|x| x - margin);
@@ -139,11 +152,11 @@ impl Samples {
             let [least, most] = bounds(in_cells(corners));
             (0..2).all(|axis| least[axis] <= high[axis] as f64 && most[axis] >= low[axis] as f64)
         };
-        for (triangle, corners) in patches.list[sites[0].patch].unfolded(skin, overlaps) {
+        for (triangle, corners) in patches.list[sites[0].patch].unfolded(surface, overlaps) {
             let Some(owner) = patches.owners[triangle] else { continue };
-            net.fill(triangle, in_cells(&corners), |_, spot| {
+            net.fill(triangle, in_cells(&corners), |_, location| {
                 self.nets[owner]
-                    .site_near(patches.list[owner].project(&skin.point(spot)) / self.pitch)
+                    .site_near(patches.list[owner].project(&surface.point(location)) / self.pitch)
             });
         }
         net
@@ -187,29 +200,29 @@ impl Samples {
 
 /// The sites within one patch, numbered from 0.
 fn sample(
-    skin: &Skin,
+    surface: &GuidedSurface,
     patch: &Patch,
     index: usize,
     pitch: f64,
     mean_scale: f64,
 ) -> (Net, Vec<Site>) {
-    let corners = |triangle: usize| patch.corners(skin, triangle).map(|corner| corner / pitch);
+    let corners = |triangle: usize| patch.corners(surface, triangle).map(|corner| corner / pitch);
     let extent = bounds(patch.triangles.iter().flat_map(|&triangle| corners(triangle)));
     let mut net = Net::new(extent.map(|point| [point.x, point.y].map(|x| x.round() as isize)));
     let mut sites = Vec::new();
-    let mut add = |place: [isize; 2], spot: Spot| {
-        let stretch = Frame::stretch(skin.scale(spot) / mean_scale);
+    let mut add = |place: [isize; 2], location: MeshPoint| {
+        let stretch = Frame::stretch(surface.scale(location) / mean_scale);
         let [right, down] =
-            skin.axes(spot).map(|axis| patch.project_vector(&axis).push(0.0) * stretch);
+            surface.axes(location).map(|axis| patch.project_vector(&axis).push(0.0) * stretch);
         let frame = Frame::new([right, down, Vector3::zeros()]);
-        sites.push(Site { spot, patch: index, place, stretch, frame });
+        sites.push(Site { location, patch: index, place, stretch, frame });
         sites.len() - 1
     };
     let origin = net.cell([0, 0]);
     net.cells[origin] =
-        add([0, 0], Spot { triangle: patch.triangles[0], weights: [1.0 / 3.0; 3] }) as u32;
+        add([0, 0], MeshPoint { triangle: patch.triangles[0], weights: [1.0 / 3.0; 3] }) as u32;
     for &triangle in &patch.triangles {
-        net.fill(triangle, corners(triangle), |place, spot| Some(add(place, spot)));
+        net.fill(triangle, corners(triangle), |place, location| Some(add(place, location)));
     }
     (net, sites)
 }

@@ -20,7 +20,7 @@ const ISTHMUS: [f64; 2] = [-25.0, 15.0];
 const AXIS_REACH: usize = 90;
 
 /// A vertex of the template, with what is the same for every patient.
-pub(super) struct Spot {
+pub(super) struct TemplateVertex {
     position: Point3<f64>,
     lining: f64,
     /// The displacement at a noise of 1, in broad swells and in fine folds.
@@ -33,7 +33,7 @@ pub(super) struct Spot {
     slit: f64,
 }
 
-pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<Spot> {
+pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<TemplateVertex> {
     let spot = |(&position, normal): (&Point3<f64>, Vector3<f64>)| {
         let lining = template.lining(&position);
         let room = mix(0.3, 1.0, template.distension * ramp(26.0, 42.0, position.z));
@@ -42,7 +42,7 @@ pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<Spot> {
         let among = |size: [f64; 3]| {
             position.coords.component_div(&Vector3::from(size)).add_scalar(0.37).into()
         };
-        Spot {
+        TemplateVertex {
             position,
             lining,
             swell: normal * mix(0.7, 1.1 * room, lining),
@@ -74,12 +74,12 @@ pub(super) struct Patient {
     deviation: f64,
     /// The turn of the fundus about the axis, in radians.
     torsion: f64,
-    axis: Vec<Station>,
+    axis: Vec<AxisFrame>,
     noise: GradientNoise,
 }
 
 /// A point of the flexed axis and the direction to the front there, in the sagittal plane.
-type Station = [Vector2<f64>; 2];
+type AxisFrame = [Vector2<f64>; 2];
 
 impl Patient {
     pub(super) fn new(mut traits: Traits) -> Self {
@@ -105,7 +105,7 @@ impl Patient {
         }
     }
 
-    pub(super) fn member(&self, spots: &[Spot]) -> Member {
+    pub(super) fn member(&self, spots: &[TemplateVertex]) -> Member {
         Member {
             shape: spots.iter().map(|spot| self.flex(self.proportion(self.sculpt(spot)))).collect(),
             covariates: vec![("age", self.age), ("parity", self.parity)],
@@ -113,7 +113,7 @@ impl Patient {
     }
 
     /// The traits of one face of the wall: irregularity, and the cavity's place within the serosa.
-    fn sculpt(&self, spot: &Spot) -> Point3<f64> {
+    fn sculpt(&self, spot: &TemplateVertex) -> Point3<f64> {
         let p = spot.position;
         let noise = |place: [f64; 3]| f64::from(self.noise.at(place));
         let slit = spot.slit * (self.parity - 1.6);
@@ -154,7 +154,7 @@ impl Patient {
     fn flex(&self, p: Point3<f64>) -> Point3<f64> {
         let place = p.z + AXIS_REACH as f64;
         let below = (place as usize).min(self.axis.len() - 2);
-        let beside = |[centre, front]: Station| centre + front * p.y;
+        let beside = |[centre, front]: AxisFrame| centre + front * p.y;
         let (low, high) = (beside(self.axis[below]), beside(self.axis[below + 1]));
         let sagittal = low + (high - low) * (place - below as f64);
         Point3::new(p.x, sagittal.x, sagittal.y)
@@ -162,7 +162,7 @@ impl Patient {
 }
 
 /// The axis through the internal os, which is the origin, bent forward by `flexion` in all.
-fn flexed_axis(flexion: f64) -> Vec<Station> {
+fn flexed_axis(flexion: f64) -> Vec<AxisFrame> {
     let bent = |height: f64| flexion * ramp(ISTHMUS[0], ISTHMUS[1], height);
     let lean = |height: f64| (ANTEVERSION.to_radians() + bent(height) - bent(0.0)).sin_cos();
     let mut centre = Vector2::zeros();
@@ -172,6 +172,6 @@ fn flexed_axis(flexion: f64) -> Vec<Station> {
         centre += Vector2::new(forward, upward);
         [centre, Vector2::new(cos, -sin)]
     });
-    let stations: Vec<Station> = stations.collect();
+    let stations: Vec<AxisFrame> = stations.collect();
     stations.iter().map(|[centre, front]| [centre - stations[AXIS_REACH][0], *front]).collect()
 }

@@ -1,4 +1,4 @@
-//! Cross-sections of an organ, and a first sleeve of ellipses through them.
+//! Cross-sections of an organ, and a template of ellipses through them.
 
 use std::f64::consts::{PI, TAU};
 
@@ -171,7 +171,7 @@ impl Sections {
     }
 
     /// A mesh of ellipses at equal steps along the meridian.
-    pub(super) fn sleeve(&self, figure: Figure) -> (Net, TriMesh) {
+    pub(super) fn template(&self, figure: Figure) -> (Net, TriMesh) {
         let (mut centres, mut wide, mut thick) = (Vec::new(), Vec::new(), Vec::new());
         for (section, [x, y]) in self.0.iter().zip(self.axes(figure)) {
             let ((shift_x, width), (shift_y, thickness)) = (section.extent(&x), section.extent(&y));

@@ -1,4 +1,4 @@
-//! Drawing the sleeve onto the surface: iterated closest points, under a stiffness that relaxes.
+//! Deforming the template onto the surface: iterated closest points, under a stiffness that relaxes.
 
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
@@ -19,14 +19,14 @@ const INERTIA: f64 = 1e-3;
 /// A linear combination of vertices.
 type Stencil = Vec<(usize, f64)>;
 
-/// The vertices of `sleeve`, moved smoothly onto `surface`.
+/// The vertices of `template`, moved smoothly onto `surface`.
 pub(super) fn wrap(
-    sleeve: &TriMesh,
+    template: &TriMesh,
     surface: &SurfaceIndex,
     progress: &Progress,
 ) -> Result<Vec<Point3<f64>>, FitError> {
-    let rest = sleeve.vertices();
-    let graph = EdgeGraph::new(sleeve);
+    let rest = template.vertices();
+    let graph = EdgeGraph::new(template);
     let umbrella = |vertex: usize| -> Stencil {
         let share = -1.0 / graph.neighbours(vertex).len() as f64;
         graph.neighbours(vertex).map(|other| (other, share)).chain([(vertex, 1.0)]).collect()
@@ -42,7 +42,7 @@ pub(super) fn wrap(
     };
     umbrellas.iter().for_each(|umbrella| bending.ask(umbrella, Vector3::zeros(), 1.0));
 
-    let (mut current, mut factor) = (sleeve.clone(), None::<Cholesky>);
+    let (mut current, mut factor) = (template.clone(), None::<Cholesky>);
     for round in 0..ROUNDS {
         progress.report("medial model", 0.1 + 0.8 * round as f64 / ROUNDS as f64)?;
         let stiffness =
@@ -62,30 +62,30 @@ pub(super) fn wrap(
         };
         let moves = factor.solve(&system.sides)?;
         let moved = |v: usize| rest[v] + Vector3::from_fn(|axis, _| moves[axis * rest.len() + v]);
-        current = sleeve
+        current = template
             .with_vertices((0..rest.len()).map(moved).collect())
             .map_err(|error| FitError::NeitherSlabNorTube(error.to_string()))?;
     }
     Ok(current.into_parts().0)
 }
 
-/// Points of the sleeve with their partners on the surface, sought from both sides. Partners must
+/// Points of the template with their partners on the surface, sought from both sides. Partners must
 /// face the same way, or one face of a thin slab would be drawn onto the other.
 fn pulls(
-    sleeve: &TriMesh,
+    template: &TriMesh,
     surface: &SurfaceIndex,
     samples: &[(Point3<f64>, Vector3<f64>)],
 ) -> Vec<(Stencil, Point3<f64>)> {
-    let (index, normals) = (SurfaceIndex::new(sleeve), sleeve.vertex_normals());
-    let outwards = sleeve.vertices().par_iter().enumerate().filter_map(|(vertex, point)| {
+    let (index, normals) = (SurfaceIndex::new(template), template.vertex_normals());
+    let outwards = template.vertices().par_iter().enumerate().filter_map(|(vertex, point)| {
         let near = surface.closest_point(point)?;
         let agrees = surface.mesh().area_vector(near.triangle).dot(&normals[vertex]) > 0.0;
         agrees.then(|| (vec![(vertex, 1.0)], near.position))
     });
     let inwards = samples.par_iter().filter_map(|(point, normal)| {
         let near = index.closest_point(point)?;
-        let stencil = sleeve.triangles()[near.triangle].into_iter().zip(near.weights);
-        (sleeve.area_vector(near.triangle).dot(normal) > 0.0).then(|| (stencil.collect(), *point))
+        let stencil = template.triangles()[near.triangle].into_iter().zip(near.weights);
+        (template.area_vector(near.triangle).dot(normal) > 0.0).then(|| (stencil.collect(), *point))
     });
     outwards.chain(inwards).collect()
 }

@@ -18,8 +18,8 @@ const STAGES: usize = 7;
 const STEPS_PER_STAGE: usize = 4;
 /// The length over which the displacement is smooth: in the first stage as a share of the radius,
 /// and in the last as a share of an edge.
-const STIFFEST: f64 = 0.5;
-const SUPPLEST: f64 = 0.55;
+const FIRST_SMOOTHING_LENGTH: f64 = 0.5;
+const LAST_SMOOTHING_LENGTH: f64 = 0.55;
 /// A match counts a quarter at this many such lengths, so a handle or a spike draws little.
 const TRUSTED_LENGTHS: f64 = 2.5;
 /// Vertices go a little past their matches, which speeds up their sliding along the surface.
@@ -40,8 +40,9 @@ impl<'a> Deformer<'a> {
         let topology = Topology::new(template);
         let edge = template.mean_edge_length();
         let stage = |i: usize| {
-            let length =
-                STIFFEST * (SUPPLEST * edge / STIFFEST).powf(i as f64 / (STAGES - 1) as f64);
+            let length = FIRST_SMOOTHING_LENGTH
+                * (LAST_SMOOTHING_LENGTH * edge / FIRST_SMOOTHING_LENGTH)
+                    .powf(i as f64 / (STAGES - 1) as f64);
             // On a regular mesh, L has the eigenvalue 1.5 (edge / length)² for waves of that length.
             let stiffness = (length / edge).powi(4) / 2.25;
             let matrix = SymmetricMatrix::from_triplets(
@@ -63,24 +64,25 @@ impl<'a> Deformer<'a> {
     /// The template on `target`, which must already be roughly aligned with it. A stage whose folds
     /// cannot be smoothed away is undone.
     pub(super) fn deform_onto(&self, target: &TriMesh) -> Result<TriMesh, FitError> {
-        let magnet = Magnet::new(target, self.template.vertices().len());
+        let correspondences = Correspondences::new(target, self.template.vertices().len());
         let mut rest = self.template.clone();
         for _ in 0..AFFINE_STEPS {
-            match affine_step(&rest, &magnet.goals(&rest, 1.0)) {
+            match affine_step(&rest, &correspondences.goals(&rest, 1.0)) {
                 Some(moved) => rest = rest.with_vertices(moved)?,
                 None => break,
             }
         }
-        let mut sound = rest.clone();
+        let mut last_valid = rest.clone();
         for (length, smoothing) in &self.stages {
-            let mut mesh = sound.clone();
+            let mut mesh = last_valid.clone();
             for _ in 0..STEPS_PER_STAGE {
-                let goals = magnet.goals(&mesh, TRUSTED_LENGTHS * length);
+                let goals = correspondences.goals(&mesh, TRUSTED_LENGTHS * length);
                 mesh = rest.with_vertices(smoothly_toward(rest.vertices(), &goals, smoothing)?)?;
             }
-            sound = unfold(mesh, self.original, &self.topology, self.own_folds).unwrap_or(sound);
+            last_valid =
+                unfold(mesh, self.original, &self.topology, self.own_folds).unwrap_or(last_valid);
         }
-        Ok(sound)
+        Ok(last_valid)
     }
 }
 
@@ -129,14 +131,14 @@ fn affine_step(mesh: &TriMesh, goals: &[Point3<f64>]) -> Option<Vec<Point3<f64>>
     is_mild.then(|| mesh.vertices().iter().map(|p| (map * p.to_homogeneous()).into()).collect())
 }
 
-/// A target as something that draws vertices: each to its closest point, and each point of the
-/// target the part of the template closest to it, which leads the template into tips and lobes.
-struct Magnet {
+/// Closest points in both directions. Each vertex is paired with a point of the target, and each
+/// point of the target with one of the template, which leads the template into tips and lobes.
+struct Correspondences {
     index: SurfaceIndex,
     points: Vec<(Point3<f64>, Vector3<f64>)>,
 }
 
-impl Magnet {
+impl Correspondences {
     fn new(target: &TriMesh, points: usize) -> Self {
         Self { index: SurfaceIndex::new(target), points: even_samples(target, points) }
     }

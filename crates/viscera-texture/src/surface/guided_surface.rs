@@ -9,12 +9,12 @@ use crate::optimize::check_index;
 
 /// A point of a surface.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Spot {
+pub(super) struct MeshPoint {
     pub(super) triangle: usize,
     pub(super) weights: [f64; 3],
 }
 
-pub(super) struct Skin<'a> {
+pub(super) struct GuidedSurface<'a> {
     pub(super) mesh: &'a TriMesh,
     /// Of the same triangles, joined across the seams of the atlas.
     pub(super) topology: &'a Topology,
@@ -23,7 +23,7 @@ pub(super) struct Skin<'a> {
     spare_direction: Vector3<f64>,
 }
 
-impl<'a> Skin<'a> {
+impl<'a> GuidedSurface<'a> {
     /// Checks `guidance` against `mesh` and the `count` of materials.
     pub(super) fn new(
         mesh: &'a TriMesh,
@@ -56,18 +56,18 @@ impl<'a> Skin<'a> {
     }
 
     #[inline]
-    pub(super) fn point(&self, spot: Spot) -> Point3<f64> {
-        self.mesh.point_at(spot.triangle, spot.weights)
+    pub(super) fn point(&self, location: MeshPoint) -> Point3<f64> {
+        self.mesh.point_at(location.triangle, location.weights)
     }
 
     /// The fractional index of the material.
     #[inline]
-    pub(super) fn material(&self, spot: Spot) -> f64 {
-        self.guidance.material.as_ref().map_or(0.0, |values| self.interpolate(values, spot))
+    pub(super) fn material(&self, location: MeshPoint) -> f64 {
+        self.guidance.material.as_ref().map_or(0.0, |values| self.interpolate(values, location))
     }
 
-    pub(super) fn scale(&self, spot: Spot) -> f64 {
-        self.guidance.scale.as_ref().map_or(1.0, |values| self.interpolate(values, spot))
+    pub(super) fn scale(&self, location: MeshPoint) -> f64 {
+        self.guidance.scale.as_ref().map_or(1.0, |values| self.interpolate(values, location))
     }
 
     /// The least and the greatest index of the material in `triangle`.
@@ -79,17 +79,17 @@ impl<'a> Skin<'a> {
 
     /// The unit vectors along which an exemplar's rows run to the right and its columns down, so that
     /// it is not mirrored when seen from outside.
-    pub(super) fn axes(&self, spot: Spot) -> [Vector3<f64>; 2] {
+    pub(super) fn axes(&self, location: MeshPoint) -> [Vector3<f64>; 2] {
         let given = self.guidance.along.as_ref().map(|along| {
-            let corners = self.mesh.triangles()[spot.triangle]
+            let corners = self.mesh.triangles()[location.triangle]
                 .map(|vertex| along[vertex].try_normalize(0.0).unwrap_or_default());
             // Opposite directions are the same fibre, and must not cancel.
             let sum = |sum: Vector3<f64>, i: usize| {
-                sum + corners[i] * spot.weights[i].copysign(sum.dot(&corners[i]) + 0.0)
+                sum + corners[i] * location.weights[i].copysign(sum.dot(&corners[i]) + 0.0)
             };
             (0..3).fold(Vector3::zeros(), sum)
         });
-        let normal = self.mesh.triangle_normal(spot.triangle);
+        let normal = self.mesh.triangle_normal(location.triangle);
         let down =
             [given.unwrap_or_default(), self.spare_direction, Vector3::ith(normal.iamin(), 1.0)]
                 .iter()
@@ -100,7 +100,7 @@ impl<'a> Skin<'a> {
 
     /// Interpolates within the range of the corners, even beyond the triangle.
     #[inline]
-    fn interpolate(&self, values: &[f64], Spot { triangle, weights }: Spot) -> f64 {
+    fn interpolate(&self, values: &[f64], MeshPoint { triangle, weights }: MeshPoint) -> f64 {
         let [a, b, c] = self.mesh.triangles()[triangle].map(|vertex| values[vertex]);
         (a + (b - a) * weights[1] + (c - a) * weights[2]).max(a.min(b).min(c)).min(a.max(b).max(c))
     }
