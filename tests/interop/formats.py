@@ -1,6 +1,8 @@
 """Checks that other tools read what Viscera writes, and that Viscera reads what they write.
 
-Usage: python formats.py PATH_TO_VISCERA, with VISCERA_DATA naming the data folder.
+Usage: python formats.py PATH_TO_VISCERA
+
+The inputs are real files if VISCERA_DATA names the data folder, and generated ones otherwise.
 """
 
 import itertools
@@ -35,7 +37,7 @@ Volume = tuple[Array, Array]
 """Voxels indexed x, y, z, and the affine map from an index to RAS."""
 
 VISCERA = Path(sys.argv[1]).resolve()
-DATA = Path(os.environ["VISCERA_DATA"]).resolve()
+DATA = Path(name).resolve() if (name := os.environ.get("VISCERA_DATA")) else None
 LPS = np.diag([-1.0, -1.0, 1.0, 1.0])
 # These are typed only in part, which strict checking would refuse.
 NIFTI: Any = nibabel
@@ -98,8 +100,38 @@ def xml_settings() -> list[dict[str, int]]:
     return [dict(zip(names, chosen, strict=True)) for chosen in values]
 
 
+def generated_tetrahedra() -> Any:
+    """A sheared cube in five tetrahedra, at coordinates that need all their digits."""
+    cube = np.array(list(itertools.product([0.0, 1.0], repeat=3)))
+    shear = np.eye(3) + np.random.default_rng(1).uniform(-0.1, 0.1, (3, 3))
+    points = 40 * cube @ shear + 7
+    tets = np.array(
+        [[0, 3, 5, 6], [0, 1, 3, 5], [0, 2, 3, 6], [0, 4, 5, 6], [3, 5, 6, 7]]
+    )
+    is_negative = np.linalg.det(points[tets[:, 1:]] - points[tets[:, :1]]) < 0
+    tets[is_negative] = tets[is_negative][:, [1, 0, 2, 3]]
+    return meshio.Mesh(points, [("tetra", tets)])
+
+
+def generated_surface() -> Path:
+    """The path of an uneven octahedron."""
+    points = np.vstack([np.eye(3), -np.eye(3)]) * 30
+    points += np.random.default_rng(2).uniform(-3, 3, points.shape)
+    ring = [(0, 1), (1, 3), (3, 4), (4, 0)]
+    triangles = [[a, b, 2] for a, b in ring] + [[b, a, 5] for a, b in ring]
+    meshio.Mesh(points, [("triangle", triangles)]).write("generated.off")
+    return Path("generated.off")
+
+
+def generated_photo() -> Image.Image:
+    """Ramps and waves of colour, which change as slowly as a photograph of tissue."""
+    y, x = np.mgrid[:60, :90]
+    channels = [120 + x, 60 + 2 * y, 100 + 50 * np.sin((x + y) / 15)]
+    return Image.fromarray(np.dstack(channels).astype(np.uint8))
+
+
 def check_surfaces() -> None:
-    source = DATA / "meshes/spleen.off"
+    source = DATA / "meshes/spleen.off" if DATA else generated_surface()
     mesh = meshio.read(source)
     expected = corners(mesh, "triangle")
     for extension in ["obj", "stl", "ply", "off", "vtk", "vtu", "msh"]:
@@ -145,7 +177,10 @@ def check_surfaces() -> None:
 
 
 def check_tetrahedra() -> None:
-    mesh = meshio.read(DATA / "tets/liver_v22.msh", "gmsh")
+    if DATA:
+        mesh = meshio.read(DATA / "tets/liver_v22.msh", "gmsh")
+    else:
+        mesh = generated_tetrahedra()
     expected = corners(mesh, "tetra")
     regions = np.arange(len(expected)) % 3 + 1
     heights, name = mesh.points[:, 2], "height"
@@ -235,8 +270,16 @@ def assert_same_volume(found: Volume, expected: Volume) -> None:
     assert_allclose(found[1], expected[1], atol=1e-4)
 
 
-def check_real_volumes() -> None:
-    for source in sorted((DATA / "volumes").glob("*.n*")):
+def check_written_volumes() -> None:
+    if DATA:
+        sources = sorted((DATA / "volumes").glob("*.n*"))
+    else:
+        sources = [Path("generated.nii")]
+        labels = np.random.default_rng(4).integers(0, 6, (7, 5, 4), dtype="u1")
+        affine = np.diag([0.6, -0.9, 4.0, 1.0])
+        affine[:3, 3] = [-80, 31, 7]
+        NIFTI.Nifti1Image(labels, affine).to_filename(sources[0])
+    for source in sources:
         expected = read_nrrd(source) if source.suffix == ".nrrd" else read_nifti(source)
         assert_same_volume(read_nifti(convert(source, "ours.nii.gz")), expected)
         assert_allclose(NIFTI.load("ours.nii.gz").get_qform(), expected[1], atol=1e-3)
@@ -308,7 +351,10 @@ def write_volume_dialects(labels: Array, affine: Array) -> list[str]:
 
 
 def check_images() -> None:
-    photo = Image.open(DATA / "images/crops/fat_256.png").crop((0, 0, 90, 60))
+    if DATA:
+        photo = Image.open(DATA / "images/crops/fat_256.png").crop((0, 0, 90, 60))
+    else:
+        photo = generated_photo()
     exif = Image.Exif()
     exif[0x0112] = 6  # Orientation: a quarter turn.
     modes = {
@@ -346,7 +392,7 @@ def main() -> None:
         for check in [
             check_surfaces,
             check_tetrahedra,
-            check_real_volumes,
+            check_written_volumes,
             check_volume_dialects,
             check_images,
         ]:

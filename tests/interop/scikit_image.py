@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 from skimage.feature import graycomatrix
+from skimage.filters import gaussian
 
 SAMPLE = (
     Path(__file__).parents[2]
@@ -48,10 +49,18 @@ def sample() -> dict[str, object]:
     }
 
 
+def exemplar_greys() -> NDArray[np.uint8]:
+    """A photograph of gravel if VISCERA_DATA names the data folder, and blurred noise otherwise."""
+    if data := os.environ.get("VISCERA_DATA"):
+        gravel = Image.open(Path(data) / "images/crops/gravel_256.png")
+        return np.asarray(gravel.convert("L"))
+    noise = gaussian(np.random.default_rng(1).normal(size=(128, 128)), 2, mode="wrap")
+    return np.asarray(np.clip(128 + 50 * noise / noise.std(), 0, 255), dtype=np.uint8)
+
+
 def check_synthesis(viscera: str) -> None:
     """The texture's matrices are far nearer to the exemplar's than those of shuffled pixels."""
-    source = Path(os.environ["VISCERA_DATA"]) / "images/crops/gravel_256.png"
-    levels = np.asarray(Image.open(source).convert("L")) // 52
+    levels = exemplar_greys() // 52
     with tempfile.TemporaryDirectory() as folder:
         exemplar, output = Path(folder, "exemplar.png"), Path(folder, "output.png")
         Image.fromarray(levels * 52).save(exemplar)

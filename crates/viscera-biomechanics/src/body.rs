@@ -2,6 +2,7 @@
 
 mod build;
 mod json;
+mod regions;
 mod supports;
 mod tidy;
 
@@ -12,6 +13,7 @@ use thiserror::Error;
 use viscera_mesh::{TetIndex, TetMesh};
 
 pub use build::{BodyError, BodyOptions, BodyReport, Method, build_body};
+pub use regions::regions_by_material;
 pub use supports::Supports;
 
 use crate::fem::{Law, Model, ModelError};

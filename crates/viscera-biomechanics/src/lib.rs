@@ -11,9 +11,9 @@
 //! use viscera_mesh::shapes;
 //!
 //! let block = shapes::tet_block([40.0, 40.0, 20.0], [4, 4, 2]);
-//! let mut options = BodyOptions::default();
-//! options.supports = Supports::matching(&block, |node| node.z < -9.0);
-//! options.method = Method::Fit;
+//! let options = BodyOptions::default()
+//!     .supports(Supports::matching(&block, |node| node.z < -9.0))
+//!     .method(Method::Fit);
 //! let (body, report) = build_body(&block, &[Material::of_tissue("liver")?], &options)?;
 //! println!("off by {:.1} % under unseen loads", 100.0 * report.error.mean);
 //!
@@ -40,6 +40,7 @@ mod statics;
 
 pub use body::{
     Anchor, Body, BodyError, BodyOptions, BodyReport, Method, SkinError, Supports, build_body,
+    regions_by_material,
 };
 pub use loading::{Axis, Loading};
 pub use material::{Material, MaterialError, TISSUES, Tissue};

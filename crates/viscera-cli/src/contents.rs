@@ -46,8 +46,7 @@ impl Reading {
         context: &Context,
     ) -> Outcome<TriMesh> {
         let (label, volume) = labels.select(self.label)?;
-        let mut options = LabelSurfaceOptions::default();
-        options.progress = context.console.progress();
+        let options = LabelSurfaceOptions::default().progress(context.console.progress());
         Ok(label_surface(volume, label, &options)?)
     }
 }

@@ -8,8 +8,7 @@
 //! use viscera_geometry::shape::{SampleOptions, sample};
 //!
 //! let model = BuiltIn::Uterus.model(&AnatomyOptions::default())?;
-//! let mut options = SampleOptions::default();
-//! options.measurements.insert("fundus_width".into(), 48.0);
+//! let options = SampleOptions::default().measurements([("fundus_width".into(), 48.0)].into());
 //! let organ = sample(&model, &options)?;
 //! assert!((organ.measurements["fundus_width"] - 48.0).abs() < 1e-6);
 //! # Ok::<(), Box<dyn std::error::Error>>(())

@@ -36,4 +36,4 @@ pub use harmonic::{HarmonicCoordinates, HarmonicError, HarmonicOptions, harmonic
 pub use materials::{Axis, Materials, MaterialsError, Transition};
 pub use model::{Figure, MedialModel, MedialPoint, ModelError, Spoke};
 pub use orientation::{OrientationError, orientation_field};
-pub use read::SrepHeader;
+pub use read::{MedialFormat, SrepHeader};

@@ -7,8 +7,7 @@
 //! use viscera_geometry::vessels::{self, VesselIndex, VesselOptions};
 //!
 //! let organ = viscera_mesh::shapes::sphere(20.0, 3);
-//! let mut options = VesselOptions::default();
-//! options.spacing = Some(3.0);
+//! let options = VesselOptions::default().spacing(3.0);
 //! let trees = vessels::on_surface(&organ, &options)?;
 //!
 //! let cut = VesselIndex::new(&trees).nearest(&organ.vertices()[0]).expect("there are vessels");

@@ -1,5 +1,6 @@
 //! Tables of text, as spreadsheets and ImageJ save them.
 
+mod covariates;
 mod header;
 mod layout;
 mod number;

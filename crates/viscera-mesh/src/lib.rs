@@ -53,6 +53,7 @@ mod weld;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
+    pub use crate::triangle::least_angle;
 }
 
 pub use nalgebra;

@@ -159,8 +159,7 @@ pub enum TetrahedralizeError {
 /// ```
 /// use viscera_mesh::{TetrahedralizeOptions, shapes, tetrahedralize};
 ///
-/// let mut options = TetrahedralizeOptions::default();
-/// options.tets = 1000;
+/// let options = TetrahedralizeOptions::default().tets(1000);
 /// let (_tets, report) = tetrahedralize(&shapes::torus(30.0, 10.0, 48, 24), &options)?;
 /// assert!(report.quality.min_dihedral > 15.0 && report.volume_error.abs() < 0.01);
 /// # Ok::<(), viscera_mesh::TetrahedralizeError>(())

@@ -2,6 +2,8 @@
 
 use nalgebra::{Point3, Vector3};
 
+use crate::TriMesh;
+
 pub(crate) type Corners = [Point3<f64>; 3];
 
 /// The normal, with the triangle's area as its length.
@@ -71,4 +73,14 @@ pub(crate) fn solid_angle(a: &Vector3<f64>, b: &Vector3<f64>, c: &Vector3<f64>) 
 /// The directed edges of a triangle of vertex indices, the one from corner `k` at index `k`.
 pub(crate) fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
     [[a, b], [b, c], [c, a]]
+}
+
+/// The smallest corner of any triangle of `mesh`, in degrees.
+#[inline]
+pub fn least_angle(mesh: &TriMesh) -> f64 {
+    let angles = (0..mesh.triangles().len()).flat_map(|triangle| {
+        let [a, b, c] = mesh.corners(triangle);
+        [(a, b, c), (b, c, a), (c, a, b)].map(|(a, b, c)| (b - a).angle(&(c - a)))
+    });
+    angles.fold(f64::INFINITY, f64::min).to_degrees()
 }

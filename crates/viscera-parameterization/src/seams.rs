@@ -24,17 +24,17 @@ use relief::{StrainForecast, excess};
 pub(crate) fn select(patch: &Chart, visibility: &[f64], max_stretch: f64) -> Option<Vec<bool>> {
     let mut seams = vec![false; patch.twins.len()];
     let mut laplacian = Laplacian::new(patch)?;
-    let mut forecast = StrainForecast::new(patch, &mut laplacian);
+    let mut strain = StrainForecast::new(patch, &mut laplacian);
 
     let boundary: Vec<_> = open_vertices(patch, &seams).collect();
     let is_flat_enough = !boundary.is_empty() && {
-        let field = forecast.forecast(&boundary)?;
-        forecast.stretch(&field) <= max_stretch
+        let field = strain.forecast(&boundary)?;
+        strain.stretch(&field) <= max_stretch
     };
     let (terminals, start) = if is_flat_enough {
         (Vec::new(), boundary[0])
     } else {
-        distortion::terminals(patch, &forecast.curvature, visibility)
+        distortion::terminals(patch, &strain.curvature, visibility)
     };
     steiner::connect(patch, &terminals, &mut seams);
     let start = terminals.first().copied().unwrap_or(start);
@@ -42,7 +42,7 @@ pub(crate) fn select(patch: &Chart, visibility: &[f64], max_stretch: f64) -> Opt
     if terminals.is_empty() {
         handles::trim_stem(patch, start, &mut seams);
     }
-    forecast.cut_to_bound(max_stretch, start, &mut seams);
+    strain.cut_to_bound(max_stretch, start, &mut seams);
     Some(seams)
 }
 
@@ -55,17 +55,11 @@ pub(crate) fn relieve(
 ) -> Vec<bool> {
     let mut seams = vec![false; chart.twins.len()];
     let boundary: Vec<_> = open_vertices(chart, &seams).collect();
-    let mut forecast = StrainForecast::new(chart, laplacian);
-    if let Some(field) = forecast.forecast(&boundary) {
+    let mut strain = StrainForecast::new(chart, laplacian);
+    if let Some(field) = strain.forecast(&boundary) {
         // Aiming a little beyond the bound saves rounds that each fall just short of it.
         let share = excess(stretch, max_stretch) + 0.1;
-        forecast.cut_peaks(
-            &field,
-            share,
-            max_stretch,
-            &mut Fronts::new(chart, boundary),
-            &mut seams,
-        );
+        strain.cut_peaks(&field, share, max_stretch, &mut Fronts::new(chart, boundary), &mut seams);
     }
     seams
 }

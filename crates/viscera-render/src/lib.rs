@@ -10,8 +10,7 @@
 //!
 //! let organ = shapes::ellipsoid([40.0, 25.0, 20.0], 3);
 //! let camera = Camera::framing(organ.vertices(), Vector3::y());
-//! let mut options = RenderOptions::default();
-//! options.size = [64, 48];
+//! let options = RenderOptions::default().size([64, 48]);
 //! let picture = Renderer::new(vec![Object::plain(&organ, [0.6, 0.2, 0.2])]).render(&camera, &options)?;
 //! assert_eq!(picture.size(), [64, 48]);
 //! # Ok::<(), viscera_render::RenderError>(())

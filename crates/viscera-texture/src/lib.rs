@@ -16,8 +16,7 @@
 //! let photograph = Image::from_fn(64, 64, |_, _| [rng.range(0.5..0.7) as f32, 0.25, 0.2]);
 //! let exemplar = prepare(&photograph, &PrepareOptions::default())?;
 //!
-//! let mut options = SynthesizeOptions::default();
-//! options.size = [96, 48];
+//! let options = SynthesizeOptions::default().size([96, 48]);
 //! assert_eq!(synthesize(&exemplar, &options)?.size(), [96, 48]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -19,8 +19,8 @@
 //! let grid = Grid::cubic([32, 32, 8], Point3::new(-15.5, -15.5, 0.0), 1.0)?;
 //! let point = |voxel| grid.centre(voxel).coords.cast::<f32>();
 //! let ring = Volume::from_fn(grid, |voxel| (8.0..15.0).contains(&point(voxel).xy().norm()));
-//! let mut guidance = Guidance::new(ring);
-//! guidance.along = Some(Volume::from_fn(grid, |voxel| Vector3::z().cross(&point(voxel))));
+//! let guidance = Guidance::new(ring)
+//!     .along(Volume::from_fn(grid, |voxel| Vector3::z().cross(&point(voxel))));
 //!
 //! let muscle = Material::fibrous(along, across);
 //! let solid = synthesize(&[muscle], &guidance, &SynthesizeOptions::default())?;

@@ -19,10 +19,9 @@
 //!
 //! let fibres = Image::from_fn(32, 32, |_, y| [if y % 6 > 1 { 0.7 } else { 0.9 }, 0.3, 0.3]);
 //! let muscle = Material::isotropic(Exemplar::new(&fibres)?);
-//! let mut guidance = Guidance::default();
-//! guidance.along = Some(vec![Vector3::new(1.0, 1.0, 0.0); sheet.vertices().len()]);
-//! let mut options = SynthesizeOptions::default();
-//! options.resolution = 64;
+//! let guidance = Guidance::default()
+//!     .along(vec![Vector3::new(1.0, 1.0, 0.0); sheet.vertices().len()]);
+//! let options = SynthesizeOptions::default().resolution(64);
 //! assert_eq!(synthesize(&mesh, &[muscle], &guidance, &options)?.size(), [64, 64]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

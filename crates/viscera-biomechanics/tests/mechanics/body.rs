@@ -4,10 +4,10 @@ use viscera_biomechanics::analytical::derive;
 use viscera_biomechanics::fem::Law;
 use viscera_biomechanics::{
     Anchor, BodyError, BodyOptions, Loading, Material, Method, SkinError, SolveError, Supports,
-    build_body,
+    build_body, regions_by_material,
 };
 use viscera_core::Cancelled;
-use viscera_mesh::TetMesh;
+use viscera_mesh::{TetMesh, shapes};
 
 use crate::{body_of, on_threads, relative_distance, side, uneven_block};
 
@@ -236,4 +236,20 @@ fn a_bound_skin_is_where_it_was_given_inside_or_out() {
         epsilon = 1e-9
     );
     assert!(body.bind_skin(&[Point3::new(f64::NAN, 0.0, 0.0)]).is_err());
+}
+
+#[test]
+fn materials_per_tetrahedron_split_and_renumber_the_regions() {
+    let cube = shapes::tet_block([10.0; 3], [1; 3]);
+    let count = cube.tets().len();
+    let mesh = cube.with_regions((0..count).map(|tet| if tet < 2 { 9 } else { 7 }).collect());
+    let (mesh, soft) = (mesh.unwrap(), Material::default());
+    let mut per_tet = vec![soft; count];
+    per_tet[0] = soft.with_stiffening(5.0).unwrap();
+
+    let (split, materials) = regions_by_material(mesh.clone(), &per_tet).unwrap();
+    assert_eq!(split.regions(), [vec![2, 1], vec![0; count - 2]].concat());
+    assert_eq!(materials, [soft, soft, per_tet[0]]);
+    assert!(regions_by_material(mesh.clone(), &per_tet[1..]).is_err());
+    assert!(regions_by_material(mesh, &vec![soft; count + 1]).is_err());
 }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use viscera::biomechanics::fem::Law;
-use viscera::biomechanics::{BodyOptions, Material, MaterialError, Method, Supports, build_body};
+use viscera::biomechanics::{
+    BodyOptions, Material, MaterialError, Method, Supports, build_body, regions_by_material,
+};
 use viscera::core::internal::has_extension;
 use viscera::io::{Contents, TetArrays, TetFile, Unit, read_any, write_file};
 use viscera::mesh::{
@@ -95,7 +97,9 @@ impl Body {
             Contents::Tetrahedra(file) => self.take_tetrahedra(file, context)?,
             _ => (self.fill_surface(context)?, TetArrays::default()),
         };
-        let (mesh, materials) = self.assign_materials(mesh, &arrays)?;
+        let per_tet = (0..mesh.tets().len()).map(|tet| self.material(&arrays, tet));
+        let (mesh, materials) =
+            regions_by_material(mesh, &per_tet.collect::<Result<Vec<_>, _>>()?)?;
         let (body, report) = build_body(&mesh, &materials, &self.options(&arrays, context))?;
         if report.unused_nodes > 0 {
             context.console.warn(format_args!(
@@ -150,9 +154,7 @@ impl Body {
 
     fn take_tetrahedra(&self, file: TetFile, context: &Context) -> Outcome<(TetMesh, TetArrays)> {
         let scale = self.mesh.reading.unit.unwrap_or(Unit::Mm).millimetres();
-        let nodes = file.mesh.nodes().iter().map(|node| node * scale).collect();
-        let mesh = TetMesh::new(nodes, file.mesh.tets().to_vec())?
-            .with_regions(file.mesh.regions().to_vec())?;
+        let mesh = file.clone().into_millimetres(self.mesh.reading.unit);
         let warn = |warning: String| {
             context.console.warn(format_args!("{}: {warning}", self.mesh.path.display()))
         };
@@ -181,30 +183,6 @@ impl Body {
             .with_young(self.young.or(stored("young")).unwrap_or(usual.young()))?
             .with_poisson(self.poisson.or(stored("poisson")).unwrap_or(usual.poisson()))?
             .with_density(self.density.or(stored("density")).unwrap_or(usual.density()))
-    }
-
-    /// Numbers the regions from 0 in their order, and splits one that holds several materials.
-    fn assign_materials(
-        &self,
-        mesh: TetMesh,
-        arrays: &TetArrays,
-    ) -> Outcome<(TetMesh, Vec<Material>)> {
-        let key = |&(region, material): &(usize, Material)| {
-            (region, [material.young(), material.poisson(), material.density()].map(f64::to_bits))
-        };
-        let tissue = |(tet, &region)| Ok((region, self.material(arrays, tet)?));
-        let by_tet = mesh.regions().iter().enumerate().map(tissue).collect::<Outcome<Vec<_>>>()?;
-        let mut distinct = by_tet.clone();
-        distinct.sort_by_key(key);
-        distinct.dedup();
-        let regions = by_tet
-            .iter()
-            .map(|own| distinct.partition_point(|other| key(other) < key(own)))
-            .collect();
-        Ok((
-            mesh.with_regions(regions)?,
-            distinct.into_iter().map(|(_, material)| material).collect(),
-        ))
     }
 
     fn options(&self, arrays: &TetArrays, context: &Context) -> BodyOptions {

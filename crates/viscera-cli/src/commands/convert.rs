@@ -126,8 +126,7 @@ impl Convert {
 
     fn write_surface(&self, mut mesh: TriMesh, context: &Context) -> Outcome {
         if self.repair || self.fill_holes {
-            let mut options = RepairOptions::default();
-            options.fill_holes = self.fill_holes;
+            let options = RepairOptions::default().fill_holes(self.fill_holes);
             let report;
             (mesh, report) = repair(&mesh, &options)?;
             if !report.is_clean() {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand, ValueEnum};
 use viscera::core::internal::has_extension;
 use viscera::geometry::medial::{
-    Coordinates, Figure, FitOptions, HarmonicOptions, MedialModel, SrepHeader, fit, harmonic,
+    Coordinates, Figure, FitOptions, HarmonicOptions, MedialFormat, MedialModel, SrepHeader, fit,
+    harmonic,
 };
 use viscera::io::{read_text, write_file, write_mesh};
 use viscera::mesh::TriMesh;
@@ -100,14 +101,15 @@ impl Fit {
         require_extension(&self.written.output, "json")?;
         self.coordinates.iter().try_for_each(|path| require_extension(path, "csv"))?;
         let mesh = self.mesh.read_unrepaired(context)?;
-        let mut options = FitOptions::default();
-        options.figure = self.figure.map(|name| match name {
+        let figure = self.figure.map(|name| match name {
             FigureName::Slab => Figure::Slab,
             FigureName::Tube => Figure::Tube,
             FigureName::OpenTube => Figure::OpenTube,
         });
-        options.start = self.start.map(Point3::from);
-        options.progress = context.console.progress();
+        let options = FitOptions::default()
+            .figure(figure)
+            .start(self.start.map(Point3::from))
+            .progress(context.console.progress());
         let (model, report) = fit(&mesh, &options)?;
         if report.omitted_share > NEGLIGIBLE_SHARE {
             let percent = 100.0 * report.omitted_share;
@@ -161,9 +163,9 @@ impl Harmonic {
     fn run(self, context: &Context) -> Outcome {
         require_extension(&self.output, "csv")?;
         let mesh = self.mesh.read_unrepaired(context)?;
-        let mut options = HarmonicOptions::default();
-        options.start = self.start.map(Point3::from);
-        options.progress = context.console.progress();
+        let options = HarmonicOptions::default()
+            .start(self.start.map(Point3::from))
+            .progress(context.console.progress());
         write_coordinates(&self.output, &mesh, &harmonic(&mesh, &options)?)
     }
 }
@@ -172,8 +174,8 @@ impl Harmonic {
 pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
     let text = read_text(path)?;
     let at_path = |cause: &dyn Display| format!("{}: {cause}", path.display()).into();
-    let model = match text.trim_start().chars().next() {
-        Some('<') => match SrepHeader::parse(&text) {
+    let model = match MedialFormat::detect(&text) {
+        Some(MedialFormat::SrepXml) => match SrepHeader::parse(&text) {
             Ok(header) => {
                 let [up, down, crest] =
                     header.paths().map(|named| read_text(spoke_file(path, named)));
@@ -181,9 +183,11 @@ pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
             }
             Err(error) => Err(error),
         },
-        Some('{') if text.contains("\"EllipticalSRep\"") => MedialModel::from_srep_json(&text),
-        Some('{') => return MedialModel::from_json(&text).map_err(|error| at_path(&error)),
-        _ if text.contains("figure[") => MedialModel::from_m3d(&text),
+        Some(MedialFormat::SrepJson) => MedialModel::from_srep_json(&text),
+        Some(MedialFormat::Json) => {
+            return MedialModel::from_json(&text).map_err(|error| at_path(&error));
+        }
+        Some(MedialFormat::M3d) => MedialModel::from_m3d(&text),
         _ => {
             let remedy = "give an .m3d, an .srep.json, a header.xml or a model's JSON";
             return Err(at_path(&format_args!("this is not a medial model; {remedy}")));

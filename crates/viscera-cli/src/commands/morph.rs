@@ -44,8 +44,8 @@ impl Morph {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let (start, end) = (read_image(&self.start)?.colour, read_image(&self.end)?.colour);
         let progress = context.console.progress();
-        let mut options = MorphOptions::default();
-        (options.periodic, options.progress) = (self.periodic, progress.part(0.0..0.9));
+        let mut options =
+            MorphOptions::default().periodic(self.periodic).progress(progress.part(0.0..0.9));
         if let [first, last] = &self.features[..] {
             options.features = Some([read_mask(first)?, read_mask(last)?]);
         }

@@ -59,18 +59,18 @@ impl Solid {
                 "a flag of the optimize method was given; leave out the flag, or --method".into()
             );
         }
-        let common = (self.size, context.seed(), context.console.progress());
+        let (size, seed, progress) = (self.size, context.seed(), context.console.progress());
         let block = match self.method {
             Method::Optimize => self.optimize.run(&self.photos, self.size, context)?,
             Method::Aggregate => self.aggregate.run(self.photos, self.size, context)?,
             Method::Mrf => {
-                let mut options = markov::BlockOptions::default();
-                (options.size, options.seed, options.progress) = common;
+                let options =
+                    markov::BlockOptions::default().size(size).seed(seed).progress(progress);
                 markov::synthesize_block(&self.photos.read()?, &options)?
             }
             Method::Cooccurrence => {
-                let mut options = statistical::BlockOptions::default();
-                (options.size, options.seed, options.progress) = common;
+                let options =
+                    statistical::BlockOptions::default().size(size).seed(seed).progress(progress);
                 statistical::synthesize_block(&self.photos.read()?, &options)?.texture
             }
         };

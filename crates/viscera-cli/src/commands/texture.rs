@@ -51,8 +51,9 @@ impl Texture {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let exemplar = self.photos.read()?;
         let texture = if self.fill {
-            let mut options = markov::FillOptions::default();
-            (options.seed, options.progress) = (context.seed(), context.console.progress());
+            let options = markov::FillOptions::default()
+                .seed(context.seed())
+                .progress(context.console.progress());
             markov::fill_holes(&exemplar, &options)?
         } else {
             self.synthesize(&exemplar, context)?
@@ -61,24 +62,26 @@ impl Texture {
     }
 
     fn synthesize(&self, exemplar: &Exemplar, context: &Context) -> Outcome<Image<Rgb>> {
-        let common = (self.size, context.seed(), context.console.progress());
+        let (size, seed, progress) = (self.size, context.seed(), context.console.progress());
         let statistic = match self.method {
             Method::Mrf => {
-                let mut options = markov::SynthesizeOptions::default();
-                (options.size, options.seed, options.progress) = common;
+                let options =
+                    markov::SynthesizeOptions::default().size(size).seed(seed).progress(progress);
                 return Ok(markov::synthesize(exemplar, &options)?);
             }
             Method::Parzen => {
-                let mut options = markov::ParzenOptions::default();
-                (options.size, options.seed, options.progress) = common;
+                let options =
+                    markov::ParzenOptions::default().size(size).seed(seed).progress(progress);
                 return Ok(markov::synthesize_parzen(exemplar, &options)?);
             }
             Method::Cooccurrence => Statistic::Cooccurrence,
             Method::Autocorrelation => Statistic::Autocorrelation,
         };
-        let mut options = statistical::SynthesizeOptions::default();
-        (options.size, options.seed, options.progress) = common;
-        options.model.statistic = statistic;
+        let options = statistical::SynthesizeOptions::default()
+            .size(size)
+            .seed(seed)
+            .progress(progress)
+            .model(statistical::Model::default().statistic(statistic));
         Ok(statistical::synthesize(exemplar, &options)?.texture)
     }
 }

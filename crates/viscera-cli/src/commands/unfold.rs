@@ -67,11 +67,15 @@ impl Unfold {
             areas.truncate(areas.len() - SUMMARY_ROWS.len());
         }
 
-        let mut options = UnfoldOptions::default();
-        (options.bins, options.solver, options.binning) = (self.bins, self.solver, self.binning);
-        (options.field_area, options.resamples) = (self.field_area, self.resamples);
-        (options.seed, options.progress) = (context.seed(), context.console.progress());
-        options.kernel = self.kernel(context)?;
+        let options = UnfoldOptions::default()
+            .bins(self.bins)
+            .solver(self.solver)
+            .binning(self.binning)
+            .field_area(self.field_area)
+            .resamples(self.resamples)
+            .seed(context.seed())
+            .progress(context.console.progress())
+            .kernel(self.kernel(context)?);
         let unfolding = unfold(&areas, &options)?;
         if !unfolding.clamped_bins.is_empty() {
             let count = unfolding.clamped_bins.len();
@@ -90,8 +94,9 @@ impl Unfold {
             return Ok(Kernel::sphere());
         }
         let types = self.shape.iter().map(|(path, share)| Ok((read_shape(path)?, *share)));
-        let mut options = KernelOptions::default();
-        (options.orientation, options.seed) = (self.orientation.orientation(), context.seed());
+        let options = KernelOptions::default()
+            .orientation(self.orientation.orientation())
+            .seed(context.seed());
         Ok(Kernel::of_shapes(&types.collect::<Outcome<Vec<_>>>()?, &options)?)
     }
 }

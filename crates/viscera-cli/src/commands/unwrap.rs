@@ -128,9 +128,10 @@ impl Unwrap {
         }
 
         // The mesh is written last, so that it replaces an earlier one only if all went well.
-        let mut baking = BakeOptions::default();
-        (baking.resolution, baking.tile_width) = (self.resolution, self.tile_width);
-        baking.progress = context.console.progress().part(0.7..1.0);
+        let baking = BakeOptions::default()
+            .resolution(self.resolution)
+            .tile_width(self.tile_width)
+            .progress(context.console.progress().part(0.7..1.0));
         let baked = tile.map(|tile| bake_tiling(&atlas, &tile.colour, &baking)).transpose()?;
         if let Some(path) = &self.layout {
             write_image(path, &atlas.layout_picture(PICTURE_SIZE)?)?;

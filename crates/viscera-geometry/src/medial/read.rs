@@ -1,4 +1,4 @@
-//! Readers of other tools' models.
+//! Telling the formats of medial models apart, and reading those of other tools.
 
 mod m3d;
 mod srep_json;
@@ -9,6 +9,34 @@ use nalgebra::Vector3;
 pub use srep_xml::SrepHeader;
 
 use super::atoms::MAX_ATOMS;
+
+/// A format in which medial models are stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MedialFormat {
+    /// Viscera's own, for [`MedialModel::from_json`](super::MedialModel::from_json).
+    Json,
+    /// For [`MedialModel::from_m3d`](super::MedialModel::from_m3d).
+    M3d,
+    /// For [`MedialModel::from_srep_json`](super::MedialModel::from_srep_json).
+    SrepJson,
+    /// The `header.xml` of an s-rep, for [`SrepHeader::parse`].
+    SrepXml,
+}
+
+impl MedialFormat {
+    /// The format that `text` is in, whatever its file is called, unless it is no medial model.
+    pub fn detect(text: &str) -> Option<Self> {
+        match text.trim_start_matches('\u{feff}').trim_start().chars().next()? {
+            '<' => {
+                ["<s-rep", "<upSpoke"].iter().any(|tag| text.contains(tag)).then_some(Self::SrepXml)
+            }
+            '{' if text.contains("\"EllipticalSRep\"") => Some(Self::SrepJson),
+            '{' => text.contains("\"medial_model\"").then_some(Self::Json),
+            _ => text.contains("figure[").then_some(Self::M3d),
+        }
+    }
+}
 
 /// A finite number, or a message about `what`.
 fn number(text: &str, what: &str) -> Result<f64, String> {

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
 use serde_json::json;
-use viscera_geometry::medial::{Atom, Figure, MedialModel, SrepHeader};
+use viscera_geometry::medial::{Atom, Figure, MedialFormat, MedialModel, SrepHeader};
 
 use crate::organs::{RADII, blum_spoke, ellipsoid_spoke, model, places};
 
@@ -184,4 +184,20 @@ fn srep_json_implies_the_ellipsoid_in_either_coordinate_system() {
         MedialModel::from_srep_json(&text("LPS", 1.0).replace("\"Steps\":2", "\"Steps\":3"))
             .is_err()
     );
+}
+
+#[test]
+fn formats_are_told_apart_by_their_text() {
+    for (text, format) in [
+        (include_str!("tube.json"), Some(MedialFormat::Json)),
+        (&m3d([1, 1], |_, _| String::new()), Some(MedialFormat::M3d)),
+        ("\n{\"EllipticalSRep\": {}}", Some(MedialFormat::SrepJson)),
+        ("\u{feff}<?xml version=\"1.0\"?><s-rep></s-rep>", Some(MedialFormat::SrepXml)),
+        ("{\"kind\": \"shape_model\", \"note\": \"figure[0]\"}", None),
+        ("<mujoco model=\"medial_model\"/>", None),
+        ("v 0 0 0", None),
+        ("", None),
+    ] {
+        assert_eq!(MedialFormat::detect(text), format, "{text:.40}");
+    }
 }

@@ -7,6 +7,7 @@ use viscera_core::Seed;
 use viscera_geometry::anatomy::{AnatomyError, AnatomyOptions, BuiltIn};
 use viscera_geometry::medial::{FitOptions, fit};
 use viscera_geometry::shape::{Organ, SampleOptions, ShapeModel, sample};
+use viscera_mesh::internal::least_angle;
 use viscera_mesh::{SurfaceIndex, Topology, TriMesh};
 
 use crate::populations::on_threads;
@@ -27,16 +28,6 @@ pub(crate) fn draw(model: &ShapeModel, seed: u64) -> Organ {
     let mut options = SampleOptions::default();
     options.seed = Seed::new(seed);
     sample(model, &options).unwrap()
-}
-
-fn least_angle(mesh: &TriMesh) -> f64 {
-    let angles = |[a, b, c]: [Point3<f64>; 3]| {
-        [(a, b, c), (b, c, a), (c, a, b)].map(|(a, b, c)| (b - a).angle(&(c - a)))
-    };
-    (0..mesh.triangles().len())
-        .flat_map(|t| angles(mesh.corners(t)))
-        .fold(f64::INFINITY, f64::min)
-        .to_degrees()
 }
 
 fn assert_sound(organ: &Organ, kind: BuiltIn) {

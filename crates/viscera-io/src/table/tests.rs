@@ -82,3 +82,16 @@ fn columns_without_a_header_are_numbered() {
     assert_eq!(table.numbers("1").unwrap(), [1.5, 2.5]);
     assert_eq!(table.texts("2").unwrap(), ["up", "down"]);
 }
+
+#[test]
+fn covariates_follow_the_files_and_leave_out_text() {
+    let text = "File;age;sex\nleft/a.obj;31,5;f\nright/a.obj;40;m\nb.obj;52;f\n";
+    let table = Table::parse(Path::new("t"), text).unwrap();
+    let found = table.covariates(&["data/b.obj", "data/left/a.obj"]).unwrap();
+    assert_eq!(found, [("age".to_owned(), vec![52.0, 31.5])].into());
+    let error = table.covariates(&["ab.obj"]).unwrap_err();
+    assert!(error.to_string().contains("no row has ab.obj"), "{error}");
+
+    let twice = Table::parse(Path::new("t"), "file,age\na.obj,1\nleft/a.obj,2\n").unwrap();
+    assert!(matches!(twice.covariates(&["left/a.obj"]).unwrap_err().fault, Fault::Ambiguous(_)));
+}

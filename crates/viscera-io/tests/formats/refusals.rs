@@ -134,3 +134,20 @@ fn the_wrong_kind_of_file_is_named() {
     assert!(read_any(folder.path("")).unwrap_err().to_string().contains("a folder"));
     assert!(read_any(folder.path("gone.stl")).unwrap_err().to_string().contains("no such file"));
 }
+
+#[test]
+fn the_error_of_the_operating_system_is_found_among_the_sources() {
+    use std::error::Error;
+    use std::io::{self, ErrorKind};
+
+    let kind = |error: &dyn Error| {
+        let fault = error.source()?;
+        assert!(fault.is::<viscera_io::Fault>());
+        Some(fault.source()?.downcast_ref::<io::Error>()?.kind())
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("file");
+    assert_eq!(kind(&viscera_io::read_file(&file).unwrap_err()), Some(ErrorKind::NotFound));
+    std::fs::write(&file, "").unwrap();
+    assert!(kind(&viscera_io::write_file(file.join("beneath"), "").unwrap_err()).is_some());
+}

@@ -57,16 +57,6 @@ pub(crate) fn closed_euler(mesh: &TriMesh) -> isize {
     topology.euler_characteristic()
 }
 
-pub(crate) fn least_angle(mesh: &TriMesh) -> f64 {
-    let angles = (0..mesh.triangles().len()).flat_map(|t| {
-        let corners = mesh.corners(t);
-        (0..3).map(move |k| {
-            (corners[(k + 1) % 3] - corners[k]).angle(&(corners[(k + 2) % 3] - corners[k]))
-        })
-    });
-    angles.fold(f64::INFINITY, f64::min).to_degrees()
-}
-
 /// The greatest distance of a vertex from the sphere of `radius` about the origin.
 pub(crate) fn distance_from_sphere(mesh: &TriMesh, radius: f64) -> f64 {
     mesh.vertices().iter().map(|point| (point.coords.norm() - radius).abs()).fold(0.0, f64::max)

@@ -3,12 +3,13 @@ use std::f64::consts::PI;
 use approx::assert_relative_eq;
 use nalgebra::{Matrix3, Point3, Rotation3, Vector3};
 use viscera_core::{Grid, Seed, Volume};
+use viscera_mesh::internal::least_angle;
 use viscera_mesh::{
     Inside, IsosurfaceError, IsosurfaceOptions, LabelSurfaceError, LabelSurfaceOptions, TriMesh,
     isosurface, label_surface, self_intersections,
 };
 
-use crate::fixtures::{closed_euler, distance_from_sphere, implicit, least_angle};
+use crate::fixtures::{closed_euler, distance_from_sphere, implicit};
 
 /// A tilted, left-handed grid about the origin.
 fn tilted_grid(size: [usize; 3], spacing: [f64; 3]) -> Grid {

@@ -4,13 +4,14 @@ use approx::assert_relative_eq;
 use nalgebra::Point3;
 use viscera_core::Seed;
 use viscera_mesh::internal::DynamicMesh;
+use viscera_mesh::internal::least_angle;
 use viscera_mesh::{
     DecimateOptions, RemeshError, RemeshOptions, SmoothOptions, Subdivision, SurfaceIndex,
     SurfacePoint, Topology, TriMesh, curvature, decimate, remesh, remesh_graded,
     self_intersections, shapes, smooth, subdivide,
 };
 
-use crate::fixtures::{closed_euler, distance_from_sphere, joined, least_angle, moved, on_threads};
+use crate::fixtures::{closed_euler, distance_from_sphere, joined, moved, on_threads};
 
 fn with_length(length: f64) -> RemeshOptions {
     let mut options = RemeshOptions::default();

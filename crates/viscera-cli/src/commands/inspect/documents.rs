@@ -6,6 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use viscera::biomechanics::Body;
 use viscera::core::internal::{JsonFormat, has_extension};
+use viscera::geometry::medial::MedialFormat;
 use viscera::geometry::vessels::Vessels;
 use viscera::io::{read_table, read_text};
 use viscera::scene::{Case, Scene};
@@ -37,10 +38,9 @@ pub(super) fn describe(path: &Path) -> Outcome<Option<Value>> {
         Err(_) if !is_json => return Ok(None),
         text => text?,
     };
-    let marks_medial = ["\"medial_model\"", "\"EllipticalSRep\"", "<s-rep", "figure["];
     Ok(Some(if text.contains("\"shape_model\"") {
         serde_json::to_value(ModelSummary::of(&shape::read_model(path)?)?)?
-    } else if marks_medial.iter().any(|mark| text.contains(mark)) {
+    } else if MedialFormat::detect(&text).is_some() {
         describe_medial(path)?
     } else if text.contains("<mujoco") {
         let [bodies, flexes] = ["<body ", "<flex "].map(|tag| text.matches(tag).count());

@@ -142,9 +142,9 @@ impl Build {
             ));
         }
 
-        let mut evaluating = EvaluateOptions::default();
-        evaluating.seed = context.seed();
-        evaluating.progress = context.console.progress().part(0.9..1.0);
+        let evaluating = EvaluateOptions::default()
+            .seed(context.seed())
+            .progress(context.console.progress().part(0.9..1.0));
         let evaluation = evaluate(&model, &evaluating)?;
         write_file(&self.output, model.to_json())?;
         if let Some(path) = &self.plot {

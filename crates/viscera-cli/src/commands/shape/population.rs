@@ -13,9 +13,6 @@ use viscera::scene::{SurfaceOptions, read_surface};
 use crate::commands::{Context, Outcome};
 use crate::input::Reading;
 
-/// The column of a table of covariates that says whose row it is.
-const FILE_COLUMN: &str = "file";
-
 /// The members in mm. Meshes that correspond keep their numbering; others are repaired.
 pub(super) fn read_members(
     paths: &[PathBuf],
@@ -87,49 +84,21 @@ pub(super) fn read_annotations(path: &Path) -> Outcome<Annotations> {
     })
 }
 
-/// Every column of a table that has numbers, but [`FILE_COLUMN`], in the order of `members`.
+/// The covariates of `members`, with a warning for each column of text.
 pub(super) fn read_covariates(
     path: &Path,
     members: &[PathBuf],
     context: &Context,
 ) -> Outcome<BTreeMap<String, Vec<f64>>> {
     let table = read_table(path)?;
-    let files = table.texts(FILE_COLUMN)?;
-    let row_of = |member: &PathBuf| {
-        let mut rows =
-            (0..files.len()).filter(|&row| !files[row].is_empty() && member.ends_with(files[row]));
-        let fault = match (rows.next(), rows.next()) {
-            (Some(row), None) => return Ok(row),
-            (None, _) => "no row has",
-            _ => "several rows have",
-        };
-        Err(format!(
-            "{}: {fault} {} as its {FILE_COLUMN}; give each shape one row",
-            path.display(),
-            member.display()
-        ))
-    };
-    let rows = members.iter().map(row_of).collect::<Result<Vec<_>, _>>()?;
-    let column = |name: &String| {
-        let values = table.numbers(name)?;
-        Ok((name.clone(), rows.iter().map(|&row| values[row]).collect()))
-    };
-    let has_numbers = |name: &&String| {
-        let is_number = |cell: &&str| cell.replace(',', ".").parse::<f64>().is_ok();
-        let is_text = table.texts(name).is_ok_and(|cells| !cells.iter().any(is_number));
-        if is_text {
+    let covariates = table.covariates(members)?;
+    for name in table.columns() {
+        if !covariates.contains_key(name) && !name.eq_ignore_ascii_case("file") {
             context.console.warn(format_args!(
                 "{}: the column {name} has no numbers, and is no covariate",
                 path.display()
             ));
         }
-        !is_text
-    };
-    table
-        .columns()
-        .iter()
-        .filter(|name| !name.eq_ignore_ascii_case(FILE_COLUMN))
-        .filter(has_numbers)
-        .map(column)
-        .collect()
+    }
+    Ok(covariates)
 }

@@ -41,11 +41,11 @@ pub(super) struct Sample {
 
 impl Sample {
     pub(super) fn run(self, context: &Context) -> Outcome {
-        let mut options = SampleOptions::default();
-        options.seed = context.seed();
-        options.measurements = each_once(&self.measure)?;
-        options.covariates = each_once(&self.covariate)?;
-        options.spread = self.spread;
+        let options = SampleOptions::default()
+            .seed(context.seed())
+            .measurements(each_once(&self.measure)?)
+            .covariates(each_once(&self.covariate)?)
+            .spread(self.spread);
         let organ = sample(&self.model()?, &options)?;
         if organ.self_intersects {
             context.console.warn("even the most probable such shape cuts through itself; check the model's correspondence");

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use viscera::core::internal::has_extension;
 use viscera::core::{Image, Rgb, Seed, Volume};
 use viscera::io::{read_image, read_text, write_file, write_image, write_mesh};
 use viscera::mesh::TriMesh;
@@ -112,11 +113,7 @@ impl AggregateArgs {
             return Err("an aggregate tiles as a cube; give --size one number".into());
         }
         let aggregate = match &photos.images[..] {
-            [path]
-                if path
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("json")) =>
-            {
+            [path] if has_extension(path, "json") => {
                 if self.concerns_synthesis() {
                     return Err(
                         "a saved model is already packed; give only --size, --mesh and --voids"
@@ -154,12 +151,14 @@ impl AggregateArgs {
             write_image(path, &profiles.labels().map(|&label| label_colour(label)))?;
         }
 
-        let mut analysis = AnalyseOptions::default();
-        (analysis.profiles, analysis.bins) = (Some(profiles), self.bins);
+        let mut analysis = AnalyseOptions::default()
+            .profiles(profiles)
+            .bins(self.bins)
+            .shape_method(self.shape.unwrap_or_default())
+            .orientation(self.orientation.orientation())
+            .seed(seed)
+            .progress(progress.part(0.0..0.4));
         analysis.pixel_size = self.pixel_size.unwrap_or(analysis.pixel_size);
-        analysis.shape_method = self.shape.unwrap_or_default();
-        analysis.orientation = self.orientation.orientation();
-        (analysis.seed, analysis.progress) = (seed, progress.part(0.0..0.4));
         let mut material = analyse(photo.image(), &analysis)?;
         material.contact = self.contact.unwrap_or(material.contact);
         material.spacing = self.spacing.unwrap_or(material.spacing);
@@ -168,9 +167,11 @@ impl AggregateArgs {
         }
 
         let side = self.side.unwrap_or(voxels as f64 * analysis.pixel_size);
-        let mut packing = PackOptions::default();
-        (packing.side, packing.packing) = (Some(side), self.packing.unwrap_or_default());
-        (packing.seed, packing.progress) = (seed, progress.part(0.4..1.0));
+        let packing = PackOptions::default()
+            .side(side)
+            .packing(self.packing.unwrap_or_default())
+            .seed(seed)
+            .progress(progress.part(0.4..1.0));
         let (aggregate, report) = pack(&material, &packing)?;
         if report.side > side {
             let pixels = (report.side / analysis.pixel_size).ceil();
@@ -190,9 +191,9 @@ impl AggregateArgs {
             (Some(path), _) => Profiles::from_labels(&read_labels(path)?),
             (None, Some(path)) => Profiles::from_mask(&read_mask(path)?),
             (None, None) => {
-                let mut options = SegmentOptions::default();
-                (options.particles, options.usable) =
-                    (self.particles.unwrap_or_default(), Some(photo.mask().clone()));
+                let options = SegmentOptions::default()
+                    .particles(self.particles.unwrap_or_default())
+                    .usable(photo.mask().clone());
                 return Ok(segment(photo.image(), &options)?);
             }
         };

@@ -82,9 +82,11 @@ impl OptimizeArgs {
         material.feature_weight = self.feature_weight.unwrap_or(material.feature_weight);
         material.medial_weight = self.medial_weight.unwrap_or(material.medial_weight);
 
-        let mut options = BlockOptions::default();
-        (options.size, options.effort) = (size, self.effort.unwrap_or(options.effort));
-        (options.seed, options.progress) = (context.seed(), context.console.progress());
+        let mut options = BlockOptions::default()
+            .size(size)
+            .seed(context.seed())
+            .progress(context.console.progress());
+        options.effort = self.effort.unwrap_or(options.effort);
         Ok(synthesize_block(&material, &options)?)
     }
 
