@@ -1,7 +1,7 @@
 //! Draws a muscle with tendons, a bone with marrow and a layered bowel: whole, opened, and over a
 //! scan with a dose.
 //!
-//! `cargo run --release --example atlas -- docs/images`
+//! `cargo run --release -p viscera-examples --example atlas -- docs/images`
 
 use viscera::core::{Grid, Image, Rgb, Volume};
 use viscera::io::write_image;

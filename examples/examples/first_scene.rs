@@ -1,6 +1,6 @@
 //! Generates a uterus with a myoma, saves it, and asks it what a simulator would.
 //!
-//! `cargo run --release --example first_scene`
+//! `cargo run --release -p viscera-examples --example first_scene`
 
 #![expect(clippy::print_stdout)]
 

@@ -1,6 +1,6 @@
 //! Draws the presets and the built-in tissues, as the README and the manual show them.
 //!
-//! `cargo run --release --example gallery -- docs/images`
+//! `cargo run --release -p viscera-examples --example gallery -- docs/images`
 
 use viscera::core::{Image, Rgb};
 use viscera::io::write_image;

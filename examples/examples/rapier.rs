@@ -3,7 +3,7 @@
 //!
 //! ```text
 //! viscera generate -o scene
-//! cargo run --release --example rapier -- scene pressed
+//! cargo run --release -p viscera-examples --example rapier -- scene pressed
 //! ```
 #![allow(clippy::print_stdout)]
 

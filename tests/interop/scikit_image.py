@@ -2,7 +2,7 @@
 
 Usage: scikit_image.py VISCERA [--write]
 
-A unit test holds `CooccurrenceMatrix` to the matrices in graycomatrix.json. This script holds that
+A test holds `CooccurrenceMatrix` to the matrices in graycomatrix.json. This script holds that
 file to scikit-image, or rewrites it with --write.
 """
 
@@ -22,7 +22,7 @@ from skimage.filters import gaussian
 
 SAMPLE = (
     Path(__file__).parents[2]
-    / "crates/viscera-texture/src/statistical/graycomatrix.json"
+    / "crates/viscera-texture/tests/textures/graycomatrix.json"
 )
 OFFSETS = [(1, 0), (0, 1), (1, 1), (-2, 1), (3, -2), (0, -4)]
 LEVELS = 5

@@ -7,9 +7,9 @@ mod supports;
 mod tidy;
 
 use nalgebra::Point3;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{TetIndex, TetMesh};
 
 pub use build::{BodyError, BodyOptions, BodyReport, Method, build_body};

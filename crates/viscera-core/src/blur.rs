@@ -1,8 +1,7 @@
 //! Separable Gaussian blur.
 
-use rayon::prelude::*;
-
 use crate::image::{Image, Sample, clamp, wrap};
+use crate::internal::parallel::*;
 use crate::volume::Volume;
 
 /// The kernel ends at this many standard deviations, where 0.3 % of its weight is left.

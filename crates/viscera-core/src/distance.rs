@@ -1,8 +1,7 @@
 //! Exact Euclidean distance transforms (Felzenszwalb and Huttenlocher 2012).
 
-use rayon::prelude::*;
-
 use crate::image::Image;
+use crate::internal::parallel::*;
 use crate::volume::Volume;
 
 impl Image<bool> {

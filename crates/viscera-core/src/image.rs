@@ -6,7 +6,8 @@ mod buffers;
 use std::ops::{Index, IndexMut};
 
 use ndarray::{Array2, ArrayView2};
-use rayon::prelude::*;
+
+use crate::internal::parallel::*;
 
 /// A value that can be averaged: a grey level, or an array of channels.
 pub trait Sample: Copy + Send + Sync {

@@ -8,6 +8,7 @@ mod extension;
 mod json;
 mod lbfgs;
 mod marquardt;
+pub mod parallel;
 mod segment;
 mod setters;
 mod statistics;

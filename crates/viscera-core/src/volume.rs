@@ -4,9 +4,9 @@ use std::ops::{Index, IndexMut};
 
 use nalgebra::{Matrix3, Point3, Vector3};
 use ndarray::{Array3, ArrayView3};
-use rayon::prelude::*;
 
 use crate::image::{Sample, SizeMismatch, Span, bilinear};
+use crate::internal::parallel::*;
 
 /// Why a [`Grid`] cannot be made.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

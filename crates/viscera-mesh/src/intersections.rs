@@ -1,7 +1,7 @@
 //! Finding where a surface passes through itself.
 
 use nalgebra::Point3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use crate::bvh::Bvh;
 use crate::predicates::{orientation, orientation_along};

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 

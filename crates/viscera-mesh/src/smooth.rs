@@ -1,7 +1,7 @@
 //! Smoothing that keeps volume.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use nalgebra::Point2;
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use viscera_mesh::{MeshError, TexturedMesh, TriMesh};
 
 use crate::chart::{Chart, NONE, next};

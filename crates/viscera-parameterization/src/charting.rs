@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
 use crate::chart::Chart;

@@ -1,7 +1,7 @@
 //! Any set of triangles, read as an oriented manifold with boundary.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 use viscera_mesh::TriMesh;
 
 use crate::chart::{NONE, next};

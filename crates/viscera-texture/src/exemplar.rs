@@ -8,9 +8,6 @@ mod highlights;
 mod palette;
 mod polynomial;
 mod region;
-#[cfg(test)]
-mod tests;
-
 use std::ops::RangeInclusive;
 
 pub use colour_space::ColourSpace;

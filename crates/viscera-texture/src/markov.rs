@@ -14,9 +14,6 @@ mod multiscale;
 mod parzen;
 mod relax;
 mod seams;
-#[cfg(test)]
-mod tests;
-
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Seed, Volume};
 

@@ -29,8 +29,6 @@
 //! ```
 
 mod guidance;
-#[cfg(test)]
-mod tests;
 mod voxels;
 
 use viscera_core::internal::setters;

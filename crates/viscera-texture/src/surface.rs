@@ -32,11 +32,8 @@ mod material_texture;
 mod patches;
 mod samples;
 mod scan;
-#[cfg(test)]
-mod tests;
-
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, Seed};
 use viscera_mesh::{MeshError, TexturedMesh, Topology, TriMesh, weld};

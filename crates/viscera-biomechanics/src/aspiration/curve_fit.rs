@@ -1,9 +1,9 @@
 //! Fitting a few parameters of order one to a curve, with derivatives by finite differences.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use viscera_core::Progress;
 use viscera_core::internal::Marquardt;
+use viscera_core::internal::parallel::*;
 
 use super::AspirationError;
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::internal::parallel::join;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress, Seed};
 use viscera_mesh::TetMesh;
@@ -192,7 +193,7 @@ fn derive_closest(
         Ok((error.mean, (formula, factor, network.scaled(std::iter::repeat(factor)))))
     };
     let (regular, stretched) =
-        rayon::join(|| candidate(Formula::RegularWithVolume), || candidate(Formula::EqualEnergy));
+        join(|| candidate(Formula::RegularWithVolume), || candidate(Formula::EqualEnergy));
     let (regular, stretched) = (regular?, stretched?);
     Ok(if stretched.0 < regular.0 { stretched.1 } else { regular.1 })
 }

@@ -4,8 +4,8 @@
 //! constant of a term with value C and gradient g is −2 C (g · a), where K a = M (u − ū).
 
 use nalgebra::{DVector, Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::Evaluation;
+use viscera_core::internal::parallel::*;
 
 use crate::rig::{Rig, Trials};
 use crate::springs::{Constraint, Network, Term};

@@ -1,9 +1,9 @@
 //! Loads that deform a body far, and the equilibria of both models under them.
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 use viscera_core::Seed;
 use viscera_core::internal::Evaluation;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::Bounds;
 
 use super::adjoint::large_strain_misfit;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Rng, Seed};
 
 /// The probability that two parents exchange the ends of their genomes (Harders 4.3.3).

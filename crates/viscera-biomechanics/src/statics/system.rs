@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 use viscera_core::sparse::{self, Cholesky, SymmetricMatrix};
 
 use super::matrix::Pattern;

@@ -1,8 +1,8 @@
 //! A synthetic population, and its model.
 
 use nalgebra::{DMatrix, Point3};
-use rayon::prelude::*;
 use viscera_core::Seed;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::TriMesh;
 
 use super::AnatomyError;

@@ -3,8 +3,8 @@
 mod dent;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::OutOfRange;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_mesh::{MeshError, SurfaceIndex, TriMesh, self_intersections};
 

@@ -1,7 +1,7 @@
 //! From a template's field to its triangles.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Grid, Volume};
 use viscera_mesh::{
     Bounds, IsosurfaceOptions, RemeshOptions, Subdivision, TriMesh, isosurface, remesh_graded,

@@ -1,7 +1,7 @@
 //! What texture synthesis needs to know of a point (Kabul 4.2, 4.4 and 4.5).
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Volume};
 
 use super::locate::MapSample;

@@ -1,7 +1,7 @@
 //! Coordinates for shapes that no single figure describes, from harmonic and distance fields.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::sparse::SolveError;
 use viscera_core::{Cancelled, Progress};

@@ -4,7 +4,7 @@
 //! and remeshed as they stretch, so the surface is one manifold throughout and nothing is cut or stitched.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::SurfacePoint;
 use viscera_mesh::internal::DynamicMesh;
 

@@ -7,8 +7,8 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::centroid;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Rng};
 use viscera_mesh::Bounds;
 

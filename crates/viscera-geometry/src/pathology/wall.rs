@@ -2,6 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::Rng;
+use viscera_core::internal::parallel::join;
 use viscera_mesh::{SurfaceIndex, SurfacePoint, TriMesh};
 
 use super::Tumour;
@@ -38,10 +39,8 @@ pub(super) struct Wall<'a> {
 
 impl<'a> Wall<'a> {
     pub(super) fn new(mesh: &'a TriMesh, parents: Vec<usize>, tumours: &'a [Tumour]) -> Self {
-        let (index, (graph, normals)) = rayon::join(
-            || SurfaceIndex::new(mesh),
-            || (EdgeGraph::new(mesh), mesh.vertex_normals()),
-        );
+        let (index, (graph, normals)) =
+            join(|| SurfaceIndex::new(mesh), || (EdgeGraph::new(mesh), mesh.vertex_normals()));
         let vertices = 0..mesh.vertices().len();
         let taken = vertices
             .clone()

@@ -1,8 +1,8 @@
 //! How good a model is: compactness, generalization and specificity.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use serde::Serialize;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress, Seed};
 

@@ -7,8 +7,8 @@ mod target;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
 use serde::Serialize;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::sparse::SolveError;
 use viscera_core::{Cancelled, OutOfRange, Progress};

@@ -4,7 +4,7 @@
 //! others when they are paired by nearness. A member of unusual shape is far either way.
 
 use nalgebra::Point3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::align::{resize, rms_distance, superimpose};
 use super::pose::Cloud;

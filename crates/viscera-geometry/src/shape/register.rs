@@ -1,8 +1,8 @@
 //! Rigid registration of two volumes by mutual information (Harders 2008, 2.4.2).
 
 use nalgebra::{IsometryMatrix3, Point3, Rotation3, SMatrix, Translation3, Vector3, Vector6};
-use rayon::prelude::*;
 use serde::Serialize;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::{centroid, setters};
 use viscera_core::{Border, Cancelled, Grid, Progress, Seed, Volume};
 

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::Rng;
+use viscera_core::internal::parallel::*;
 
 use super::network::Node;
 use super::sketch::{Joint, STEP};

@@ -2,13 +2,12 @@
 
 use std::sync::LazyLock;
 
-use nalgebra::Point3;
 use viscera_core::Seed;
 use viscera_geometry::anatomy::{AnatomyError, AnatomyOptions, BuiltIn};
 use viscera_geometry::medial::{FitOptions, fit};
 use viscera_geometry::shape::{Organ, SampleOptions, ShapeModel, sample};
 use viscera_mesh::internal::least_angle;
-use viscera_mesh::{SurfaceIndex, Topology, TriMesh};
+use viscera_mesh::{SurfaceIndex, Topology};
 
 use crate::populations::on_threads;
 

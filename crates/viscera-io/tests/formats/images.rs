@@ -123,7 +123,8 @@ fn saved_as(picture: &DynamicImage, name: &str) -> (DynamicImage, String) {
     let format = if picture.as_rgb32f().is_some() { ImageFormat::Tiff } else { ImageFormat::Png };
     let stored = StoredImage::read(&folder.put("in", encoded(picture.clone(), format))).unwrap();
     let losses = stored.write(&folder.path(name)).unwrap();
-    (image::open(folder.path(name)).unwrap(), losses.join("\n"))
+    let bytes = std::fs::read(folder.path(name)).unwrap();
+    (image::load_from_memory(&bytes).unwrap(), losses.join("\n"))
 }
 
 #[test]

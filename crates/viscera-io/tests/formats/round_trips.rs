@@ -171,7 +171,7 @@ fn the_gltf_crate_finds_metres_with_y_up_and_an_optional_clearcoat() {
     let mut part = textured_part("liver", 1);
     part.wet = true;
     write_glb(folder.path("scene.glb"), std::slice::from_ref(&part)).unwrap();
-    let file = gltf::Gltf::open(folder.path("scene.glb")).unwrap();
+    let file = gltf::Gltf::from_slice(&std::fs::read(folder.path("scene.glb")).unwrap()).unwrap();
     assert_eq!((file.extensions_used().len(), file.extensions_required().len()), (2, 0));
     let material = file.materials().next().unwrap();
     let (normal, film) = (material.normal_texture().unwrap(), material.extensions().unwrap());

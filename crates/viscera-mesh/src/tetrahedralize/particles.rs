@@ -4,7 +4,7 @@
 //! Inner cells are told by the winding number, not by growing the outside, so cavities stay empty.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, PointIndex, Progress, Rng, Seed};
 
 use super::delaunay::delaunay;

@@ -1,8 +1,8 @@
 //! The region that a surface encloses, in a frame in which it is about one unit across.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 
 use super::TetrahedralizeError;
 use crate::edge_table::{Edge, EdgeTable};

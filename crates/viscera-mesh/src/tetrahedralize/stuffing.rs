@@ -4,8 +4,8 @@
 //! thin wall. The boundary is therefore always a manifold, and the optimizer collapses the slivers.
 
 use nalgebra::Point3;
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 
 use super::Draft;
 use super::detail::Detail;

@@ -1,7 +1,7 @@
 //! Finding the walls, tubes and canals that are too narrow for a lattice to resolve.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::detail::Detail;
 use super::solid::{NUDGE, Solid};

@@ -1,7 +1,7 @@
 //! A tiling texture baked into an atlas in one call.
 
-use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb};
 use viscera_core::internal::setters;
+use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb};
 
 use super::tile::Tile;
 use super::{BlendOptions, Raster, SeamBlend};

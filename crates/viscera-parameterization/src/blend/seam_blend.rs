@@ -1,8 +1,8 @@
 //! The weighted texture coordinates of all sides that reach a point.
 
 use nalgebra::Point2;
-use rayon::prelude::*;
 use viscera_core::OutOfRange;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 
 use super::banks::{Banks, Fans, corners};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
 use super::sheet::Sheet;

@@ -5,7 +5,7 @@ mod eyes;
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
 use self::eyes::{eyes_in_cavity, from_eyes};

@@ -4,7 +4,7 @@
 //! start small and grow, so that none begins deep inside another.
 
 use nalgebra::{Point3, UnitQuaternion, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Rng};
 
 use super::Particle;

@@ -1,7 +1,7 @@
 //! An aggregate as voxels and as meshes.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Grid, OutOfRange, Rgb, Volume};
 use viscera_mesh::{IsosurfaceOptions, TriMesh, isosurface};
 

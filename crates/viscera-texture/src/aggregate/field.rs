@@ -1,7 +1,7 @@
 //! The signed distance to a shape, tabulated.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
 /// The grid's spacing in diameters. It costs a sphere under 1 % of its volume.

@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use nalgebra::{DMatrix, Vector3};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{OutOfRange, Seed};
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use nalgebra::{Matrix3, Point3, UnitQuaternion, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{OutOfRange, Rgb, Seed};
 
 use super::cells::Cells;

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Border, Cancelled, Grid, Image, Mask, Progress, Rgb, Sample, Seed, Volume};
 
 use super::Profiles;
@@ -67,7 +67,7 @@ impl Residual {
             });
             NoiseCube::synthesize(image, &region, SIDES[phase], seed.index(phase), progress)
         };
-        let (matrix, particles) = rayon::join(|| cube(0), || cube(1));
+        let (matrix, particles) = join(|| cube(0), || cube(1));
         Ok(Self { voxel, matrix: matrix?, particles: particles? })
     }
 }

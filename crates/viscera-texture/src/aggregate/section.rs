@@ -1,9 +1,9 @@
 //! Plane sections of a shape, and the two measures that compare them (Jagnow 2004, 3.6.1).
 
 use nalgebra::{Point2, Point3, Vector3};
-use rayon::prelude::*;
 use serde::Serialize;
 use viscera_core::Seed;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::Topology;
 
 use super::outline::{encloses, signed_area};

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix6, Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 use viscera_core::colour::luminance;
+use viscera_core::internal::parallel::join;
 use viscera_core::internal::{quantile, setters};
 use viscera_core::{Border, Image, Mask, Rgb};
 
@@ -93,7 +94,7 @@ pub fn segment(
         Phase::Dark => against(light, dark),
         Phase::Light => against(dark, light),
         Phase::Auto => {
-            let (darker, lighter) = rayon::join(|| against(light, dark), || against(dark, light));
+            let (darker, lighter) = join(|| against(light, dark), || against(dark, light));
             if darker.plausibility() > lighter.plausibility() { darker } else { lighter }
         }
     };

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 

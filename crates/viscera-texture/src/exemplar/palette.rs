@@ -1,7 +1,7 @@
 //! Reduction to a few colours.
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Image, OutOfRange, Rgb};
 
 use super::{ColourSpace, Exemplar};

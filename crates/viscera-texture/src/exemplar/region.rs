@@ -1,6 +1,6 @@
 //! The choice of a region when no crop is given.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Image, Mask, Rgb, Sample};
 
 use super::drift::LOG_OFFSET;

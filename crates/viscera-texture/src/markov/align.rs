@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use viscera_core::Seed;
+use viscera_core::internal::parallel::*;
 
 use super::canvas::{Canvas, Cell, Offset};
 use super::lines::Lines;

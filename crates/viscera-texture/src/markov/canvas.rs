@@ -1,6 +1,6 @@
 //! The output at one scale.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::lattice::{Lattice, Steps};
 use crate::search::{Level, RADIUS, Source, Texel, Window};

@@ -3,7 +3,7 @@
 //! A frame of video carries the grid of its compression. Where the grids of several patches
 //! coincide, a straight line runs through the texture, and then through every tile.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::canvas::{Canvas, Offset};
 
@@ -27,7 +27,7 @@ struct Run {
 impl Lines {
     pub(super) fn new(canvas: &Canvas<1>, patches: &[usize]) -> Self {
         let (columns, rows) =
-            rayon::join(|| Axis::new(canvas, patches, 0), || Axis::new(canvas, patches, 1));
+            join(|| Axis::new(canvas, patches, 0), || Axis::new(canvas, patches, 1));
         Self([columns, rows])
     }
 

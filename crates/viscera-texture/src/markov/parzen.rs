@@ -217,14 +217,10 @@ mod tests {
     use super::*;
     use crate::test_images::*;
 
-    fn options(side: usize) -> ParzenOptions {
-        ParzenOptions { size: [side; 2], samples: 256, ..ParzenOptions::default() }
-    }
-
     #[test]
     fn density_of_one_sample_is_a_gaussian_of_silvermans_width() {
         let exemplar = raw(&stripes(8));
-        let options = ParzenOptions { samples: 1, bandwidth: 1.0, ..options(8) };
+        let options = ParzenOptions { samples: 1, bandwidth: 1.0, ..ParzenOptions::default() };
         let density = Density::new(&exemplar, &quantize(&exemplar, 2).unwrap(), 0, &options);
         let found = density.conditional(&[(0, 0.0); 8]);
         // The two greys are two standard deviations apart, and there are nine dimensions.
@@ -234,28 +230,5 @@ mod tests {
             2.0 / (width * width),
             max_relative = 1e-5
         );
-    }
-
-    #[test]
-    fn texture_tiles_and_is_about_as_smooth_as_its_exemplar() {
-        let run =
-            |threads| on_threads(threads, || synthesize_parzen(&holed(), &options(40)).unwrap());
-        let texture = run(1);
-        let [found, wanted] =
-            [&texture, &mottle(48, 48, 1)].map(|i| mean(column_steps(i).into_iter()));
-        assert_relative_eq!(found, wanted, max_relative = 0.35);
-        assert!(
-            worst_line(&texture) < 2.0 && texture.pixels().iter().all(|colour| colour[1] < 0.5)
-        );
-        assert_eq!(texture, run(2));
-    }
-
-    #[test]
-    fn degenerate_exemplars_give_a_result() {
-        for exemplar in degenerate() {
-            for side in [1, 2, 9] {
-                assert_eq!(synthesize_parzen(&exemplar, &options(side)).unwrap().size(), [side; 2]);
-            }
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Iterated conditional modes, with the mode found by a search for the nearest neighbourhood.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Seed};
 
 use super::canvas::{Canvas, Cell, Offset, RING, Surroundings};

@@ -4,7 +4,7 @@
 //! correction that comes closest to this, and fades away from the seams, solves a screened Poisson
 //! equation.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Image, Rgb, Sample};
 
 use crate::exemplar::Exemplar;

@@ -4,6 +4,7 @@
 //! differ by `d` in colour costs `d²` over its exposure. Features have no source term, and cost their
 //! squared difference.
 
+use viscera_core::internal::parallel::join;
 use viscera_core::{Image, Sample};
 
 use super::appearance::{Appearance, Edge};
@@ -35,7 +36,7 @@ struct Half {
 
 /// Does `work` for both halves at once.
 fn both<T: Send>(work: impl Fn(usize) -> T + Sync) -> [T; 2] {
-    rayon::join(|| work(0), || work(1)).into()
+    join(|| work(0), || work(1)).into()
 }
 
 /// Each half is summed alone, so that swapping them changes no bit.

@@ -1,6 +1,6 @@
 //! The output at one scale, and a round of search and optimization on it.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Seed};
 
 use super::contrast::{Distribution, values_for_block};

@@ -1,6 +1,6 @@
 //! A material's exemplars, brought to the output's scale and to one set of colours.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Border, Image, Mask, Rgb, Sample};
 
 use super::material::Material;

@@ -1,7 +1,7 @@
 //! An exemplar at one scale, laid out for matching.
 
-use rayon::prelude::*;
 use viscera_core::colour::luminance;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Border, Image, Mask, Rgb};
 
 use super::kernel::each_weighted_squares;

@@ -1,6 +1,6 @@
 //! For each pixel of an exemplar, a few others with a like neighbourhood (Tong et al. 2002).
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::level::{Level, Source};
 
@@ -23,8 +23,7 @@ pub(crate) struct SimilaritySets {
 
 impl SimilaritySets {
     pub(crate) fn new(level: &Level) -> Self {
-        let (by_colour, by_shape) =
-            rayon::join(|| Order::new(level, 1.0), || Order::new(level, 0.25));
+        let (by_colour, by_shape) = join(|| Order::new(level, 1.0), || Order::new(level, 0.25));
         let first = Self::from_candidates(level, |source| {
             by_colour.around(source).chain(by_shape.around(source))
         });

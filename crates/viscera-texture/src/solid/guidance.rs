@@ -1,7 +1,7 @@
 //! The fields that steer a solid texture.
 
 use nalgebra::{Matrix3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
 use viscera_core::{Grid, OutOfRange, Volume};
 

@@ -1,7 +1,7 @@
 //! The voxels of one material at each scale, in tiles.
 
-use rayon::prelude::*;
 use viscera_core::Seed;
+use viscera_core::internal::parallel::*;
 
 use crate::optimize::{EMPTY, Frame, Layout, Parent, Tile};
 

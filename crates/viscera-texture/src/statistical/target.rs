@@ -1,6 +1,6 @@
 //! The statistics of the exemplar.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{OutOfRange, Rgb};
 
 use super::{CooccurrenceMatrix, Model, Statistic};

@@ -1,7 +1,7 @@
 //! The texture of one material, on the part of a surface where it lies.
 
 use nalgebra::{Matrix2x3, Point2, Point3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Rgb, Sample};
 
 use super::SynthesizeOptions;

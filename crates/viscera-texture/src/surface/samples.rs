@@ -2,7 +2,7 @@
 //! refers to the sites of the patches around.
 
 use nalgebra::{Point2, Vector2, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Image, Seed};
 
 use super::guided_surface::{GuidedSurface, MeshPoint};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use viscera::core::Volume;
+use viscera::core::internal::parallel::*;
 use viscera::geometry::shape::Annotations;
 use viscera::io::{Contents, Segmentation, read_any, read_table, read_text};
 use viscera::mesh::{LabelSurfaceOptions, TriMesh, check_organ_size, label_surface, weld};

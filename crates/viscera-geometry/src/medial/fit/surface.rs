@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{
     RepairError, RepairOptions, Subdivision, SurfaceIndex, Topology, TriMesh, repair, subdivide,
 };

@@ -1,8 +1,8 @@
 //! Deforming the template onto the surface: iterated closest points, under a stiffness that relaxes.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::Progress;
+use viscera_core::internal::parallel::*;
 use viscera_core::sparse::{Cholesky, SymmetricMatrix};
 use viscera_mesh::{SurfaceIndex, TriMesh};
 

@@ -1,7 +1,7 @@
 //! A template for a population that has none: the level set of its mean signed distance. What only
 //! a few members have, such as a handle, does not survive the averaging.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Border, Grid, Volume};
 use viscera_mesh::{
     Bounds, IsosurfaceOptions, RemeshOptions, SurfaceIndex, Topology, TriMesh, isosurface, remesh,

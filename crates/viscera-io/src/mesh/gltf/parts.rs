@@ -6,9 +6,9 @@ use gltf::json::mesh::Semantic;
 use gltf::json::texture::{LINEAR, LINEAR_MIPMAP_LINEAR};
 use gltf::json::{Index, Texture};
 use nalgebra::Point2;
-use rayon::prelude::*;
 use serde_json::{Value, json};
 use viscera_core::SurfaceMaps;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::TexturedMesh;
 
 use super::document::Document;

@@ -3,7 +3,7 @@
 //! Nodes on the surface would leave the faces between them inside it wherever it is convex. The
 //! faces are fitted instead, by least squares, which keeps the volume and draws nodes to creases.
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::Optimizer;
 use crate::quadric::Quadric;

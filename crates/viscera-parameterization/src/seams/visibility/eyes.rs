@@ -1,7 +1,7 @@
 //! What is seen from given points, and where to place them in a cavity.
 
 use nalgebra::Point3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::SurfaceIndex;
 
 use super::direction;

@@ -1,7 +1,5 @@
 //! Aggregates, held to closed forms and to materials whose particles are known.
 
-#![allow(clippy::unwrap_used, reason = "helpers of tests may panic")]
-
 mod packing;
 mod photographs;
 mod shapes;

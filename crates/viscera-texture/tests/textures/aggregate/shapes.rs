@@ -7,7 +7,7 @@ use viscera_mesh::self_intersections;
 use viscera_mesh::shapes::{cuboid, sheet, sphere};
 use viscera_texture::aggregate::{Outline, Shape, ShapeError, ShapeMethod, Slicing};
 
-use crate::shape;
+use super::shape;
 
 const METHODS: [ShapeMethod; 4] =
     [ShapeMethod::Harmonics, ShapeMethod::Csg, ShapeMethod::Cylinder, ShapeMethod::MorphedCylinder];

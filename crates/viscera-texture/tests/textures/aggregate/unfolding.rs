@@ -9,7 +9,7 @@ use viscera_texture::aggregate::{
     Binning, Kernel, KernelOptions, Orientation, Solver, UnfoldError, UnfoldOptions, unfold,
 };
 
-use crate::shape;
+use super::shape;
 
 type Sizes = fn(&mut Rng) -> f64;
 

@@ -1,9 +1,14 @@
 use std::f64::consts::TAU;
 
-use nalgebra::{Point2, Vector2};
+use nalgebra::{Point2, Point3, Vector2, Vector3};
+use viscera_core::{Image, Rgb};
+use viscera_mesh::{TexturedMesh, TriMesh};
+use viscera_texture::solid::Material;
+use viscera_texture::surface::{
+    Guidance, Layer, SynthesizeError, SynthesizeOptions, synthesize, synthesize_layers,
+};
 
-use super::*;
-use crate::test_images::*;
+use crate::fixtures::*;
 
 const RESOLUTION: usize = 160;
 const RING: f64 = 26.0;
@@ -40,14 +45,11 @@ fn helix(uv: Point2<f64>, degrees: f64) -> Vector3<f64> {
 }
 
 fn helical(mesh: &TexturedMesh, degrees: f64) -> Guidance {
-    Guidance {
-        along: Some(mesh.uvs().iter().map(|&uv| helix(uv, degrees)).collect()),
-        ..Guidance::default()
-    }
+    Guidance::default().along(Vec::from_iter(mesh.uvs().iter().map(|&uv| helix(uv, degrees))))
 }
 
 fn options() -> SynthesizeOptions {
-    SynthesizeOptions { resolution: RESOLUTION, ..SynthesizeOptions::default() }
+    SynthesizeOptions::default().resolution(RESOLUTION)
 }
 
 fn sized(mut material: Material) -> Material {
@@ -121,11 +123,11 @@ fn materials_and_scales_go_by_the_vertices() {
         Some(mesh.mesh().vertices().iter().map(|p| if p.x < 0.0 { left } else { right }).collect())
     };
     let green = Material::isotropic(raw(&Image::filled(4, 4, GREEN)));
-    let guidance = Guidance { material: by_side(0.0, 1.0), ..Guidance::default() };
+    let guidance = Guidance::default().material(by_side(0.0, 1.0));
     let map = synthesize(&mesh, &[blotches(), green], &guidance, &options()).unwrap();
     assert!((0..160).all(|y| map[(10, y)][1] > 0.999 && map[(80, y)][1] < 0.6));
 
-    let guidance = Guidance { scale: by_side(1.0, 2.0), ..Guidance::default() };
+    let guidance = Guidance::default().scale(by_side(1.0, 2.0));
     let steps = column_steps(&synthesize(&mesh, &[blotches()], &guidance, &options()).unwrap());
     let ratio = mean(steps[50..110].iter().copied())
         / mean(steps[..30].iter().chain(&steps[130..]).copied());
@@ -156,7 +158,7 @@ fn charts_are_padded_even_on_a_broken_mesh() {
     let uvs = [[0.4, 0.4], [0.6, 0.4], [0.4, 0.6], [0.5, 0.39]].map(Point2::from).to_vec();
     let mesh = TexturedMesh::new(mesh, uvs, vec![Vector3::z(); 4]).unwrap();
     for exemplar in degenerate().into_iter().chain([holed()]) {
-        let options = SynthesizeOptions { resolution: 32, ..options() };
+        let options = options().resolution(32);
         let map =
             synthesize(&mesh, &[Material::isotropic(exemplar)], &Guidance::default(), &options);
         assert!(map.unwrap().pixels().iter().all(|colour| (0.3..1.0).contains(&colour[0])));
@@ -175,9 +177,9 @@ fn bad_meshes_and_guidance_are_named() {
     };
     assert!(error(&with_uvs(0.0), Guidance::default()).contains("no area"));
     assert!(error(&with_uvs(2.0), Guidance::default()).contains("texture coordinate"));
-    let short = Guidance { scale: Some(vec![1.0]), ..Guidance::default() };
+    let short = Guidance::default().scale(vec![1.0]);
     assert!(error(&mesh, short).contains("1 scales for 861 vertices"));
-    let beyond = Guidance { material: Some(vec![1.0; 861]), ..Guidance::default() };
+    let beyond = Guidance::default().material(vec![1.0; 861]);
     assert!(error(&mesh, beyond).contains("material index"));
     let layer = Layer::new(Vec::new(), vec![blotches()], Guidance::default());
     assert!(matches!(

@@ -8,7 +8,7 @@ use viscera_texture::aggregate::{
     Palette, Preset, SizeDistribution, pack,
 };
 
-use crate::shape;
+use super::shape;
 
 const SAMPLE: &str = include_str!("format_1.json");
 

@@ -1,7 +1,10 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use viscera_core::{Image, Rgb};
+use viscera_texture::exemplar::{
+    ColourSpace, Crop, Drift, Exemplar, PrepareError, PrepareOptions, prepare, quantize,
+};
 
-use super::*;
-use crate::test_images::*;
+use crate::fixtures::*;
 
 const GLINT: (usize, usize) = (90, 100);
 
@@ -24,7 +27,7 @@ fn frame() -> Image<Rgb> {
 }
 
 fn cropped(crop: [usize; 4]) -> PrepareOptions {
-    PrepareOptions { crop: Some(crop.into()), ..PrepareOptions::default() }
+    PrepareOptions::default().crop(Crop::from(crop))
 }
 
 #[test]
@@ -33,7 +36,7 @@ fn border_caption_lumen_and_glint_are_masked_and_tissue_is_not() {
     let mask = exemplar.mask();
     assert!([(0, 0), (21, 80), (8, 75), (130, 50), GLINT].iter().all(|&pixel| !mask[pixel]));
     assert!(area(mask) as f32 > 0.7 * std::f32::consts::PI * 78.0 * 78.0);
-    assert!(exemplar.colours().all(|[red, green, _]| red > 0.3 && green < 0.4));
+    assert!(usable_colours(&exemplar).all(|[red, green, _]| red > 0.3 && green < 0.4));
 }
 
 #[test]
@@ -44,7 +47,7 @@ fn the_dark_ring_that_sharpening_draws_around_a_glint_is_masked() {
         _ => [0.7, 0.4, 0.4],
     });
     let exemplar = prepare(&image, &PrepareOptions::default()).unwrap();
-    assert!(exemplar.colours().all(|[red, ..]| red > 0.65));
+    assert!(usable_colours(&exemplar).all(|[red, ..]| red > 0.65));
 }
 
 #[test]
@@ -66,7 +69,7 @@ fn shading_goes_and_the_mean_and_the_texture_stay() {
     let shaded =
         Image::from_fn(96, 96, |x, y| tissue[(x, y)].map(|c| c * (0.6 + x as f32 / 120.0)));
     for drift in [Drift::Quadratic, Drift::Cubic, Drift::Local] {
-        let flat = prepare(&shaded, &PrepareOptions { drift, ..PrepareOptions::raw() }).unwrap();
+        let flat = prepare(&shaded, &PrepareOptions::raw().drift(drift)).unwrap();
         let error = zip(flat.image(), &tissue, |a, b| (a[0] - b[0]).abs());
         assert!(mean(error.into_pixels().into_iter()) < 0.015, "{drift:?}");
     }
@@ -78,9 +81,9 @@ fn a_drift_of_hue_through_red_is_removed() {
         let lean = (x as f32 - 31.5) / 200.0;
         [0.8, 0.3 + lean.max(0.0), 0.3 - lean.min(0.0)]
     });
-    let flat =
-        prepare(&image, &PrepareOptions { clean: false, ..PrepareOptions::default() }).unwrap();
-    flat.colours().for_each(|c| assert_abs_diff_eq!(c[..], [0.8, 0.3, 0.3][..], epsilon = 0.003));
+    let flat = prepare(&image, &PrepareOptions::default().clean(false)).unwrap();
+    usable_colours(&flat)
+        .for_each(|c| assert_abs_diff_eq!(c[..], [0.8, 0.3, 0.3][..], epsilon = 0.003));
 }
 
 #[test]
@@ -92,15 +95,15 @@ fn masked_colours_are_gone_from_the_image() {
 fn bad_crops_and_masks_are_named() {
     let image = mottle(20, 10, 1);
     for crop in [[15, 0, 6, 5], [0, 0, 0, 5], [usize::MAX, 0, 2, 2]] {
-        let error = PrepareError::CropOutside { crop: crop.into(), size: [20, 10] };
-        assert_eq!(prepare(&image, &cropped(crop)), Err(error));
+        let error = prepare(&image, &cropped(crop)).unwrap_err();
+        let PrepareError::CropOutside { crop: named, size, .. } = error else { panic!("{error}") };
+        assert_eq!((named, size), (crop.into(), [20, 10]));
     }
-    let with =
-        |mask| prepare(&image, &PrepareOptions { mask: Some(mask), ..PrepareOptions::default() });
-    assert_eq!(
+    let with = |mask| prepare(&image, &PrepareOptions::default().mask(mask));
+    assert!(matches!(
         with(Image::filled(10, 20, true)),
-        Err(PrepareError::MaskSize { mask: [10, 20], size: [20, 10] })
-    );
+        Err(PrepareError::MaskSize { mask: [10, 20], size: [20, 10], .. })
+    ));
     assert_eq!(with(Image::filled(20, 10, false)), Err(PrepareError::Masked));
     assert_eq!(Exemplar::new(&Image::filled(0, 0, GREEN)), Err(PrepareError::Masked));
     assert_eq!(Exemplar::new(&Image::filled(2, 2, [f32::NAN; 3])), Err(PrepareError::Masked));
@@ -116,9 +119,7 @@ fn tiny_thin_and_flat_photographs_keep_their_colour() {
         for colour in [[0.0; 3], [0.7, 0.3, 0.2]] {
             let exemplar =
                 prepare(&Image::filled(width, height, colour), &PrepareOptions::default());
-            exemplar
-                .unwrap()
-                .colours()
+            usable_colours(&exemplar.unwrap())
                 .for_each(|c| assert_abs_diff_eq!(c[..], colour[..], epsilon = 1e-3));
         }
     }
@@ -130,7 +131,7 @@ fn components_are_uncorrelated_and_lead_back() {
     let exemplar = raw(&zip(&first, &second, |a, b| [a[0], a[1] + 0.3 * b[1], b[2]]));
     let space = ColourSpace::new(&exemplar);
     let moment = |i: usize, j: usize| {
-        mean(exemplar.colours().map(|c| space.to_components(c)).map(|c| c[i] * c[j]))
+        mean(usable_colours(&exemplar).map(|c| space.to_components(c)).map(|c| c[i] * c[j]))
     };
     assert_abs_diff_eq!(moment(0, 1), 0.0, epsilon = 1e-7);
     assert_relative_eq!(moment(0, 0), space.variances()[0], max_relative = 1e-3);

@@ -1,12 +1,14 @@
 use nalgebra::{Matrix3, Point3, Vector3};
-use viscera_core::{Grid, Image};
+use viscera_core::internal::DisjointSets;
+use viscera_core::{Grid, Image, Rgb, Seed, Volume};
+use viscera_texture::solid::{
+    BlockOptions, Guidance, Material, SynthesizeOptions, synthesize, synthesize_block,
+};
 
-use super::*;
-use crate::raster::regions;
-use crate::test_images::*;
+use crate::fixtures::*;
 
 fn block(material: &Material, size: [usize; 3]) -> Volume<Rgb> {
-    synthesize_block(material, &BlockOptions { size, ..BlockOptions::default() }).unwrap()
+    synthesize_block(material, &BlockOptions::default().size(size)).unwrap()
 }
 
 fn guided(materials: &[Material], guidance: &Guidance) -> Volume<Rgb> {
@@ -46,14 +48,18 @@ fn cells(marked: bool) -> Material {
     Material::isotropic(if marked { section.with_textons(discs).unwrap() } else { section })
 }
 
-/// The light regions of every slice across z.
+/// The light regions of more than three voxels in every slice across z.
 fn profiles(solid: &Volume<Rgb>) -> Vec<Vec<usize>> {
-    let [width, height, depth] = solid.size();
-    let slice = |z| Image::from_fn(width, height, |x, y| solid[[x, y, z]][0] > 0.6);
-    (0..depth)
-        .flat_map(|z| regions(&slice(z), |&is| is))
-        .filter(|region| region.len() > 3)
-        .collect()
+    let (grid, count) = (solid.grid(), solid.values().len());
+    let mut regions = DisjointSets::new(count);
+    for (voxel, axis) in (0..2 * count).map(|i| (grid.voxel(i / 2), i % 2)) {
+        let mut next = voxel;
+        next[axis] += 1;
+        if next[axis] < solid.size()[axis] && solid[voxel][0] > 0.6 && solid[next][0] > 0.6 {
+            regions.join(grid.offset(voxel), grid.offset(next));
+        }
+    }
+    regions.into_lists().into_iter().filter(|region| region.len() > 3).collect()
 }
 
 #[test]
@@ -64,7 +70,7 @@ fn block_tiles_and_has_the_colours_of_the_usable_pixels() {
         let edge = step(&solid, axis, |voxel| voxel[axis] + 1 == solid.size()[axis]);
         assert!(edge < 1.25 * step(&solid, axis, |_| true), "axis {axis}");
     }
-    let usable: Vec<_> = exemplar.colours().collect();
+    let usable: Vec<_> = usable_colours(&exemplar).collect();
     assert!(solid.values().iter().step_by(7).all(|colour| usable.contains(colour)));
     let [found, wanted] = [solid.values(), &usable].map(red_moments);
     assert!((found.0 - wanted.0).abs() < 0.01 && (found.1 / wanted.1 - 1.0).abs() < 0.15);
@@ -206,8 +212,7 @@ fn result_depends_on_the_seed_but_not_on_the_threads() {
     let mut glands = cells(true);
     glands.medial_weight = 1.0;
     let make = |threads, seed| {
-        let options =
-            SynthesizeOptions { effort: 0.2, seed: Seed::new(seed), ..Default::default() };
+        let options = SynthesizeOptions::default().effort(0.2).seed(Seed::new(seed));
         on_threads(threads, || {
             synthesize(&[muscle(), glands.clone()], &guidance, &options).unwrap()
         })

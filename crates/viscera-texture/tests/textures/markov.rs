@@ -1,15 +1,18 @@
 use approx::{assert_abs_diff_eq, assert_relative_eq};
+use viscera_core::{Cancelled, Image, Rgb, Seed, Volume};
+use viscera_texture::exemplar::{Exemplar, PrepareOptions, prepare};
+use viscera_texture::markov::{
+    BlockOptions, FillOptions, SynthesizeOptions, fill_holes, synthesize, synthesize_block,
+};
 
-use super::*;
-use crate::exemplar::{PrepareOptions, prepare};
-use crate::test_images::*;
+use crate::fixtures::*;
 
 fn options(size: [usize; 2], seed: u64) -> SynthesizeOptions {
-    SynthesizeOptions { size, seed: Seed::new(seed), ..SynthesizeOptions::default() }
+    SynthesizeOptions::default().size(size).seed(Seed::new(seed))
 }
 
 fn block(exemplar: &Exemplar, size: [usize; 3]) -> Volume<Rgb> {
-    synthesize_block(exemplar, &BlockOptions { size, ..BlockOptions::default() }).unwrap()
+    synthesize_block(exemplar, &BlockOptions::default().size(size)).unwrap()
 }
 
 #[test]
@@ -34,9 +37,9 @@ fn seed_decides_the_texture_and_threads_do_not() {
 #[test]
 fn only_usable_pixels_are_copied() {
     let exemplar = holed();
-    let options = SynthesizeOptions { level_seams: false, ..options([48; 2], 0) };
+    let options = options([48; 2], 0).level_seams(false);
     let (texture, solid) = (synthesize(&exemplar, &options).unwrap(), block(&exemplar, [9; 3]));
-    let usable: Vec<Rgb> = exemplar.colours().collect();
+    let usable: Vec<Rgb> = usable_colours(&exemplar).collect();
     assert!(texture.pixels().iter().chain(solid.values()).all(|colour| usable.contains(colour)));
 }
 
@@ -63,12 +66,14 @@ fn several_exemplars_are_used_in_proportion_to_their_areas() {
 
 #[test]
 fn a_hole_in_stripes_is_filled_with_the_same_stripes() {
-    let mask = Some(Image::from_fn(64, 64, |x, y| x.abs_diff(30) > 7 || y.abs_diff(33) > 7));
-    let exemplar =
-        prepare(&stripes(64), &PrepareOptions { mask, ..PrepareOptions::raw() }).unwrap();
+    let mask = Image::from_fn(64, 64, |x, y| x.abs_diff(30) > 7 || y.abs_diff(33) > 7);
+    let exemplar = prepare(&stripes(64), &PrepareOptions::raw().mask(mask)).unwrap();
     let filled = fill_holes(&exemplar, &FillOptions::default()).unwrap();
-    let errors = crate::raster::zip(&filled, &stripes(64), |a, b| (a[0] - b[0]).abs());
-    assert!(crate::raster::masked(&errors, exemplar.mask()).all(|error| error == 0.0));
+    let errors = zip(&filled, &stripes(64), |a, b| (a[0] - b[0]).abs());
+    assert_eq!(
+        area(&zip(&errors, exemplar.mask(), |&error, &is_usable| is_usable && error != 0.0)),
+        0
+    );
     assert!(errors.pixels().iter().sum::<f32>() < 0.05 * 15.0 * 15.0);
 }
 

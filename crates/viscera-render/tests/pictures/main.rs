@@ -1,0 +1,5 @@
+//! Pictures and plots, through the public interface.
+#![cfg(test)]
+
+mod plot;
+mod renderer;
