@@ -44,11 +44,7 @@ fn picture(scene: &Scene, mut options: PictureOptions) -> Outcome<Image<Rgb>> {
 }
 
 fn opened(u: Option<[f64; 2]>, side: Option<Side>, layers: bool) -> PictureOptions {
-    let mut cutaway = Cutaway::default();
-    (cutaway.u, cutaway.side, cutaway.layers) = (u, side, layers);
-    let mut options = PictureOptions::default();
-    options.cutaway = Some(cutaway);
-    options
+    PictureOptions::default().cutaway(Cutaway::default().u(u).side(side).layers(layers))
 }
 
 fn cut(normal: [f64; 3]) -> PictureOptions {

@@ -10,23 +10,24 @@ use viscera::scene::case::{Colour, TissueCase};
 use viscera_examples::{Outcome, picture_folder, scene_of, sheet};
 
 fn main() -> Outcome<()> {
-    let mut tissue = TissueCase::new("cavernous");
-    tissue.like = Some("spleen".into());
-    tissue.colour = Some(Colour([112, 44, 78]));
-    tissue.young = Some(8_000.0.into());
+    let tissue =
+        TissueCase::new("cavernous").like("spleen").colour(Colour([112, 44, 78])).young(8_000.0);
 
     // Soft, flat and lobed, and mostly within its organ.
-    let mut kind = Lesion::default();
-    (kind.name, kind.tissue) = ("haemangioma".into(), "cavernous".into());
-    (kind.diameter, kind.attachment) = ([22.0, 32.0], Attachment::Embedded);
-    kind.morphology.roundness = [0.7, 0.85];
-    kind.morphology.lobulation = 0.12;
-    kind.morphology.firmness = 0.3;
+    let kind = Lesion::default()
+        .name("haemangioma")
+        .tissue("cavernous")
+        .diameter([22.0, 32.0])
+        .attachment(Attachment::Embedded);
+    let morphology = kind.morphology.roundness([0.7, 0.85]).lobulation(0.12).firmness(0.3);
 
-    let mut lobe = OrganCase::from_source("liver", "lobe");
-    lobe.pathologies.push(PathologyCase::custom("haemangioma"));
-    let mut case = Case::default().with_input("lobe", shapes::ellipsoid([45.0, 32.0, 26.0], 4));
-    (case.tissues, case.lesions, case.organs) = (vec![tissue], vec![kind], vec![lobe]);
+    let lobe = OrganCase::from_source("liver", "lobe")
+        .pathologies(vec![PathologyCase::custom("haemangioma")]);
+    let case = Case::default()
+        .with_input("lobe", shapes::ellipsoid([45.0, 32.0, 26.0], 4))
+        .tissues(vec![tissue])
+        .lesions(vec![kind.morphology(morphology)])
+        .organs(vec![lobe]);
 
     let scene = scene_of(&case)?;
     let lesion = &scene.organs()[0].report().pathologies[0];

@@ -22,9 +22,7 @@ pub fn picture_folder() -> Outcome<PathBuf> {
 /// # Errors
 /// As [`generate`].
 pub fn scene_of(case: &Case) -> Outcome<Scene> {
-    let mut options = GenerateOptions::default();
-    options.preview = false;
-    Ok(generate(case, &options)?)
+    Ok(generate(case, &GenerateOptions::default().preview(false))?)
 }
 
 /// Pictures of one size, in full rows.

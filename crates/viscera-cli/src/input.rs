@@ -44,11 +44,11 @@ impl MeshArgs {
     }
 
     fn read_with(&self, repairs: Repairs, context: &Context) -> Outcome<TriMesh> {
-        let mut options = SurfaceOptions::default();
-        options.repairs = repairs;
-        options.progress = context.console.progress();
-        options.unit = self.reading.unit;
-        options.label = self.reading.label;
+        let options = SurfaceOptions::default()
+            .repairs(repairs)
+            .progress(context.console.progress())
+            .unit(self.reading.unit)
+            .label(self.reading.label);
         let surface = read_surface(&self.path, &options)?;
         for warning in &surface.warnings {
             context.console.warn(format_args!("{}: {warning}", self.path.display()));

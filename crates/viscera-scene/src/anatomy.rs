@@ -4,6 +4,7 @@ pub(crate) mod coordinates;
 mod inclusion;
 mod kidney;
 mod lesions;
+mod medial_file;
 mod model;
 mod outline;
 mod parts;
@@ -24,6 +25,7 @@ use crate::tissue::TissueRecord;
 use crate::{GenerateError, OrganError};
 
 pub(crate) use inclusion::Inclusion;
+pub use medial_file::{MedialFileError, read_medial_model};
 pub(crate) use parts::Origin;
 pub(crate) use regions::{Content, Lining, RegionKind, Regions};
 pub(crate) use shape::{OrganKind, Shape};

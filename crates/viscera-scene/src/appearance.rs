@@ -11,6 +11,7 @@ mod tiles;
 
 use std::sync::Arc;
 
+use viscera_core::internal::parallel::join;
 use viscera_core::{Image, Rgb, Seed, SurfaceMaps, Volume};
 use viscera_geometry::vessels::Vessels;
 use viscera_parameterization::Atlas;
@@ -74,12 +75,12 @@ pub(crate) fn surface(
     looks: &[Look<'_>],
 ) -> Result<Exterior, OrganError> {
     let subject = Subject::new(job, anatomy, looks);
-    let (atlas, vessels) = rayon::join(
+    let (atlas, vessels) = join(
         || job.run(Stage::Atlas, (subject.shape, subject.budget), atlas::unwrap),
         || vessels::on_surface(job, subject.shape),
     );
     let (atlas, vessels) = (atlas?, vessels?);
-    let (maps, strata) = rayon::join(
+    let (maps, strata) = join(
         || job.run(Stage::Maps, (subject, &atlas, &vessels), bake::maps),
         || {
             job.run(

@@ -23,6 +23,7 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_geometry::pathology::Lesion;
 use viscera_io::Contents;
 
@@ -75,6 +76,16 @@ pub struct Case {
     pub(crate) values: BTreeMap<PathBuf, Value>,
 }
 
+setters!(Case {
+    seed: u64,
+    quality: Quality,
+    patient: Patient,
+    view: View,
+    tissues: Vec<TissueCase>,
+    lesions: Vec<Lesion>,
+    organs: Vec<OrganCase>,
+} except values);
+
 impl Case {
     /// The same case, in which a `source` or `photo` of this `name` means `value` and no file. The
     /// value may be a `TriMesh` or `TetMesh` in millimetres, a `Volume<u32>` of labels, an
@@ -106,3 +117,5 @@ pub struct Patient {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parity: Option<Amount>,
 }
+
+setters!(Patient { age: Option<impl Into<Amount>>, parity: Option<impl Into<Amount>> });

@@ -16,6 +16,8 @@ mod job;
 mod schedule;
 
 use viscera_core::Progress;
+use viscera_core::internal::parallel::join;
+use viscera_core::internal::setters;
 
 use crate::anatomy::{self, OrganAnatomy, OrganKind};
 use crate::appearance::{self, Interior};
@@ -41,6 +43,8 @@ pub struct GenerateOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(GenerateOptions { preview: bool, cache: Option<Cache>, progress: Progress });
 
 impl Default for GenerateOptions {
     fn default() -> Self {
@@ -93,12 +97,11 @@ fn organ(job: &Job<'_>, anatomy: &OrganAnatomy) -> Result<Organ, OrganError> {
         OrganKind::Backdrop => (Interior::plain(anatomy, &looks), Ok(None)),
         OrganKind::Solid | OrganKind::Hollow => {
             let body = || mechanics::body(job, anatomy, &materials);
-            let (body, inside) = rayon::join(body, || appearance::inside(job, anatomy, &looks));
+            let (body, inside) = join(body, || appearance::inside(job, anatomy, &looks));
             (inside, body)
         }
     };
-    let (surface, (inside, body)) =
-        rayon::join(|| appearance::surface(job, anatomy, &looks), within);
+    let (surface, (inside, body)) = join(|| appearance::surface(job, anatomy, &looks), within);
     let (surface, inside) = (surface?, inside?);
     let (mut body, summary) = body?.map(Kept::into_owned).unzip();
     if let Some(body) = &mut body {

@@ -33,7 +33,10 @@ mod runtime;
 mod scene;
 mod tissue;
 
-pub use anatomy::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
+pub use anatomy::{
+    MedialFileError, Repairs, Surface, SurfaceError, SurfaceOptions, read_medial_model,
+    read_surface,
+};
 pub use case::{Case, CaseError, Preset};
 pub use export::{
     BatchError, BatchOptions, BatchReport, Failure, LoadError, SaveError, batch, body_files,

@@ -7,8 +7,7 @@
 //! # #[cfg(feature = "scene")] {
 //! use viscera::prelude::*;
 //!
-//! let mut case = Preset::Hysteroscopy.case();
-//! (case.seed, case.quality) = (7, Quality::Draft);
+//! let case = Preset::Hysteroscopy.case().seed(7).quality(Quality::Draft);
 //! let scene = generate(&case, &GenerateOptions::default())?;
 //! assert!(scene.organ("uterus").is_some_and(|uterus| uterus.body().is_some()));
 //! # }

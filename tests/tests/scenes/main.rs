@@ -5,6 +5,7 @@
 
 mod batches;
 mod generation;
+mod medial_files;
 mod neighbours;
 mod parts;
 mod reuse;
@@ -30,22 +31,15 @@ static HYSTEROSCOPY: LazyLock<Scene> = LazyLock::new(|| {
 });
 
 fn without_preview(case: &Case) -> Result<Scene, GenerateError> {
-    let mut options = GenerateOptions::default();
-    options.preview = false;
-    generate(case, &options)
+    generate(case, &GenerateOptions::default().preview(false))
 }
 
 /// A quick case of an ellipsoid, whose mesh is written into `folder`.
 fn small_case(folder: &Path) -> Case {
     let source = folder.join("egg.ply");
     viscera_io::write_mesh(&source, &shapes::ellipsoid([30.0, 20.0, 15.0], 2)).unwrap();
-    let mut organ = OrganCase::from_source("spleen", source);
-    organ.tets = Some(300.0.into());
-    organ.vessels = VesselChoice::None;
-    let mut case = Case::default();
-    case.quality = Quality::Draft;
-    case.organs.push(organ);
-    case
+    let organ = OrganCase::from_source("spleen", source).tets(300.0).vessels(VesselChoice::None);
+    Case::default().quality(Quality::Draft).organs(vec![organ])
 }
 
 /// A quick case of an ellipsoid in memory. Its organ's table goes on with `more`.

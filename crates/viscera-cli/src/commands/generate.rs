@@ -41,8 +41,7 @@ impl CaseArgs {
 
 impl Generate {
     pub(crate) fn run(self, context: &Context) -> Outcome {
-        let mut options = GenerateOptions::default();
-        options.progress = context.console.progress();
+        let options = GenerateOptions::default().progress(context.console.progress());
         let scene = generate(&self.case.read(context)?, &options)?;
         scene.save(&self.output)?;
         scene.warnings().iter().for_each(|warning| context.console.warn(warning));

@@ -1,17 +1,17 @@
 //! `viscera medial`.
 
-use std::fmt::{Display, Write};
+use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand, ValueEnum};
 use viscera::core::internal::has_extension;
 use viscera::geometry::medial::{
-    Coordinates, Figure, FitOptions, HarmonicOptions, MedialFormat, MedialModel, SrepHeader, fit,
-    harmonic,
+    Coordinates, Figure, FitOptions, HarmonicOptions, MedialModel, fit, harmonic,
 };
-use viscera::io::{read_text, write_file, write_mesh};
+use viscera::io::{write_file, write_mesh};
 use viscera::mesh::TriMesh;
 use viscera::nalgebra::Point3;
+use viscera::scene::read_medial_model;
 
 use super::{Context, Outcome};
 use crate::input::MeshArgs;
@@ -40,7 +40,7 @@ impl Medial {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         match self.action {
             Action::Fit(command) => command.run(context),
-            Action::Convert(command) => command.output.write(&read_model(&command.model)?),
+            Action::Convert(command) => command.output.write(&read_medial_model(&command.model)?),
             Action::Harmonic(command) => command.run(context),
         }
     }
@@ -168,40 +168,6 @@ impl Harmonic {
             .progress(context.console.progress());
         write_coordinates(&self.output, &mesh, &harmonic(&mesh, &options)?)
     }
-}
-
-/// Reads any kind of medial model, which its text tells apart.
-pub(super) fn read_model(path: &Path) -> Outcome<MedialModel> {
-    let text = read_text(path)?;
-    let at_path = |cause: &dyn Display| format!("{}: {cause}", path.display()).into();
-    let model = match MedialFormat::detect(&text) {
-        Some(MedialFormat::SrepXml) => match SrepHeader::parse(&text) {
-            Ok(header) => {
-                let [up, down, crest] =
-                    header.paths().map(|named| read_text(spoke_file(path, named)));
-                header.model([&up?, &down?, &crest?])
-            }
-            Err(error) => Err(error),
-        },
-        Some(MedialFormat::SrepJson) => MedialModel::from_srep_json(&text),
-        Some(MedialFormat::Json) => {
-            return MedialModel::from_json(&text).map_err(|error| at_path(&error));
-        }
-        Some(MedialFormat::M3d) => MedialModel::from_m3d(&text),
-        _ => {
-            let remedy = "give an .m3d, an .srep.json, a header.xml or a model's JSON";
-            return Err(at_path(&format_args!("this is not a medial model; {remedy}")));
-        }
-    };
-    model.map_err(|error| at_path(&error))
-}
-
-/// The file that a header names, or else its namesake beside the header, since headers often keep
-/// the paths of the machine that wrote them.
-fn spoke_file(header: &Path, named: &str) -> PathBuf {
-    let as_written = header.with_file_name("").join(named);
-    let beside = header.with_file_name(named.rsplit(['/', '\\']).next().unwrap_or(named));
-    if as_written.is_file() { as_written } else { beside }
 }
 
 fn write_coordinates(path: &Path, mesh: &TriMesh, coordinates: &impl Coordinates) -> Outcome {

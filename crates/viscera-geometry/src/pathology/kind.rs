@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 use super::Attachment;
 
@@ -35,6 +36,14 @@ pub struct Lesion {
     /// The form that it takes.
     pub morphology: Morphology,
 }
+
+setters!(Lesion {
+    name: impl Into<String>,
+    tissue: impl Into<String>,
+    diameter: [f64; 2],
+    attachment: Attachment,
+    morphology: Morphology,
+});
 
 /// The proportions of a kind of lesion. A pair is a range that each lesion draws from.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -68,6 +77,22 @@ pub struct Morphology {
     /// The share of its volume that it keeps when pressed as flat as it can be, from 0.2 to 0.9.
     pub firmness: f64,
 }
+
+setters!(Morphology {
+    roundness: [f64; 2],
+    width_to_depth: [f64; 2],
+    stalk_length: [f64; 2],
+    stalk_diameter: [f64; 2],
+    lean: [f64; 2],
+    grows_at_tip: bool,
+    has_capsule: bool,
+    flare: f64,
+    neck: f64,
+    taper: f64,
+    unevenness: f64,
+    lobulation: f64,
+    firmness: f64,
+});
 
 impl Kind {
     /// Every built-in kind.

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use viscera_core::internal::setters;
 use viscera_core::{Progress, Volume};
 use viscera_io::{Contents, MeshFile, ReadError, Segmentation, Unit, read_any};
 use viscera_mesh::{
@@ -23,6 +24,13 @@ pub struct SurfaceOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(SurfaceOptions {
+    unit: Option<Unit>,
+    label: Option<u32>,
+    repairs: Repairs,
+    progress: Progress,
+});
 
 /// What [`read_surface`] mends in a mesh.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 //! (Kabul 2012, 5 and 6).
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Image, Progress, Rgb, Volume, colour};
 use viscera_mesh::TriMesh;
 use viscera_parameterization::Atlas;

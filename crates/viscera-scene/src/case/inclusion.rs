@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 
 use super::{Amount, schema};
 
@@ -36,6 +37,16 @@ pub struct InclusionCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub young: Option<Amount>,
 }
+
+setters!(InclusionCase {
+    name: impl Into<String>,
+    source: Option<impl Into<PathBuf>>,
+    label: Option<u32>,
+    labels: Vec<u32>,
+    nodes: Vec<String>,
+    tissue: Option<impl Into<String>>,
+    young: Option<impl Into<Amount>>,
+});
 
 impl InclusionCase {
     /// A part of this `name`, to which a source, a label or nodes are still to be given.

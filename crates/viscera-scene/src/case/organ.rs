@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use viscera_biomechanics::Method;
+use viscera_core::internal::setters;
 use viscera_geometry::anatomy::BuiltIn;
 use viscera_io::Unit;
 use viscera_texture::exemplar::Crop;
@@ -128,6 +129,39 @@ pub struct OrganCase {
     #[serde(default, rename = "pathology", skip_serializing_if = "Vec::is_empty")]
     pub pathologies: Vec<PathologyCase>,
 }
+
+setters!(OrganCase {
+    name: impl Into<String>,
+    source: Option<impl Into<PathBuf>>,
+    label: Option<u32>,
+    labels: Vec<u32>,
+    nodes: Vec<String>,
+    unit: Option<Unit>,
+    model: Option<impl Into<PathBuf>>,
+    measurements: BTreeMap<String, Amount>,
+    distension: Option<impl Into<Amount>>,
+    offset: Option<[f64; 3]>,
+    beside: Vec<String>,
+    tissue: Option<Tissue>,
+    custom_tissue: Option<impl Into<String>>,
+    photo: Option<impl Into<PathBuf>>,
+    crop: Option<impl Into<Crop>>,
+    raw: bool,
+    pixel_size: Option<impl Into<Amount>>,
+    inside: Option<Inside>,
+    fibres: Option<Fibres>,
+    fibre_angle: Option<impl Into<Amount>>,
+    vessels: VesselChoice,
+    young: Option<impl Into<Amount>>,
+    poisson: Option<impl Into<Amount>>,
+    tets: Option<impl Into<Amount>>,
+    springs: Method,
+    cutaway: Option<Cutaway>,
+    layers: Vec<PartCase>,
+    ends: Vec<PartCase>,
+    parts: Vec<InclusionCase>,
+    pathologies: Vec<PathologyCase>,
+} except tissue_is_unknown);
 
 /// Whether an organ has vessels, and how they grow.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

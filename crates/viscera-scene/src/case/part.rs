@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::de::value::{Error, StrDeserializer};
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_texture::aggregate::Preset;
 use viscera_texture::exemplar::Crop;
 use viscera_texture::procedural::Tissue;
@@ -42,6 +43,17 @@ pub struct PartCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub young: Option<Amount>,
 }
+
+setters!(PartCase {
+    tissue: Tissue,
+    custom_tissue: Option<impl Into<String>>,
+    share: impl Into<Amount>,
+    irregularity: Option<impl Into<Amount>>,
+    fibres: Option<Fibres>,
+    fibre_angle: Option<impl Into<Amount>>,
+    inside: Option<Inside>,
+    young: Option<impl Into<Amount>>,
+});
 
 /// A direction in an organ.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -85,6 +97,16 @@ pub struct Inside {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pixel_size: Option<Amount>,
 }
+
+setters!(Inside {
+    aggregate: Option<impl Into<PathBuf>>,
+    particle_size: Option<impl Into<Amount>>,
+    photo: Option<impl Into<PathBuf>>,
+    crop: Option<impl Into<Crop>>,
+    photo_across: Option<impl Into<PathBuf>>,
+    raw: bool,
+    pixel_size: Option<impl Into<Amount>>,
+});
 
 impl PartCase {
     /// A part of `tissue` that takes this `share` of the depth or of the length.

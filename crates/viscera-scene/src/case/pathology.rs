@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use viscera_core::internal::setters;
 use viscera_geometry::pathology::{Attachment, Growth, Kind};
 
 use super::{Amount, Choice, schema};
@@ -49,6 +50,20 @@ pub struct PathologyCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub young: Option<Amount>,
 }
+
+setters!(PathologyCase {
+    kind: Kind,
+    custom_kind: Option<impl Into<String>>,
+    diameter: Option<impl Into<Amount>>,
+    attachment: Option<Attachment>,
+    site: Option<impl Into<Choice>>,
+    point: Option<[f64; 3]>,
+    stalk_length: Option<impl Into<Amount>>,
+    stalk_diameter: Option<impl Into<Amount>>,
+    width_to_depth: Option<impl Into<Amount>>,
+    growth: Growth,
+    young: Option<impl Into<Amount>>,
+});
 
 impl PathologyCase {
     /// A tumour of which all else is left to the seed.

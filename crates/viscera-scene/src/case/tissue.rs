@@ -7,6 +7,7 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 use viscera_texture::exemplar::Crop;
 
 use super::Amount;
@@ -55,6 +56,20 @@ pub struct TissueCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub density: Option<Amount>,
 }
+
+setters!(TissueCase {
+    name: impl Into<String>,
+    like: Option<impl Into<String>>,
+    clinical_names: Vec<String>,
+    colour: Option<impl Into<Colour>>,
+    photo: Option<impl Into<PathBuf>>,
+    crop: Option<impl Into<Crop>>,
+    raw: bool,
+    pixel_size: Option<impl Into<Amount>>,
+    young: Option<impl Into<Amount>>,
+    poisson: Option<impl Into<Amount>>,
+    density: Option<impl Into<Amount>>,
+});
 
 /// Red, green and blue in sRGB, written as "#8a5a44".
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::de::value::{Error, StrDeserializer};
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
+use viscera_core::internal::setters;
 
 /// The camera of the preview.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -26,6 +27,13 @@ pub struct View {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub field_of_view: Option<f64>,
 }
+
+setters!(View {
+    from: Option<Side>,
+    eye: Option<[f64; 3]>,
+    target: Option<[f64; 3]>,
+    field_of_view: Option<f64>,
+});
 
 /// Where a camera stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -94,6 +102,8 @@ pub struct Cutaway {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub layers: bool,
 }
+
+setters!(Cutaway { u: Option<[f64; 2]>, v: Option<[f64; 2]>, side: Option<Side>, layers: bool });
 
 impl Cutaway {
     /// What is wrong with it, for an organ that has this many `layers`.

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::json;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_io::{WriteError, read_text, write_file};
 
@@ -28,6 +29,8 @@ pub struct BatchOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(BatchOptions { count: usize, shard: usize, shards: usize, progress: Progress });
 
 impl Default for BatchOptions {
     fn default() -> Self {

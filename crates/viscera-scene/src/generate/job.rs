@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Progress, Seed};
 
 use super::{Cache, GenerateError, Inputs, Kept, OrganError, Schedule, Stage};

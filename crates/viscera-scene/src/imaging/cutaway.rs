@@ -5,7 +5,7 @@ mod knife;
 use std::sync::Arc;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Grid, Progress, Rgb, Volume, colour};
 use viscera_geometry::medial::{Guide, MedialModel};
 use viscera_mesh::SurfaceIndex;

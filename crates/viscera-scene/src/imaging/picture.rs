@@ -1,6 +1,7 @@
 //! Pictures of a scene: whole, or opened to show what lies within.
 
 use nalgebra::{Point3, Vector3};
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Grid, Image, Rgb};
 use viscera_mesh::{Bounds, Plane};
 use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
@@ -24,6 +25,13 @@ pub struct PictureOptions {
     /// The size, a cutting plane, a slice of a scan in it, and a dose.
     pub render: RenderOptions,
 }
+
+setters!(PictureOptions {
+    organs: Vec<String>,
+    cutaway: Option<Cutaway>,
+    from: Option<Side>,
+    render: RenderOptions,
+});
 
 /// Why no picture of a scene was taken.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

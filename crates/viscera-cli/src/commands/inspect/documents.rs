@@ -9,11 +9,11 @@ use viscera::core::internal::{JsonFormat, has_extension};
 use viscera::geometry::medial::MedialFormat;
 use viscera::geometry::vessels::Vessels;
 use viscera::io::{read_table, read_text};
-use viscera::scene::{Case, Scene};
+use viscera::scene::{Case, Scene, read_medial_model};
 use viscera::texture::aggregate::Aggregate;
 
+use crate::commands::Outcome;
 use crate::commands::shape::{self, ModelSummary};
-use crate::commands::{Outcome, medial};
 
 /// The files by which the folders of `generate`, `batch` and `record` are known.
 const INDICES: [&str; 3] = ["scene.json", "index.json", "frames.json"];
@@ -53,7 +53,7 @@ pub(super) fn describe(path: &Path) -> Outcome<Option<Value>> {
 }
 
 fn describe_medial(path: &Path) -> Outcome<Value> {
-    let model = medial::read_model(path)?;
+    let model = read_medial_model(path)?;
     let (rings, boundary) = (model.rings(), model.boundary());
     let bounds = boundary.bounds();
     Ok(json!({

@@ -51,8 +51,7 @@ fn read_member(path: &Path, reading: Reading, correspond: bool) -> Outcome<(TriM
             Ok((surface_of_all(&labels)?, vec![warning.to_owned()]))
         }
         _ => {
-            let mut options = SurfaceOptions::default();
-            (options.unit, options.label) = (reading.unit, reading.label);
+            let options = SurfaceOptions::default().unit(reading.unit).label(reading.label);
             let surface = read_surface(path, &options)?;
             Ok((surface.mesh, surface.warnings))
         }
