@@ -19,6 +19,7 @@
 
 pub mod anatomy;
 mod buckets;
+mod centre_line;
 mod curve;
 mod geodesic;
 pub mod medial;

@@ -2,6 +2,7 @@
 //!
 //! [`on_surface`] and [`in_volume`] grow [`Vessels`], whose segments have a radius by Murray's law, a flow and a
 //! pressure. [`Visibility`] draws them for a texture, and [`VesselIndex`] tells a simulator what a cut opens.
+//! [`trace()`] finds the vessels of a segmented tree, from which finer ones can grow on.
 //!
 //! ```
 //! use viscera_geometry::vessels::{self, VesselIndex, VesselOptions};
@@ -26,6 +27,7 @@ mod nearest;
 mod network;
 mod sketch;
 mod tissue;
+mod trace;
 mod visibility;
 
 use nalgebra::Point3;
@@ -37,12 +39,15 @@ pub use nearest::{NearestVessel, VesselIndex};
 pub use network::{Node, Segment, Vessels};
 use sketch::Sketch;
 use tissue::{Extent, Tissue};
+pub use trace::{TraceError, TraceOptions, trace};
 pub use visibility::Visibility;
 
 /// The most squares or cubes of the spacing that a call fills. Each takes about four segments.
 const MAX_CAPACITY: f64 = 1e6;
 /// The distance between roots, in spacings.
 const ROOT_SPACING: f64 = 27.0;
+/// The mean pressure in a small artery in Pa, which is 80 mmHg.
+const ARTERIAL_PRESSURE: f64 = 10_700.0;
 
 /// How the trees get their form.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,11 +75,14 @@ pub struct VesselOptions {
     /// Per vertex, from 0 to 10, what the spacing is divided by. Below 0.05 there are no vessels. In a volume the
     /// nearest point of the surface counts. Empty means 1 everywhere.
     pub density: Vec<f64>,
-    /// Where trees start. If there are none, they are spread at random.
+    /// Where trees start. If there are none, they are spread at random, unless `trunks` reach the tissue.
     pub roots: Vec<Point3<f64>>,
     /// Lines along which a trunk is laid first, such as [`Tumour::feeder`](crate::pathology::Tumour::feeder). On a
     /// surface the trunk takes the shortest way between the line's ends.
     pub feeders: Vec<Vec<Point3<f64>>>,
+    /// Vessels that are there already, such as those that [`trace()`] finds. In a volume the new ones grow on from
+    /// their tips and sides, and the result begins with their segments, with a new flow. On a surface they are unused.
+    pub trunks: Vessels,
     /// How much vessels wind, from 0 to 3. The default is 1.
     pub tortuosity: f64,
     /// The pressure at the roots in Pa. The default is 10,700 (80 mmHg).
@@ -96,8 +104,9 @@ impl Default for VesselOptions {
             density: Vec::new(),
             roots: Vec::new(),
             feeders: Vec::new(),
+            trunks: Vessels::default(),
             tortuosity: 1.0,
-            inlet_pressure: 10_700.0,
+            inlet_pressure: ARTERIAL_PRESSURE,
             outlet_pressure: 4_000.0,
             seed: Seed::default(),
             progress: Progress::default(),
@@ -180,13 +189,14 @@ fn grow(mesh: &TriMesh, extent: Extent, options: &VesselOptions) -> Result<Vesse
     }
 
     let mut sketch = Sketch::new(&tissue);
+    let is_supplied = extent == Extent::Volume && sketch.adopt(&options.trunks);
     for feeder in &options.feeders {
         sketch.lay_feeder(feeder);
     }
     for root in options.roots.iter().filter_map(|root| tissue.settle(root)) {
         sketch.plant(root);
     }
-    if options.roots.is_empty() {
+    if options.roots.is_empty() && !is_supplied {
         sketch.plant_apart(ROOT_SPACING, &mut rng);
     }
     match options.growth {
@@ -197,16 +207,11 @@ fn grow(mesh: &TriMesh, extent: Extent, options: &VesselOptions) -> Result<Vesse
     let joints = sketch.into_joints();
     let tips = sketch::tips_downstream(&joints);
     let tip_radius = options.tip_radius.unwrap_or(tissue.spacing / 28.0);
-    // Murray's law: the cube of a radius is the sum of the cubes of the daughters' radii.
-    let radii: Vec<f64> = tips.iter().map(|tips| tip_radius * tips.cbrt()).collect();
+    let radii = sketch::radii(&joints, &tips, tip_radius);
     let nodes = course::lay_out(&tissue, &joints, &tips, &radii, options.tortuosity, &mut rng);
-    let segments = flow::perfuse(
-        &joints,
-        &nodes,
-        &tips,
-        &radii,
-        [options.inlet_pressure, options.outlet_pressure],
-    );
+    let parents: Vec<_> = joints.iter().map(|joint| joint.parent).collect();
+    let tree = flow::Tree { parents: &parents, nodes: &nodes, shares: &tips, radii: &radii };
+    let segments = tree.perfuse_between(options.inlet_pressure, options.outlet_pressure);
     Ok(Vessels::new(nodes, segments))
 }
 

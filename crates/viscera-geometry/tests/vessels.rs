@@ -3,12 +3,13 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Point3, Vector3};
-use viscera_core::Seed;
+use viscera_core::{Grid, Seed, Volume};
 use viscera_geometry::pathology::{self, Kind, Pathology, PathologyOptions};
 use viscera_geometry::vessels::{
-    VesselGrowth, VesselIndex, VesselOptions, Vessels, Visibility, in_volume, on_surface,
+    TraceError, TraceOptions, VesselGrowth, VesselIndex, VesselOptions, Vessels, Visibility,
+    in_volume, on_surface, trace,
 };
-use viscera_mesh::{SurfaceIndex, TriMesh, shapes};
+use viscera_mesh::{IsosurfaceOptions, SurfaceIndex, TriMesh, isosurface, shapes};
 
 const METHODS: [VesselGrowth; 2] = [VesselGrowth::Demand, VesselGrowth::LSystem];
 
@@ -273,4 +274,114 @@ fn options_that_make_no_sense_are_named() {
             .contains("no tissue")
     );
     assert!(in_volume(&shapes::sheet([9.0; 2], [2; 2]), &VesselOptions::default()).is_err());
+}
+
+/// The start, the end and the radius of each limb of a tree. The trunk is neither the first nor the longest.
+const LIMBS: [([f64; 3], [f64; 3], f64); 5] = [
+    ([0.0, 0.0, 0.0], [-24.0, 26.0, 4.0], 2.5),
+    ([0.0, -22.0, 0.0], [0.0, 0.0, 0.0], 4.0),
+    ([0.0, 0.0, 0.0], [14.0, 12.0, 0.0], 3.0),
+    ([14.0, 12.0, 0.0], [28.0, 10.0, -5.0], 1.0),
+    ([14.0, 12.0, 0.0], [16.0, 30.0, 5.0], 2.0),
+];
+
+/// How far `point` is from the axis of each limb, and that limb's radius.
+fn from_limbs(point: &Point3<f64>) -> [(f64, f64); 5] {
+    LIMBS.map(|(start, end, radius)| {
+        let (offset, span) = (point - Point3::from(start), Point3::from(end) - Point3::from(start));
+        ((offset - span * (offset.dot(&span) / span.norm_squared()).clamp(0.0, 1.0)).norm(), radius)
+    })
+}
+
+fn segmented_tree() -> TriMesh {
+    let grid = Grid::cubic([86, 90, 24], Point3::new(-28.1, -27.6, -7.7), 0.7).expect("a grid");
+    let distance = |voxel| {
+        let limbs = from_limbs(&grid.centre(voxel));
+        limbs.into_iter().map(|(away, radius)| away - radius).fold(f64::MAX, f64::min) as f32
+    };
+    isosurface(&Volume::from_fn(grid, distance), &IsosurfaceOptions::default()).expect("a tree")
+}
+
+/// The nodes that segments only leave, and those that they only reach.
+fn roots_and_tips(vessels: &Vessels) -> [Vec<Point3<f64>>; 2] {
+    [0, 1].map(|end| {
+        let mut is_passed = vec![false; vessels.nodes().len()];
+        vessels.segments().iter().for_each(|segment| is_passed[segment.nodes[1 - end]] = true);
+        let nodes = vessels.nodes().iter().zip(is_passed).filter(|(_, is_passed)| !is_passed);
+        nodes.map(|(node, _)| node.position).collect()
+    })
+}
+
+#[test]
+fn a_traced_tree_has_the_axes_radii_and_ends_of_its_limbs_at_any_scale() {
+    for scale in [1.0, 1e-3] {
+        let surface = segmented_tree().map_vertices(|point| point * scale).unwrap();
+        let vessels = trace(&surface, &TraceOptions::default()).unwrap();
+        assert_eq!(Vessels::from_json(&vessels.to_json()).unwrap(), vessels);
+        let [roots, tips] = roots_and_tips(&vessels);
+        assert_eq!([roots.len(), tips.len()], [1, 3]);
+        assert!((roots[0] / scale - Point3::from(LIMBS[1].0)).norm() < 2.0, "{roots:?}");
+        for (_, end, radius) in [LIMBS[0], LIMBS[3], LIMBS[4]] {
+            assert!(
+                tips.iter().any(|tip| (tip / scale - Point3::from(end)).norm() < radius),
+                "{tips:?}"
+            );
+        }
+        for segment in vessels.segments() {
+            let point = vessels.nodes()[segment.nodes[1]].position / scale;
+            let near: Vec<_> = from_limbs(&point)
+                .into_iter()
+                .filter(|(away, radius)| *away < 2.0 * radius)
+                .collect();
+            if let [(away, radius)] = near[..] {
+                assert!(away < 0.3 * radius, "{away} off the axis at {point}");
+                assert!((segment.radius / scale - radius).abs() < 0.3, "{segment:?} for {radius}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_piece_is_a_tree_and_open_ends_are_closed() {
+    let mut pipes = shapes::tube(3.0, 40.0, 24, 1);
+    pipes.append(&pipes.map_vertices(|point| point + Vector3::x() * 20.0).unwrap());
+    let vessels = trace(&pipes, &TraceOptions::default()).unwrap();
+    assert_eq!(roots_and_tips(&vessels).map(|ends| ends.len()), [2, 2]);
+    // A ball that fits stays a radius from each end.
+    assert!((length(&vessels, |_| true) - 2.0 * 34.0).abs() < 6.0);
+    for no_tube in [TriMesh::default(), shapes::sheet([9.0; 2], [2; 2]), shapes::sphere(5.0, 2)] {
+        assert_eq!(trace(&no_tube, &TraceOptions::default()), Err(TraceError::NoTube));
+    }
+}
+
+#[test]
+fn fine_vessels_grow_on_from_the_tips_of_a_given_tree_which_stays_as_it_is() {
+    let trunks = trace(&segmented_tree(), &TraceOptions::default()).unwrap();
+    // The trunk runs on outside the organ.
+    let organ =
+        shapes::ellipsoid([42.0, 32.0, 18.0], 3).map_vertices(|p| p + Vector3::y() * 18.0).unwrap();
+    let inside = SurfaceIndex::new(&organ);
+    for growth in METHODS {
+        let mut options = options(growth, 4.0);
+        options.trunks = trunks.clone();
+        let grown = in_volume(&organ, &options).unwrap();
+        assert_eq!(Vessels::from_json(&grown.to_json()).unwrap(), grown);
+        let (given, fine) = grown.segments().split_at(trunks.segments().len());
+        for (kept, old) in given.iter().zip(trunks.segments()) {
+            assert_eq!(kept.radius, old.radius);
+            assert_eq!(
+                kept.nodes.map(|n| grown.nodes()[n].position),
+                old.nodes.map(|n| trunks.nodes()[n].position)
+            );
+        }
+        let ([root, old_tips], [roots, tips]) = (roots_and_tips(&trunks), roots_and_tips(&grown));
+        assert_eq!(roots, root, "{growth:?}");
+        assert!(tips.len() > 200 && old_tips.iter().all(|tip| !tips.contains(tip)), "{growth:?}");
+        for segment in fine {
+            assert!(inside.contains(&grown.nodes()[segment.nodes[1]].position));
+            let feeder =
+                grown.segments().iter().find(|other| other.nodes[1] == segment.nodes[0]).unwrap();
+            assert!(segment.radius <= feeder.radius && segment.pressure < feeder.pressure);
+        }
+    }
 }

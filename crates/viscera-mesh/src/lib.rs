@@ -28,6 +28,7 @@ mod editor;
 mod intersections;
 mod isosurface;
 mod label_surface;
+mod occupancy;
 mod organ_size;
 mod predicates;
 mod quadric;
@@ -53,6 +54,7 @@ mod weld;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
+    pub use crate::occupancy::{grid_around, occupancy};
 }
 
 pub use nalgebra;

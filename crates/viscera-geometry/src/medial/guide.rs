@@ -6,6 +6,7 @@ use viscera_core::{Cancelled, Progress, Volume};
 
 use super::locate::Station;
 use super::{MedialModel, MedialPoint};
+use crate::curve::perpendicular;
 
 /// Frames are taken this far off the poles and the skeleton, where they are not defined.
 const OFF_POLE: f64 = 1e-3;
@@ -71,16 +72,6 @@ impl Guide {
     pub fn scale(&self, reference: f32, strength: f32) -> f32 {
         (self.spoke_length / reference).powf(strength)
     }
-}
-
-/// The unit vector at right angles to `axis` that is nearest to `wanted`, or any if none is.
-pub(super) fn perpendicular(axis: &Vector3<f64>, wanted: &Vector3<f64>) -> Vector3<f64> {
-    let axis = axis.try_normalize(0.0).unwrap_or_default();
-    let flatten = |v: &Vector3<f64>| (v - axis * axis.dot(v)).try_normalize(1e-9 * v.norm());
-    flatten(wanted)
-        .or_else(|| flatten(&Vector3::x()))
-        .or_else(|| flatten(&Vector3::y()))
-        .unwrap_or_default()
 }
 
 /// A system of coordinates in an organ.

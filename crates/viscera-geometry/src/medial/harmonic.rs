@@ -7,9 +7,9 @@ use viscera_core::{Cancelled, Progress};
 use viscera_mesh::{RepairError, RepairOptions, SurfaceIndex, TriMesh, repair};
 
 use super::fit::facing_out;
-use super::guide::perpendicular;
 use super::laplacian::{harmonic_through, highest};
 use super::{Coordinates, Guide, MedialPoint};
+use crate::curve::perpendicular;
 use crate::geodesic::EdgeGraph;
 
 /// The end of a branch is the farthest point within this many radii: its own, or the median one.

@@ -4,7 +4,7 @@ use nalgebra::{Rotation2, Vector2, Vector3};
 use viscera_core::sparse::{Cholesky, SolveError, SymmetricMatrix};
 use viscera_mesh::TriMesh;
 
-use super::guide::perpendicular;
+use crate::curve::perpendicular;
 use crate::geodesic::EdgeGraph;
 
 const MAX_SWEEPS: usize = 500;

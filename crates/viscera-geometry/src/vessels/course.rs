@@ -25,9 +25,8 @@ pub(super) fn lay_out(
     let windings = wind(joints, tips, tortuosity, rng);
     let place = |number: usize| {
         let (joint, winding) = (&joints[number], &windings[number]);
-        let spot = tissue
-            .settle_from(&joint.spot, &(eased[number] + winding.offset))
-            .unwrap_or(joint.spot);
+        let moved = || tissue.settle_from(&joint.spot, &(eased[number] + winding.offset));
+        let spot = joint.given.is_none().then(moved).flatten().unwrap_or(joint.spot);
         match tissue.extent {
             Extent::Volume => {
                 let surface = tissue
@@ -70,7 +69,7 @@ fn ease(joints: &[Joint], radii: &[f64]) -> Vec<Point3<f64>> {
             }
         }
         for ((position, joint), (pull, total)) in positions.iter_mut().zip(joints).zip(pulls) {
-            if joint.parent.is_some() && joint.children > 0 {
+            if joint.parent.is_some() && joint.children > 0 && joint.given.is_none() {
                 *position += pull * (0.6 / total);
             }
         }
@@ -103,7 +102,7 @@ fn wind(joints: &[Joint], tips: &[f64], tortuosity: f64, rng: &mut Rng) -> Vec<W
             offset: Vector3::zeros(),
             dip: rng.uniform(),
         };
-        if let Some(parent) = joint.parent {
+        if let Some(parent) = joint.parent.filter(|_| joint.given.is_none()) {
             let before = windings[parent];
             if 2.0 * tips[number] > tips[parent] {
                 winding = before;

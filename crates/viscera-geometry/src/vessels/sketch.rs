@@ -1,8 +1,11 @@
 //! The centre lines of the trees while they grow, before they have radii.
 
+use std::ops::Range;
+
 use nalgebra::{Point3, Vector3};
 use viscera_core::Rng;
 
+use super::Vessels;
 use super::tissue::{Extent, Spot, Tissue};
 use crate::buckets::Buckets;
 use crate::geodesic::EdgeGraph;
@@ -15,6 +18,8 @@ const SHORTEST_TWIG: usize = 3;
 const FEEDER_REACH: f64 = 5.5;
 /// A trunk has no branch on its first few segments, so that a tree is not a star.
 pub(super) const BARE_TRUNK: usize = 6;
+/// The tip of a given vessel is carried on by this many segments before anything else grows.
+const ONWARD_STEPS: usize = 5;
 
 /// A point of a centre line. Parents come before their children.
 #[derive(Debug, Clone)]
@@ -26,20 +31,30 @@ pub(super) struct Joint {
     pub children: u8,
     /// The number of segments between the root and here.
     pub rank: usize,
+    /// If it belongs to a vessel that was given, and so neither moves nor changes.
+    pub given: Option<Given>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Given {
+    /// Of the segment that ends here.
+    radius: f64,
+    is_in_tissue: bool,
 }
 
 impl Joint {
     /// Whether a vessel may leave from here: no joint has more than two children.
     pub(super) fn can_sprout(&self) -> bool {
-        self.children == 0 || (self.children == 1 && self.rank >= BARE_TRUNK)
+        self.given.is_none_or(|given| given.is_in_tissue)
+            && (self.children == 0 || (self.children == 1 && self.rank >= BARE_TRUNK))
     }
 }
 
 pub(super) struct Sketch<'a> {
     pub tissue: &'a Tissue,
     pub joints: Vec<Joint>,
-    /// The first so many joints are the feeders'.
-    feeder_joints: usize,
+    /// The joints of the feeders.
+    feeder_joints: Range<usize>,
     /// Per feeder, the ball that is left to it, about the size of a polyp's head: the centre and the radius.
     territories: Vec<(Point3<f64>, f64)>,
     buckets: Buckets,
@@ -50,7 +65,7 @@ impl<'a> Sketch<'a> {
         Self {
             tissue,
             joints: Vec::new(),
-            feeder_joints: 0,
+            feeder_joints: 0..0,
             territories: Vec::new(),
             buckets: Buckets::new(&tissue.bounds, 8.0 * tissue.spacing),
         }
@@ -76,7 +91,8 @@ impl<'a> Sketch<'a> {
 
     /// Whether a tree that spreads over `scale` spacings may start from `joint`.
     pub(super) fn can_bear(&self, joint: usize, scale: f64) -> bool {
-        self.joints[joint].can_sprout() && (joint >= self.feeder_joints || scale <= FEEDER_REACH)
+        self.joints[joint].can_sprout()
+            && (!self.feeder_joints.contains(&joint) || scale <= FEEDER_REACH)
     }
 
     /// Whether trees that spread over `scale` spacings must leave `spot` to a feeder.
@@ -91,13 +107,59 @@ impl<'a> Sketch<'a> {
     /// Starts a tree at `spot`, or as near as the tissue allows.
     pub(super) fn plant(&mut self, spot: Spot) -> Option<usize> {
         let spot = self.tissue.settle(&spot.position)?;
-        Some(self.push(Joint {
+        Some(self.push_root(spot))
+    }
+
+    /// Takes `trunks` as they are, and carries on each of their tips that lies in the tissue. It comes before all else.
+    /// Returns whether anything can grow from them.
+    pub(super) fn adopt(&mut self, trunks: &Vessels) -> bool {
+        let mut joints = vec![None; trunks.nodes().len()];
+        for segment in trunks.segments() {
+            let mut parent = None;
+            for node in segment.nodes {
+                parent = Some(*joints[node].get_or_insert_with(|| {
+                    self.push_given(parent, trunks.nodes()[node].position, segment.radius)
+                }));
+            }
+        }
+        let is_supplied = self.joints.iter().any(Joint::can_sprout);
+        for mut tip in 0..self.joints.len() {
+            for _ in 0..ONWARD_STEPS {
+                let joint = &self.joints[tip];
+                let is_free = joint.children == 0 && joint.can_sprout();
+                let Some(next) = is_free.then(|| self.step(&joint.spot, &joint.heading)).flatten()
+                else {
+                    break;
+                };
+                tip = self.extend(tip, next);
+            }
+        }
+        self.feeder_joints = self.joints.len()..self.joints.len();
+        is_supplied
+    }
+
+    fn push_given(&mut self, parent: Option<usize>, position: Point3<f64>, radius: f64) -> usize {
+        let settled =
+            self.tissue.settle(&position).filter(|_| self.tissue.index.contains(&position));
+        let spacing = settled.map_or(self.tissue.spacing, |spot| spot.spacing);
+        let spot = Spot { position, normal: Vector3::zeros(), spacing };
+        let joint = match parent {
+            Some(parent) => self.extend(parent, spot),
+            None => self.push_root(spot),
+        };
+        self.joints[joint].given = Some(Given { radius, is_in_tissue: settled.is_some() });
+        joint
+    }
+
+    fn push_root(&mut self, spot: Spot) -> usize {
+        self.push(Joint {
             spot,
             heading: Vector3::zeros(),
             parent: None,
             children: 0,
             rank: 0,
-        }))
+            given: None,
+        })
     }
 
     /// Starts trees in tissue that has no vessel within `scale` spacings.
@@ -107,7 +169,8 @@ impl<'a> Sketch<'a> {
             let free = |spot: &Spot| {
                 !self.is_left_to_feeder(spot, scale)
                     && self.around(spot, scale * spot.spacing).all(|(joint, distance)| {
-                        joint < self.feeder_joints && distance > FEEDER_REACH * spot.spacing
+                        self.feeder_joints.contains(&joint)
+                            && distance > FEEDER_REACH * spot.spacing
                     })
             };
             if let Some(spot) = self.tissue.draw(rng).filter(free) {
@@ -124,13 +187,14 @@ impl<'a> Sketch<'a> {
         ((end.position - start.position).norm() > 0.3 * length).then_some(end)
     }
 
-    /// Adds a segment from `from` to `spot`, which must lie elsewhere.
+    /// Adds a segment from `from` to `spot`.
     pub(super) fn extend(&mut self, from: usize, spot: Spot) -> usize {
         let parent = &mut self.joints[from];
-        parent.children += 1;
-        let heading = (spot.position - parent.spot.position).normalize();
+        parent.children = parent.children.saturating_add(1);
+        let heading =
+            (spot.position - parent.spot.position).try_normalize(0.0).unwrap_or(parent.heading);
         let rank = parent.rank + 1;
-        self.push(Joint { spot, heading, parent: Some(from), children: 0, rank })
+        self.push(Joint { spot, heading, parent: Some(from), children: 0, rank, given: None })
     }
 
     /// Lays a trunk along `line`. On a surface it takes the shortest way between the line's ends.
@@ -162,7 +226,7 @@ impl<'a> Sketch<'a> {
                 tip = self.extend(tip, next);
             }
         }
-        self.feeder_joints = self.joints.len();
+        self.feeder_joints.end = self.joints.len();
         self.territories.push((last.lerp(first, 0.35), 0.42 * (last - first).norm()));
     }
 
@@ -178,6 +242,7 @@ impl<'a> Sketch<'a> {
                     .take(SHORTEST_TWIG)
                     .collect();
             if let Some(fork) = upstream.iter().position(|&joint| self.joints[joint].children == 2)
+                && upstream[..fork].iter().all(|&joint| self.joints[joint].given.is_none())
             {
                 upstream[..fork].iter().for_each(|&joint| pruned[joint] = true);
                 self.joints[upstream[fork]].children = 1;
@@ -213,6 +278,17 @@ pub(super) fn tips_downstream(joints: &[Joint]) -> Vec<f64> {
         }
     }
     tips
+}
+
+/// The radius of the segment that ends in each joint. By Murray's law its cube is the sum of the cubes of its daughters'
+/// radii; but a given vessel keeps its own, and none that grows from it is wider.
+pub(super) fn radii(joints: &[Joint], tips: &[f64], tip_radius: f64) -> Vec<f64> {
+    let mut radii = Vec::with_capacity(joints.len());
+    for (joint, tips) in joints.iter().zip(tips) {
+        let widest = joint.parent.map_or(f64::INFINITY, |parent| radii[parent]);
+        radii.push(joint.given.map_or(widest.min(tip_radius * tips.cbrt()), |given| given.radius));
+    }
+    radii
 }
 
 /// A sideways drift of a growing tip that changes gradually: an Ornstein-Uhlenbeck process.

@@ -6,8 +6,8 @@ use nalgebra::{Point3, Vector2, Vector3};
 use viscera_mesh::TriMesh;
 
 use super::hubs::{along_polyline, running_sum, smooth};
+use crate::curve::perpendicular;
 use crate::medial::Figure;
-use crate::medial::guide::perpendicular;
 use crate::medial::model::Net;
 
 const LEVELS: usize = 161;

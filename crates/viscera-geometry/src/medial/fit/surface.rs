@@ -10,9 +10,9 @@ use viscera_mesh::{
 };
 
 use super::FitError;
+use crate::curve::perpendicular;
 use crate::geodesic::EdgeGraph;
 use crate::medial::Figure;
-use crate::medial::guide::perpendicular;
 use crate::medial::laplacian::{harmonic_through, highest, slowest_mode};
 use crate::medial::thin_plate::GOLDEN_TURN;
 use crate::scatter::even_samples;
