@@ -10,7 +10,7 @@ use viscera_core::{Cancelled, OutOfRange, Progress};
 use crate::editor::Editor;
 use crate::quadric::Quadric;
 use crate::triangle::{self, unit};
-use crate::{TriMesh, weld};
+use crate::{TriMesh, self_intersections, weld};
 
 /// The pull towards the middle of an edge, beside that of the planes. It decides where they do
 /// not, and makes short edges go first on flat ground.
@@ -62,6 +62,30 @@ pub fn decimate(
     while decimator.count > target && decimator.drain_queue(target, &options.progress)? {}
     let points: Vec<_> = decimator.editor.points.iter().map(|point| point + centre).collect();
     Ok(weld::compact(&points, decimator.editor.triangles().collect()).0)
+}
+
+/// Reduces `mesh` to about `triangles`, or to more if fewer would make it cross itself where it did not.
+///
+/// # Errors
+/// If the call is cancelled.
+pub fn decimate_apart(
+    mesh: &TriMesh,
+    triangles: usize,
+    progress: &Progress,
+) -> Result<TriMesh, Cancelled> {
+    let (options, mut count) = (DecimateOptions { progress: progress.clone() }, triangles.max(4));
+    let mut unavoidable = None;
+    while count < mesh.triangles().len() {
+        let reduced = decimate(mesh, count, &options).map_err(|_| Cancelled)?;
+        let crossings = self_intersections(&reduced).len();
+        if crossings == 0
+            || crossings <= *unavoidable.get_or_insert_with(|| self_intersections(mesh).len())
+        {
+            return Ok(reduced);
+        }
+        count += count / 2;
+    }
+    Ok(mesh.clone())
 }
 
 struct Decimator {

@@ -25,6 +25,7 @@ mod decimate;
 mod dynamic_mesh;
 mod edge_table;
 mod editor;
+mod envelope;
 mod intersections;
 mod isosurface;
 mod label_surface;
@@ -34,6 +35,7 @@ mod predicates;
 mod quadric;
 mod remesh;
 mod repair;
+mod separate;
 pub mod shapes;
 mod smooth;
 mod subdivide;
@@ -53,7 +55,9 @@ mod weld;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::decimate::decimate_apart;
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
+    pub use crate::envelope::is_assembly;
     pub use crate::occupancy::{grid_around, occupancy};
 }
 
@@ -63,12 +67,14 @@ pub use bounds::Bounds;
 pub use curvature::{Curvature, curvature};
 pub use cut::{CutError, CutPiece, Plane, cut};
 pub use decimate::{DecimateError, DecimateOptions, decimate};
+pub use envelope::{EnvelopeError, EnvelopeOptions, envelope};
 pub use intersections::self_intersections;
 pub use isosurface::{Inside, IsosurfaceError, IsosurfaceOptions, isosurface};
 pub use label_surface::{LabelSurfaceError, LabelSurfaceOptions, label_surface};
 pub use organ_size::{ImplausibleSize, check_organ_size};
 pub use remesh::{RemeshError, RemeshOptions, Remeshed, remesh, remesh_graded};
 pub use repair::{RepairError, RepairOptions, RepairReport, repair};
+pub use separate::{SeparateOptions, Separated, separate};
 pub use smooth::{SmoothError, SmoothOptions, smooth};
 pub use subdivide::{Subdivision, subdivide};
 pub use summary::{MeshSummary, summarize};

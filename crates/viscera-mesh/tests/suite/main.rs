@@ -7,4 +7,5 @@ mod isosurfaces;
 mod queries;
 mod remeshing;
 mod repair;
+mod solids;
 mod tetrahedra;
