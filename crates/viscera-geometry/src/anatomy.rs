@@ -16,7 +16,7 @@
 //! ```
 //!
 //! Organs that are drawn one by one do not fit together. Move each onto its [`BuiltIn::anchor`], and
-//! [`press`] it out of its neighbours.
+//! [`press`] it out of its neighbours. [`hollow()`] gives a solid one, such as a segmented colon, a cavity.
 
 mod abdominal_wall;
 mod bone;
@@ -24,6 +24,7 @@ mod bowel;
 mod elongated;
 mod field;
 mod gallbladder;
+mod hollow;
 mod lathe;
 mod liver;
 mod muscle;
@@ -40,6 +41,7 @@ use viscera_core::OutOfRange;
 
 use crate::shape::ShapeModel;
 
+pub use hollow::{Hollow, HollowError, HollowOptions, WallSide, hollow};
 pub use press::{PressError, PressOptions, Pressed, press};
 
 /// An organ whose synthetic model comes with the library.

@@ -6,6 +6,7 @@
 
 mod branches;
 mod interior;
+mod passage;
 mod polish;
 
 use nalgebra::Point3;

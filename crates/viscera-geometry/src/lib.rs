@@ -19,6 +19,7 @@
 
 pub mod anatomy;
 mod buckets;
+mod cavity;
 mod centre_line;
 mod curve;
 mod geodesic;
@@ -27,3 +28,11 @@ pub mod pathology;
 mod scatter;
 pub mod shape;
 pub mod vessels;
+
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::cavity::{Cavity, find_cavity};
+    pub use crate::medial::tubular::TubularCoordinates;
+}

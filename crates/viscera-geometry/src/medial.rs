@@ -28,6 +28,7 @@ mod orientation;
 mod read;
 mod spline;
 mod thin_plate;
+pub(crate) mod tubular;
 
 pub use atoms::Atom;
 pub use fit::{FitError, FitOptions, FitReport, fit};
@@ -37,3 +38,4 @@ pub use materials::{Axis, Materials, MaterialsError, Transition};
 pub use model::{Figure, MedialModel, MedialPoint, ModelError, Spoke};
 pub use orientation::{OrientationError, orientation_field};
 pub use read::SrepHeader;
+pub(crate) use thin_plate::GOLDEN_TURN;

@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, Point3, SVector};
 const RIDGE: f64 = 1e-9;
 
 /// The share of a turn between successive points of a sunflower, which covers a disc evenly.
-pub(super) const GOLDEN_TURN: f64 = 0.381_966_011_250_105;
+pub(crate) const GOLDEN_TURN: f64 = 0.381_966_011_250_105;
 
 #[derive(Debug, Clone)]
 pub(super) struct ThinPlate<const N: usize> {

@@ -7,4 +7,5 @@ mod coordinates;
 mod files;
 mod fits;
 mod guidance;
+mod hollow;
 mod organs;

@@ -1,58 +1,32 @@
 //! From a mesh as it comes to one outer surface with a function that runs from end to end.
 
-use std::f64::consts::TAU;
-
-use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
-use viscera_mesh::{
-    RepairError, RepairOptions, Subdivision, SurfaceIndex, Topology, TriMesh, repair, subdivide,
-};
+use viscera_mesh::{RepairError, RepairOptions, Subdivision, Topology, TriMesh, repair, subdivide};
 
 use super::FitError;
-use crate::curve::perpendicular;
+use crate::cavity::Sight;
 use crate::geodesic::EdgeGraph;
 use crate::medial::Figure;
 use crate::medial::laplacian::{harmonic_through, highest, slowest_mode};
-use crate::medial::thin_plate::GOLDEN_TURN;
-use crate::scatter::even_samples;
 
 /// A coarser mesh is subdivided, so that a smooth function on it has smooth contours.
 const MIN_TRIANGLES: usize = 1500;
 /// A hole opens an end if it is within this share of the range of the lengthwise function.
 const END_ZONE: f64 = 0.1;
-/// A point lines a cavity if fewer than a quarter of this many rays from it escape, or fewer than
-/// half where it faces another wall, as just inside a mouth.
-const RAYS: usize = 16;
 /// An organ is hollow if this share of its area lines a cavity.
 const HOLLOW_SHARE: f64 = 0.2;
 
 /// The largest piece of `mesh`, without the lining if it is the wall of a hollow organ.
 pub(super) fn outer_surface(mesh: &TriMesh) -> Result<TriMesh, FitError> {
     let piece = facing_out(main_piece(mesh)?);
-    let (index, lift) = (SurfaceIndex::new(&piece), 1e-5 * piece.bounds().diagonal());
-    let is_lining = |point: &Point3<f64>, normal: &Vector3<f64>| {
-        let is_free = |direction: &Vector3<f64>| {
-            index.cast_ray(&(point + lift * normal), direction, f64::INFINITY).is_none()
-        };
-        let x = perpendicular(normal, &Vector3::x());
-        let escapes = |&ray: &usize| {
-            let share = (ray as f64 + 0.5) / RAYS as f64;
-            let (sin, cos) = (TAU * GOLDEN_TURN * ray as f64).sin_cos();
-            let direction =
-                share.sqrt() * (cos * x + sin * normal.cross(&x)) + (1.0 - share).sqrt() * normal;
-            is_free(&direction)
-        };
-        let needed = if is_free(normal) { RAYS / 4 } else { RAYS / 2 };
-        (0..RAYS).filter(escapes).take(needed).count() < needed
-    };
-    let samples = even_samples(&piece, 400);
-    let lining = samples.iter().filter(|(point, normal)| is_lining(point, normal)).count();
-    if (lining as f64) < HOLLOW_SHARE * samples.len() as f64 {
+    let sight = Sight::new(&piece);
+    if sight.lining_share() < HOLLOW_SHARE {
         return Ok(piece);
     }
-    let is_outer =
-        |&t: &usize| !is_lining(&piece.point_at(t, [1.0 / 3.0; 3]), &piece.triangle_normal(t));
+    let is_outer = |&t: &usize| {
+        !sight.is_lining(&piece.point_at(t, [1.0 / 3.0; 3]), &piece.triangle_normal(t))
+    };
     let outer: Vec<usize> = (0..piece.triangles().len()).into_par_iter().filter(is_outer).collect();
     main_piece(&piece.submesh(&outer))
 }
