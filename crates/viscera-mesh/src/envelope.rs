@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use viscera_core::{Cancelled, Progress, Volume};
 
 use crate::decimate::decimate_apart;
-use crate::occupancy::grid_around;
+use crate::rasterize::grid_around;
 use crate::{IsosurfaceOptions, SurfaceIndex, Topology, TriMesh, isosurface};
 pub use assembly::is_assembly;
 use assembly::triangles_by_area;

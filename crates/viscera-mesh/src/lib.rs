@@ -29,10 +29,10 @@ mod envelope;
 mod intersections;
 mod isosurface;
 mod label_surface;
-mod occupancy;
 mod organ_size;
 mod predicates;
 mod quadric;
+mod rasterize;
 mod remesh;
 mod repair;
 mod separate;
@@ -58,7 +58,7 @@ pub mod internal {
     pub use crate::decimate::decimate_apart;
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
     pub use crate::envelope::is_assembly;
-    pub use crate::occupancy::{grid_around, occupancy};
+    pub use crate::rasterize::{grid_around, rasterize};
 }
 
 pub use nalgebra;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
 use viscera_core::{Grid, PointIndex};
 use viscera_mesh::SurfaceIndex;
-use viscera_mesh::internal::{grid_around, occupancy};
+use viscera_mesh::internal::{grid_around, rasterize};
 
 use super::Ball;
 use crate::scatter::even_samples;
@@ -69,7 +69,7 @@ impl<'a> Interior<'a> {
             .max((bounds.extent().product() / MAX_VOXELS).cbrt())
             .max(bounds.diagonal() / MAX_VOXELS.sqrt());
         let grid = grid_around(&bounds, spacing, 0).ok()?;
-        let inside = occupancy(surface, &grid);
+        let inside = rasterize(mesh, &grid);
         let lattice = (0..grid.voxel_count()).filter(|&offset| inside.values()[offset]);
         let mut centres: Vec<_> = lattice.map(|offset| grid.centre(grid.voxel(offset))).collect();
         centres.extend(middles_of_thin_parts(surface, &grid));

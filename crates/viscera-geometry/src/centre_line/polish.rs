@@ -16,7 +16,7 @@ const CAP_SLOPE: f64 = 0.45;
 const STRIDE: f64 = 0.5;
 /// A point is centred by trying this many directions at each of these steps, in spacings.
 const DIRECTIONS: usize = 5;
-const CENTRING_STEPS: [f64; 4] = [0.5, 0.3, 0.15, 0.08];
+const CENTRING_STEPS: [f64; 5] = [0.5, 0.35, 0.25, 0.15, 0.08];
 const SMOOTHING_PASSES: usize = 2;
 /// Smoothing moves a point by no more than this share of its radius, and so never out of the solid.
 const MAX_SHIFT: f64 = 0.3;
@@ -41,7 +41,7 @@ impl Interior<'_> {
     pub(super) fn polished(&self, way: &[usize]) -> Vec<Ball> {
         let rough = self.thinned(&self.balls_of(way));
         let centred = |i: usize| {
-            let [before, after] = [i.saturating_sub(1), (i + 1).min(rough.len() - 1)];
+            let [before, after] = [i.saturating_sub(2), (i + 2).min(rough.len() - 1)];
             self.centred(rough[i], &(rough[after].centre - rough[before].centre))
         };
         let centred: Vec<Ball> = (0..rough.len()).into_par_iter().map(centred).collect();

@@ -1,11 +1,13 @@
 //! Which neighbouring voxels a mesh parts, and the distance to it from one side.
 
+use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Border, Grid, Volume};
 
 use crate::SurfaceIndex;
-use crate::occupancy::crossings;
 
+/// Rays pass this far from the centres of voxels, in voxels, so that they meet no modelled edge.
+const OFF_CENTRE: Vector3<f64> = Vector3::new(1.372_9e-5, 2.713_1e-5, 0.791_7e-5);
 /// A space reaches the walls around it within this many steps from the voxels that are clear of them.
 /// More would let it into the gaps between nested surfaces.
 const STEPS_TO_WALLS: usize = 2;
@@ -26,9 +28,7 @@ impl<'a> Walls<'a> {
         for axis in 0..3 {
             let starts = (0..grid.voxel_count()).into_par_iter().map(|offset| grid.voxel(offset));
             let crossed = starts.filter(|voxel| voxel[axis] == 0).flat_map_iter(|first| {
-                crossings(index, &grid, first, axis)
-                    .into_iter()
-                    .map(move |(before, _)| (first, before))
+                crossings(index, &grid, first, axis).into_iter().map(move |before| (first, before))
             });
             for (mut voxel, before) in crossed.collect::<Vec<_>>() {
                 for side in 0..2 {
@@ -83,8 +83,7 @@ impl<'a> Walls<'a> {
             Some((centre - foot).try_normalize(0.0)?.dot(&(point - foot)))
         };
         Volume::par_from_fn(grid, |voxel| {
-            let (offset, point): (_, nalgebra::Point3<f64>) =
-                (grid.offset(voxel), grid.centre(voxel));
+            let (offset, point): (_, Point3<f64>) = (grid.offset(voxel), grid.centre(voxel));
             if self.barred[voxel] == 0 {
                 return smooth[voxel];
             }
@@ -98,4 +97,13 @@ impl<'a> Walls<'a> {
                 as f32
         })
     }
+}
+
+/// The number of the voxel before each crossing of `surface` by the row from `first` along `axis`.
+fn crossings(surface: &SurfaceIndex, grid: &Grid, first: [usize; 3], axis: usize) -> Vec<usize> {
+    let origin = grid.centre(first) + grid.axes() * OFF_CENTRE;
+    let (step, reach) = (grid.axes().column(axis).into(), (grid.size()[axis] - 1) as f64);
+    let mut found = Vec::new();
+    surface.for_each_crossing(&origin, &step, reach, |_, it| found.push(it.distance as usize));
+    found
 }

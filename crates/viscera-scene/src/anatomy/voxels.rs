@@ -1,7 +1,8 @@
 //! The voxels that an organ fills.
 
-use nalgebra::{Point2, Point3};
+use nalgebra::Point3;
 use viscera_core::{Grid, GridError, Volume};
+pub(crate) use viscera_mesh::internal::rasterize;
 use viscera_mesh::{Bounds, SurfaceIndex, TriMesh};
 
 /// Whole cubes of this many voxels a side are found to be inside or outside at once.
@@ -28,38 +29,6 @@ pub(crate) fn voxels_in(grid: &Grid, bounds: &Bounds) -> impl Iterator<Item = [u
     let span =
         move |axis: usize| low[axis].ceil() as usize..((high[axis] + 1.0) as usize).min(size[axis]);
     span(2).flat_map(move |z| span(1).flat_map(move |y| span(0).map(move |x| [x, y, z])))
-}
-
-/// For each voxel of the cubic `grid`, whether the closed `mesh` winds around its centre.
-pub(crate) fn rasterize(mesh: &TriMesh, grid: &Grid) -> Volume<bool> {
-    // Each row is moved by a sliver of a voxel, so that none runs exactly through an edge.
-    const NUDGE: [f64; 2] = [1.3e-7, 2.9e-7];
-    let [width, height, depth] = grid.size();
-    let mut crossings = Volume::filled(*grid, 0_i16);
-    for triangle in 0..mesh.triangles().len() {
-        let corners = mesh.corners(triangle).map(|corner| grid.to_index(&corner));
-        let [a, b, c] = corners.map(|[_, y, z]| Point2::new(y, z));
-        let (low, high) = (a.inf(&b).inf(&c), a.sup(&b).sup(&c));
-        let span =
-            |axis: usize, side: usize| low[axis] as usize..((high[axis] + 1.0) as usize).min(side);
-        for (y, z) in span(1, depth).flat_map(|z| span(0, height).map(move |y| (y, z))) {
-            let row = Point2::new(y as f64 + NUDGE[0], z as f64 + NUDGE[1]);
-            let areas = [(b, c), (c, a), (a, b)].map(|(from, to)| (from - row).perp(&(to - row)));
-            if areas.iter().all(|&area| area > 0.0) || areas.iter().all(|&area| area < 0.0) {
-                let total: f64 = areas.iter().sum();
-                let x =
-                    ((0..3).map(|i| areas[i] * corners[i][0]).sum::<f64>() / total).ceil() as usize;
-                if x < width {
-                    crossings[[x, y, z]] =
-                        crossings[[x, y, z]].saturating_sub(total.signum() as i16);
-                }
-            }
-        }
-    }
-    for row in crossings.values_mut().chunks_mut(width) {
-        (1..width).for_each(|x| row[x] = row[x].saturating_add(row[x - 1]));
-    }
-    crossings.map(|&winding| winding > 0)
 }
 
 /// For each voxel of the cubic `grid`, whether a point within `mesh` is interpolated from it.

@@ -2,7 +2,7 @@
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::{Progress, Volume};
-use viscera_mesh::internal::{grid_around, occupancy};
+use viscera_mesh::internal::{grid_around, rasterize};
 use viscera_mesh::{IsosurfaceError, IsosurfaceOptions, SurfaceIndex, TriMesh, isosurface};
 
 use super::{HollowError, outer_shells};
@@ -36,7 +36,7 @@ impl Field {
         let radius = 2.0 * mesh.volume() / mesh.area() + offset.max(0.0);
         let spacing = (radius / VOXELS_PER_RADIUS).min(thickness).max(finest);
         let grid = grid_around(&bounds, spacing, 2).map_err(|_| HollowError::NoRoom)?;
-        let inside = occupancy(surface, &grid);
+        let inside = rasterize(mesh, &grid);
         Ok(Self(Volume::par_from_fn(grid, |voxel| {
             let (point, sign) = (grid.centre(voxel), if inside[voxel] { -1.0 } else { 1.0 });
             let reach = BAND * spacing + (sign * offset).max(0.0);
