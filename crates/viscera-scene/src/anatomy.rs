@@ -1,5 +1,7 @@
 //! The anatomy of the whole patient, which is settled before any organ gets its look or its body.
 
+mod assembly;
+mod cavity;
 pub(crate) mod coordinates;
 mod inclusion;
 mod kidney;
@@ -9,6 +11,7 @@ mod outline;
 mod parts;
 mod placement;
 mod regions;
+mod segmentation;
 mod selection;
 mod shape;
 mod source;
@@ -23,6 +26,7 @@ use crate::generate::{Job, Jobs, Kept, Stage};
 use crate::tissue::TissueRecord;
 use crate::{GenerateError, OrganError};
 
+pub(crate) use cavity::traced_line;
 pub(crate) use inclusion::Inclusion;
 pub(crate) use parts::Origin;
 pub(crate) use regions::{Content, Lining, RegionKind, Regions};
@@ -44,6 +48,11 @@ pub(crate) struct OrganAnatomy {
 pub(crate) fn patient(jobs: &Jobs<'_>) -> Result<Vec<OrganAnatomy>, GenerateError> {
     let healthy = jobs.each(healthy)?;
     jobs.all().iter().for_each(|job| job.inputs.close());
+    let parted = segmentation::part(jobs, &healthy)?;
+    let healthy = jobs.each(|job| {
+        let own = &parted[job.index];
+        cavity::open(job, &own.shape, own.holds_organ)
+    })?;
 
     // An organ is pressed out of those that it lies beside, and so waits for them and their lesions.
     let mut settled: Vec<Option<OrganAnatomy>> = healthy.iter().map(|_| None).collect();
@@ -68,7 +77,10 @@ fn healthy(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
         job.warn(Stage::Source, [advice]);
     }
     match &job.organ.source {
-        Some(source) => parts::add(job, source, source::shape(job, source)?),
+        Some(source) => {
+            let shape = parts::add(job, source, source::shape(job, source)?)?;
+            placement::scale_and_rotate(job, shape)
+        }
         None => model::shape(job),
     }
 }

@@ -1,6 +1,7 @@
 //! Pictures of a scene, and the ground truth that goes with them.
 
 pub(crate) mod cutaway;
+mod endoscopy;
 mod picture;
 mod record;
 pub(crate) mod viewpoint;

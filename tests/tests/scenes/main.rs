@@ -9,6 +9,7 @@ mod neighbours;
 mod parts;
 mod reuse;
 mod simulation;
+mod sources;
 mod stored;
 mod structure;
 mod tissues;

@@ -1,7 +1,8 @@
 //! Where a point lies along, around and through an organ.
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::Progress;
+use viscera_geometry::internal::TubularCoordinates;
 use viscera_geometry::medial::{
     self, Coordinates, FitError, FitOptions, Guide, HarmonicCoordinates, HarmonicOptions,
     MedialModel,
@@ -11,6 +12,9 @@ use viscera_mesh::{SurfaceIndex, TriMesh};
 use super::Shape;
 use crate::OrganError;
 use crate::generate::{Job, Kept, Log, Stage};
+
+/// The number of directions around a medial model among which the one that faces a side is sought.
+const DIRECTIONS: usize = 64;
 
 /// An organ's coordinates. In a hollow one, tau runs through the wall, from 0 on the lining.
 #[derive(Debug)]
@@ -23,6 +27,7 @@ pub(crate) struct OrganCoordinates {
 enum System {
     Medial(MedialModel),
     Harmonic(Box<HarmonicCoordinates>),
+    Tubular(Box<TubularCoordinates>),
 }
 
 /// The two sides of a hollow organ's wall.
@@ -43,8 +48,11 @@ pub(super) fn of(
 
 fn fit(shape: &Kept<Shape>, log: &mut Log) -> Result<OrganCoordinates, OrganError> {
     let wall = Wall::new(&shape.mesh, |triangle| Some(shape.is_lined(triangle)));
-    let coordinates = OrganCoordinates::fit(&shape.mesh, wall, log.progress.clone())?;
-    if coordinates.model().is_none() {
+    let coordinates = match shape.traced_line() {
+        Some(line) => OrganCoordinates::along(line, &shape.mesh, wall, log.progress.clone())?,
+        None => OrganCoordinates::fit(&shape.mesh, wall, log.progress.clone())?,
+    };
+    if !coordinates.has_v() {
         log.warnings
             .push("it is neither a slab nor a tube, so its coordinates are harmonic".into());
     }
@@ -76,11 +84,53 @@ impl OrganCoordinates {
         Ok(Self { system, wall })
     }
 
-    /// The medial model, unless the coordinates are harmonic.
+    /// Those that follow the centre `line` of a cavity, however it winds, if `mesh` has a `wall`.
+    pub(crate) fn along(
+        line: &[Point3<f64>],
+        mesh: &TriMesh,
+        wall: Option<Wall>,
+        progress: Progress,
+    ) -> Result<Self, OrganError> {
+        match wall.as_ref().and_then(|wall| TubularCoordinates::new(wall.lining.mesh(), line)) {
+            Some(tube) => Ok(Self { system: System::Tubular(tube.into()), wall }),
+            None => Self::fit(mesh, wall, progress),
+        }
+    }
+
+    /// The medial model, if the coordinates are those of one.
     pub(crate) fn model(&self) -> Option<&MedialModel> {
         match &self.system {
             System::Medial(model) => Some(model),
+            System::Harmonic(_) | System::Tubular(_) => None,
+        }
+    }
+
+    /// Whether a v runs around the organ.
+    pub(crate) fn has_v(&self) -> bool {
+        !matches!(self.system, System::Harmonic(_))
+    }
+
+    /// The v at which the organ's middle faces `side`, if it has a v.
+    pub(crate) fn facing(&self, side: &Vector3<f64>) -> Option<f64> {
+        match &self.system {
+            System::Medial(model) => {
+                let lean = |v: f64| {
+                    let spoke = model.spoke(0.5, v);
+                    (spoke.tip - spoke.hub).normalize().dot(side)
+                };
+                let around = (0..DIRECTIONS).map(|i| i as f64 / DIRECTIONS as f64);
+                around.max_by(|&a, &b| lean(a).total_cmp(&lean(b)))
+            }
+            System::Tubular(tube) => Some(tube.facing(side)),
             System::Harmonic(_) => None,
+        }
+    }
+
+    /// The length of the centre line that u follows, if it follows one.
+    pub(crate) fn length(&self) -> Option<f64> {
+        match &self.system {
+            System::Tubular(tube) => Some(tube.length()),
+            System::Medial(_) | System::Harmonic(_) => None,
         }
     }
 
@@ -89,6 +139,7 @@ impl OrganCoordinates {
         let mut guide = match &self.system {
             System::Medial(model) => model.guide(point),
             System::Harmonic(fields) => fields.guide(point),
+            System::Tubular(tube) => tube.guide(point),
         };
         let radius = guide.tau * guide.spoke_length;
         if let Some([above, below]) = self.wall.as_ref().and_then(|wall| wall.depths(point)) {

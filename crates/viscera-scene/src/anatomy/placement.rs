@@ -1,11 +1,30 @@
 //! Putting an organ in its place among the others.
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Rotation3, Vector3};
 use viscera_geometry::anatomy::{BuiltIn, PressOptions, press};
 
 use super::{OrganAnatomy, OrganKind, Shape};
 use crate::OrganError;
 use crate::generate::{Job, Kept, Log, Stage};
+
+/// The `shape` of a source with its parts, scaled and rotated about the origin of their frame.
+pub(super) fn scale_and_rotate(
+    job: &Job<'_>,
+    shape: Kept<Shape>,
+) -> Result<Kept<Shape>, OrganError> {
+    let (scale, degrees) = (job.organ.scale, job.organ.rotation);
+    if scale.is_none() && degrees.is_none() {
+        return Ok(shape);
+    }
+    let [x, y, z] = degrees.unwrap_or_default().map(f64::to_radians);
+    let inputs = (&shape, scale.unwrap_or(1.0), Rotation3::from_euler_angles(x, y, z));
+    job.run(Stage::Placement, inputs, |(shape, scale, rotation), _| {
+        let motion = |point: &Point3<f64>| rotation * point * scale;
+        let mut shape = Shape { mesh: shape.mesh.map_vertices(motion)?, ..Shape::clone(shape) };
+        shape.carry(motion)?;
+        Ok(shape)
+    })
+}
 
 /// The shapes that the organ lies beside, once all of them are among the `settled`.
 pub(super) fn neighbours<'a>(

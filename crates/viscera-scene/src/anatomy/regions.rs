@@ -18,6 +18,8 @@ use crate::generate::{Job, Kept, Log, Stage};
 
 /// The thickness of a cavity's lining in millimetres: an endometrium early in the cycle.
 const LINING_THICKNESS: f64 = 3.0;
+/// In the wall of a source it is no more than this share of the mean thickness, as the mucosa of the gut is.
+const LINING_SHARE: f64 = 0.3;
 
 /// What a region is to its organ. The numbers are places in the lists of the organ's case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,7 +107,7 @@ impl Regions {
         list.extend((0..ends).map(RegionKind::End));
         list.extend(plan.has_coat.then_some(RegionKind::Coat));
         let lining = (shape.is_hollow() && layers == 0)
-            .then(|| Lining::new(list.len(), &shape.healthy_lining(), LINING_THICKNESS));
+            .then(|| Lining::new(list.len(), &shape.healthy_lining(), lining_thickness(shape)));
         list.extend(shape.is_hollow().then_some(RegionKind::Lining));
 
         let mut parts: Vec<(usize, &Part)> =
@@ -203,6 +205,11 @@ impl Regions {
         };
         vertices.iter().map(at).collect()
     }
+}
+
+fn lining_thickness(shape: &Shape) -> f64 {
+    let wall = 2.0 * shape.mesh.volume() / shape.mesh.area();
+    shape.traced_line().map_or(LINING_THICKNESS, |_| LINING_THICKNESS.min(LINING_SHARE * wall))
 }
 
 impl Lining {

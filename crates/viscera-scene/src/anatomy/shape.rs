@@ -29,6 +29,8 @@ pub(crate) struct Shape {
     pub(crate) mesh: TriMesh,
     /// Per vertex, 1 in a cavity and 0 outside. It is empty unless the organ is hollow.
     pub(crate) lining: Vec<f64>,
+    /// Whether its source is a label or a mask.
+    pub(super) is_from_mask: bool,
     pub(crate) parts: Vec<Part>,
     pub(crate) tumours: Vec<Tumour>,
     pub(crate) measurements: BTreeMap<String, f64>,
@@ -57,6 +59,11 @@ impl OrganKind {
 impl Shape {
     pub(crate) fn is_hollow(&self) -> bool {
         self.kind == OrganKind::Hollow
+    }
+
+    /// Its centre line, if that was traced through the cavity of a source.
+    pub(super) fn traced_line(&self) -> Option<&[Point3<f64>]> {
+        super::traced_line(&self.landmarks, &self.centre_line)
     }
 
     /// 1 if `vertex` lies in a cavity, and 0 if it lies outside.

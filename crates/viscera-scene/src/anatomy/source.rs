@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use viscera_io::{Contents, Unit};
+use viscera_mesh::internal::is_assembly;
 use viscera_mesh::{DecimateOptions, TetMesh, Topology, TriMesh, decimate};
 use viscera_tissue::internal::Role;
 
+use super::assembly::{self, Cavities};
 use super::parts::{Origin, Part};
 use super::selection::{Selection, boundary};
 use super::surface::{extract, size_warning};
@@ -20,6 +22,7 @@ const LABEL_TRIANGLES: usize = 60_000;
 const STRAY_SHARE: f64 = 0.01;
 /// Tetrahedra with more regions than this number their cells or their partitions, and not their tissues.
 const MOST_REGIONS: usize = 64;
+const DROPPED_ATTRIBUTES: &str = "the mesh's own texture coordinates, colours or values are dropped; it is unwrapped and textured anew";
 
 /// What is to be taken from a source.
 #[derive(Debug)]
@@ -33,21 +36,32 @@ pub(super) struct Request<'a> {
 /// The organ as its `source` has it.
 pub(super) fn shape(job: &Job<'_>, source: &Path) -> Result<Kept<Shape>, OrganError> {
     let organ = job.organ;
-    let is_whole = organ.pathologies.is_empty() && organ.parts.is_empty();
+    let is_whole = organ.pathologies.is_empty() && organ.parts.is_empty() && organ.wall.is_none();
     let request = Request {
         input: job.inputs.get(source),
         selection: Selection::new(organ.label, &organ.labels, &organ.nodes),
         unit: organ.unit,
         repairs: if is_whole { Repairs::Defects } else { Repairs::DefectsAndHoles },
     };
-    job.run(Stage::Source, &request, Request::organ)
+    let cavities = if organ.wall.is_some() { Cavities::AreFilled } else { Cavities::Stay };
+    let inputs = (&request, cavities, organ.scale.unwrap_or(1.0));
+    job.run(Stage::Source, inputs, |(request, cavities, scale), log| {
+        request.organ(cavities, scale, log)
+    })
 }
 
 impl Request<'_> {
-    fn organ(&self, log: &mut Log) -> Result<Shape, OrganError> {
+    /// The organ in the frame of its source, which will be enlarged by `scale`.
+    fn organ(&self, cavities: Cavities, scale: f64, log: &mut Log) -> Result<Shape, OrganError> {
         let contents = self.input.contents().map_err(SurfaceError::from)?;
-        let Surface { mesh, label, .. } = self.extract(&contents, self.unit, log)?;
-        log.warnings.extend(size_warning(&contents, &mesh, self.unit));
+        let Surface { mesh, label, .. } = match &*contents {
+            Contents::Surface(file) => {
+                log.warnings.extend(file.has_attributes.then(|| DROPPED_ATTRIBUTES.to_owned()));
+                self.solid(&contents, cavities, log)?
+            }
+            _ => self.extract(&contents, self.unit, log)?,
+        };
+        log.warnings.extend(size_warning(&contents, &mesh.map_vertices(|p| p * scale)?, self.unit));
         let warnings = &mut log.warnings;
         let mesh =
             if label.is_some() { reduce(without_strays(mesh, warnings), warnings) } else { mesh };
@@ -57,14 +71,36 @@ impl Request<'_> {
             }
             _ => Vec::new(),
         };
-        Ok(Shape { mesh, parts, ..Shape::default() })
+        Ok(Shape { mesh, is_from_mask: label.is_some(), parts, ..Shape::default() })
+    }
+
+    /// The surface of a mesh file, made one solid if it is an assembly of pieces.
+    fn solid(
+        &self,
+        contents: &Contents,
+        cavities: Cavities,
+        log: &mut Log,
+    ) -> Result<Surface, OrganError> {
+        // Patches over the holes of an assembly would run through the organ.
+        let unpatched =
+            Self { repairs: Repairs::Defects, selection: self.selection.clone(), ..*self };
+        let earlier = log.warnings.len();
+        let mut surface = unpatched.extract(contents, self.unit, log)?;
+        if is_assembly(&surface.mesh) {
+            surface.mesh = assembly::solid(surface.mesh, cavities, log)?;
+        } else if self.repairs != unpatched.repairs {
+            log.warnings.truncate(earlier);
+            surface = self.extract(contents, self.unit, log)?;
+        }
+        Ok(surface)
     }
 
     /// The surface of a part. All its pieces are kept, since each may be a tumour or a twig of a tree.
     pub(super) fn part(&self, log: &mut Log) -> Result<TriMesh, OrganError> {
         let contents = self.input.contents().map_err(SurfaceError::from)?;
         // The organ's unit is that of its mesh, and a volume has its own.
-        let unit = self.unit.filter(|_| !matches!(*contents, Contents::Labels(_)));
+        let unit =
+            self.unit.filter(|_| !matches!(*contents, Contents::Labels(_) | Contents::Scalars(_)));
         let Surface { mesh, label, .. } = self.extract(&contents, unit, log)?;
         Ok(if label.is_some() { reduce(mesh, &mut log.warnings) } else { mesh })
     }

@@ -10,6 +10,11 @@ use viscera_mesh::{
 
 use super::selection::Selection;
 
+/// Cubic interpolation takes a mask this far beyond 0 and 1.
+const OVERSHOOT: f32 = 0.3;
+/// In a mask most values lie at least this far from one half.
+const DECIDED: f32 = 0.4;
+
 /// How [`read_surface`] takes a file.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -102,6 +107,7 @@ pub(super) fn extract(
         Contents::Tetrahedra(file) => {
             mend(selection.of_regions(&file.clone().into_millimetres(options.unit))?, options)
         }
+        Contents::Scalars(volume) if is_soft_mask(volume) => from_soft_mask(volume, options),
         other => Err(format!("it holds {}; give a mesh or a label volume", other.description())),
     });
     options.progress.check()?;
@@ -138,13 +144,9 @@ fn from_labels(
     labels: &[u32],
     options: &SurfaceOptions,
 ) -> Result<Surface, String> {
-    if options.unit.is_some_and(|unit| unit != Unit::Mm) {
-        return Err("a volume states its own spacing; leave the unit out".to_owned());
-    }
+    let smoothing = smoothing(options)?;
     let select = |label| segmentation.select(label).map_err(|fault| fault.to_string());
     let (first, volume) = select(labels.first().copied())?;
-    let mut smoothing = LabelSurfaceOptions::default();
-    smoothing.progress = options.progress.clone();
     let mesh = if labels.len() > 1 {
         let mut union = Volume::filled(*volume.grid(), false);
         for &label in labels {
@@ -164,4 +166,34 @@ fn from_labels(
         label: Some(first),
         warnings: Vec::new(),
     })
+}
+
+/// Whether `volume` is a mask that was interpolated or a map of probabilities, and no scan.
+fn is_soft_mask(volume: &Volume<f32>) -> bool {
+    let values = || volume.values().iter().map(|value| (value - 0.5).abs());
+    values().all(|from_half| from_half <= 0.5 + OVERSHOOT)
+        && 2 * values().filter(|&from_half| from_half >= DECIDED).count() > volume.values().len()
+}
+
+fn from_soft_mask(volume: &Volume<f32>, options: &SurfaceOptions) -> Result<Surface, String> {
+    let mask = volume.map(|&value| value >= 0.5);
+    if !mask.values().contains(&true) {
+        return Err("no value of the mask reaches one half; give a segmentation".to_owned());
+    }
+    Ok(Surface {
+        mesh: label_surface(&mask, true, &smoothing(options)?)
+            .map_err(|error| error.to_string())?,
+        label: Some(1),
+        warnings: vec!["the mask has values between 0 and 1, and was cut at one half".to_owned()],
+    })
+}
+
+/// How a volume becomes a surface, unless `options` are meant for a mesh.
+fn smoothing(options: &SurfaceOptions) -> Result<LabelSurfaceOptions, String> {
+    if options.unit.is_some_and(|unit| unit != Unit::Mm) {
+        return Err("a volume states its own spacing; leave the unit out".to_owned());
+    }
+    let mut smoothing = LabelSurfaceOptions::default();
+    smoothing.progress = options.progress.clone();
+    Ok(smoothing)
 }

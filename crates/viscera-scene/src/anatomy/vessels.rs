@@ -2,9 +2,13 @@
 
 use viscera_core::Seed;
 use viscera_geometry::pathology::Tumour;
-use viscera_geometry::vessels::{self, VesselError, VesselGrowth, VesselOptions, Vessels};
+use viscera_geometry::vessels::{
+    self, TraceError, TraceOptions, VesselError, VesselGrowth, VesselOptions, Vessels,
+};
+use viscera_mesh::SurfaceIndex;
+use viscera_tissue::internal::Role;
 
-use super::Shape;
+use super::{Origin, Shape};
 use crate::OrganError;
 use crate::case::VesselChoice;
 use crate::generate::{Job, Kept, Log, Stage};
@@ -55,12 +59,38 @@ fn grow_within(
     request @ (shape, ..): Request<'_>,
     log: &mut Log,
 ) -> Result<DeepVessels, OrganError> {
-    let trees = match options(request, log).map(|options| vessels::in_volume(&shape.mesh, &options))
-    {
-        None | Some(Err(VesselError::NoTissue)) => Vessels::default(),
+    let trunks = segmented(shape, log)?;
+    let grow = |mut options: VesselOptions| {
+        options.trunks = trunks.clone();
+        vessels::in_volume(&shape.mesh, &options)
+    };
+    let trees = match options(request, log).map(grow) {
+        None | Some(Err(VesselError::NoTissue)) => trunks.clone(),
         Some(grown) => grown?,
     };
-    Ok(DeepVessels { grown: trees.segments().len(), trees })
+    Ok(DeepVessels { grown: trees.segments().len() - trunks.segments().len(), trees })
+}
+
+/// The trees of those parts of the case that are vessels and reach into the organ.
+fn segmented(shape: &Shape, log: &mut Log) -> Result<Vessels, OrganError> {
+    let (mut trees, mut options) = (Vessels::default(), TraceOptions::default());
+    options.progress = log.progress.part(0.0..0.0);
+    let organ = std::cell::LazyCell::new(|| SurfaceIndex::new(&shape.mesh));
+    for part in shape.parts.iter().filter(|part| part.role == Role::Vessel) {
+        let Origin::Case(number) = part.origin else { continue };
+        if !part.mesh.vertices().iter().any(|vertex| organ.contains(vertex)) {
+            continue;
+        }
+        match vessels::trace(&part.mesh, &options) {
+            Ok(tree) => trees.append(&tree),
+            Err(TraceError::Cancelled(cancelled)) => return Err(cancelled.into()),
+            Err(_) => log.warnings.push(format!(
+                "part {}: it is no tube, so it has no centre line among the vessels",
+                number + 1
+            )),
+        }
+    }
+    Ok(trees)
 }
 
 /// What both kinds of tree have in common, unless the case asks for none.

@@ -38,6 +38,18 @@ pub struct OrganCase {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(transform = schema::units, with = "Option<String>")]
     pub unit: Option<Unit>,
+    /// Multiplies the source's coordinates, after `unit`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scale: Option<f64>,
+    /// Turns the source about its origin, by these degrees about x, then y, then z.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rotation: Option<[f64; 3]>,
+    /// Makes a solid source hollow, with a wall of this thickness within it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wall: Option<Amount>,
+    /// Whether the source is the cavity, so that the wall lies around it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub lumen: bool,
 
     /// The synthetic "uterus", "liver", "gallbladder", "omentum", "abdominal_wall", "muscle", "bone"
     /// or "bowel", or the file of a shape model.

@@ -62,6 +62,7 @@ impl OrganCase {
         }
         let amounts = [
             ("distension", &mut self.distension),
+            ("wall", &mut self.wall),
             ("pixel_size", &mut self.pixel_size),
             ("fibre_angle", &mut self.fibre_angle),
             ("young", &mut self.young),

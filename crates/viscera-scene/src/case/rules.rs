@@ -81,11 +81,34 @@ impl OrganCase {
             (!leave_room(&self.layers), "the shares of its layers must add up to less than 0.98"),
             (!leave_room(&self.ends), "the shares of its ends must add up to less than 0.98"),
         ]);
-        own.or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
+        own.or_else(|| self.problem_of_form())
+            .or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
             .or_else(|| self.layers.iter().chain(&self.ends).find_map(PartCase::problem))
             .or_else(|| self.parts.iter().find_map(InclusionCase::problem))
             .or_else(|| self.pathologies.iter().find_map(|tumour| tumour.problem(has_model)))
             .or_else(|| self.cutaway?.problem(self.layers.len()))
+    }
+
+    /// The problem of the keys that give a source its size, its pose and its wall.
+    fn problem_of_form(&self) -> Option<&'static str> {
+        let is_formed = self.scale.is_some() || self.rotation.is_some() || self.wall.is_some();
+        let is_length = |length: &f64| length.is_finite() && *length > 0.0;
+        first_broken([
+            (is_formed && self.source.is_none(), "`scale`, `rotation` and `wall` need a `source`"),
+            (self.lumen && self.wall.is_none(), "`lumen` needs a `wall`"),
+            (
+                self.scale.is_some_and(|scale| !(1e-9..=1e9).contains(&scale)),
+                "a `scale` is from 1e-9 to 1e9",
+            ),
+            (
+                self.rotation.iter().flatten().any(|degrees| !(-360.0..=360.0).contains(degrees)),
+                "a `rotation` is from -360 to 360 degrees about each axis",
+            ),
+            (
+                self.wall.is_some_and(|wall| !wall.ends().iter().all(is_length)),
+                "a `wall` is thicker than 0",
+            ),
+        ])
     }
 }
 
@@ -178,6 +201,8 @@ mod tests {
         assert!(problem("").contains("no organ"));
         for (keys, hint) in [
             ("source = 'a.stl'", "either a `source` or a `model`"),
+            ("wall = 3", "need a `source`"),
+            ("lumen = true", "needs a `wall`"),
             ("crop = [0, 0, 9, 9]", "need a `photo`"),
             ("[[organ]]\nname = 'Uterus'\nmodel = 'uterus'", "name is taken"),
             ("beside = ['uterus']", "come before it"),

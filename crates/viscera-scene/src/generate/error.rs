@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use viscera_biomechanics::{BodyError, MaterialError, SkinError};
 use viscera_core::{Cancelled, FormatError, GridError, OutOfRange};
-use viscera_geometry::anatomy::{AnatomyError, BuiltIn, PressError};
+use viscera_geometry::anatomy::{AnatomyError, BuiltIn, HollowError, PressError};
 use viscera_geometry::medial::{FitError, HarmonicError, MaterialsError};
 use viscera_geometry::pathology::PathologyError;
 use viscera_geometry::shape::SampleError;
@@ -161,6 +161,9 @@ pub enum OrganError {
     /// It and its parts give no outline.
     #[error(transparent)]
     Outline(#[from] LabelSurfaceError),
+    /// It cannot be given its wall.
+    #[error(transparent)]
+    Hollow(#[from] HollowError),
     /// The value that was given for a photograph is something else.
     #[error("{} is {found}; give an image", path.display())]
     #[non_exhaustive]

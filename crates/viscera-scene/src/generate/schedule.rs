@@ -15,6 +15,8 @@ pub(crate) enum Stage {
     Source,
     Shape,
     Parts,
+    Neighbours,
+    Cavity,
     Placement,
     Coordinates,
     Lesions,
@@ -37,6 +39,7 @@ impl Stage {
             Self::Model | Self::Source | Self::Shape | Self::Parts | Self::Placement => {
                 ("anatomy", 1.0)
             }
+            Self::Neighbours | Self::Cavity => ("anatomy", 0.5),
             Self::Coordinates => ("anatomy", 3.0),
             Self::Lesions => ("anatomy", 6.0),
             Self::Regions => ("anatomy", 1.0),

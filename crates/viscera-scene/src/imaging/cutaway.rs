@@ -7,11 +7,12 @@ use std::sync::Arc;
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::{Grid, Progress, Rgb, Volume, colour};
-use viscera_geometry::medial::{Guide, MedialModel};
+use viscera_geometry::medial::Guide;
 use viscera_mesh::SurfaceIndex;
 use viscera_render::Object;
 
 use crate::anatomy::coordinates::{OrganCoordinates, Wall};
+use crate::anatomy::traced_line;
 use crate::anatomy::voxels::{cubic_grid, in_or_near};
 use crate::case::{Cutaway, PartCase};
 use crate::{Organ, OrganError, PictureError};
@@ -19,6 +20,9 @@ use knife::Knife;
 
 /// The form of a cutaway is sampled at about this many voxels in the organ's box.
 const VOXELS: f64 = 1e6;
+/// The thin wall of a source gets this many across it, unless that makes more than so many.
+const VOXELS_PER_WALL: f64 = 2.0;
+const MAX_VOXELS: f64 = 8e6;
 /// A point is on a bared stratum, and not on a step down to it, within this many voxels of its level.
 const ON_LEVEL: f32 = 0.2;
 const NO_ARC: &str =
@@ -37,7 +41,7 @@ pub(crate) struct Guides {
     grid: Grid,
     /// The offset of each, its guide, and its distance from the skeleton.
     voxels: Vec<(usize, Guide, f32)>,
-    model: Option<MedialModel>,
+    coordinates: OrganCoordinates,
 }
 
 impl Guides {
@@ -67,12 +71,8 @@ impl Organ {
         let guides = self.guides(progress);
         progress.check()?;
         let guides = guides.map_err(|error| refuse(error.to_string()))?;
-        let knife = Knife::new(
-            cutaway,
-            layers,
-            guides.model.as_ref(),
-            self.surface.mesh().bounds().diagonal(),
-        );
+        let length = guides.coordinates.length().unwrap_or(self.surface.mesh().bounds().diagonal());
+        let knife = Knife::new(cutaway, layers, &guides.coordinates, length);
         let knife = knife.ok_or_else(|| refuse(NO_ARC.to_owned()))?;
 
         let field = guides.volume(0.0, |guide, radius| knife.depth(guide, radius));
@@ -94,13 +94,20 @@ impl Organ {
         }
         let mesh = self.uncut_surface();
         let wall = Wall::new(&mesh, |triangle| self.is_lined(triangle));
-        let coordinates = match &self.medial_model {
-            Some(model) => OrganCoordinates::new(model.clone(), wall),
-            None => OrganCoordinates::fit(&mesh, wall, progress.clone())?,
+        let line = traced_line(&self.report.landmarks, &self.report.centre_line);
+        let coordinates = match (&self.medial_model, line) {
+            (Some(model), _) => OrganCoordinates::new(model.clone(), wall),
+            (None, Some(line)) => OrganCoordinates::along(line, &mesh, wall, progress.clone())?,
+            (None, None) => OrganCoordinates::fit(&mesh, wall, progress.clone())?,
         };
         progress.check()?;
         let bounds = mesh.bounds();
-        let spacing = (bounds.extent().product() / VOXELS).cbrt().max(bounds.diagonal() / 512.0);
+        let side_of = |voxels: f64| {
+            (bounds.extent().product() / voxels).cbrt().max(bounds.diagonal() / 512.0)
+        };
+        let across_wall = line.map(|_| 2.0 * mesh.volume() / mesh.area() / VOXELS_PER_WALL);
+        let spacing =
+            across_wall.unwrap_or(f64::INFINITY).min(side_of(VOXELS)).max(side_of(MAX_VOXELS));
         let grid = cubic_grid(&bounds.padded(spacing), spacing)?;
         let is_near = in_or_near(&mesh, &grid)?;
         let located = |offset: usize| {
@@ -108,11 +115,8 @@ impl Organ {
             (offset, guide, radius)
         };
         let near: Vec<usize> = (0..grid.voxel_count()).filter(|&it| is_near.values()[it]).collect();
-        let guides = Guides {
-            grid,
-            voxels: near.into_par_iter().map(located).collect(),
-            model: coordinates.model().cloned(),
-        };
+        let guides =
+            Guides { grid, voxels: near.into_par_iter().map(located).collect(), coordinates };
         Ok(self.guides.get_or_init(|| Arc::new(guides)))
     }
 
@@ -135,8 +139,9 @@ impl Organ {
         let tolerance = ON_LEVEL * layering.grid().spacing()[0] as f32;
         let bared = move |point: &Point3<f64>| -> Option<Rgb> {
             let [tau, spoke] = layering.sample_clamped(point);
-            let stratum =
-                levels.iter().position(|level| (tau - level).abs() * spoke < tolerance)?;
+            let offsets = levels.iter().map(|level| (tau - level).abs() * spoke).enumerate();
+            let near = offsets.filter(|&(_, offset)| offset < tolerance);
+            let (stratum, _) = near.min_by(|a, b| a.1.total_cmp(&b.1))?;
             let above = index.closest_point(point)?;
             let uv = self.surface.uv_at(outside[above.triangle], above.weights);
             Some(self.strata.get(stratum)?.sample_uv(uv.into(), |&texel| colour::from_bytes(texel)))

@@ -48,7 +48,9 @@ pub enum PictureError {
         problem: String,
     },
     /// The view is from a cavity, and there is none.
-    #[error("no organ has a cavity to look from; choose another side")]
+    #[error(
+        "no organ has a cavity to look from; give a hollow organ a `wall`, or choose another side"
+    )]
     NoCavity,
     /// The view is from a port, and there is none.
     #[error(

@@ -10,8 +10,9 @@ use viscera_io::{StagedFolder, WriteError, write_image};
 use viscera_mesh::SurfaceIndex;
 use viscera_render::{Camera, Lens, RenderError, RenderOptions, Renderer, Sighting};
 
-use super::viewpoint::CLEARANCE;
-use crate::{FORMAT, Scene};
+use super::endoscopy::Course;
+use super::viewpoint::{CLEARANCE, scoped};
+use crate::{FORMAT, Organ, Scene};
 
 /// An endoscope goes up to this share of the way to what it first looks at, in this many steps.
 const REACH: f64 = 0.5;
@@ -51,8 +52,18 @@ pub enum RecordError {
 impl Scene {
     /// `count` cameras, starting with the preview's. An endoscope advances through the cavity, clear
     /// of walls and tumours, and looks to either side. Any other camera swings round its subject.
+    ///
+    /// In the cavity of an organ from a `source`, the endoscope instead follows the centre line from end to end.
     pub fn camera_path(&self, count: usize) -> Vec<Camera> {
         let start = self.camera;
+        if let Some(course) = self.course_along_cavity() {
+            let along = |i: usize| course.at(i as f64 / count as f64);
+            let fitted = |mut camera: Camera| {
+                camera.field_of_view = start.field_of_view;
+                camera
+            };
+            return (0..count).map(along).map(fitted).collect();
+        }
         let course = (start.lens == Lens::Endoscope).then(|| self.course(start.eye, start.target));
         let camera = |i: usize| {
             let time = i as f64 / count as f64;
@@ -69,6 +80,13 @@ impl Scene {
             camera
         };
         (0..count).map(camera).collect()
+    }
+
+    /// The course through the cavity that the preview is taken in, if it has a traced centre line.
+    fn course_along_cavity(&self) -> Option<Course<'_>> {
+        let is_port = |organ: &Organ| organ.report.landmarks.get("port") == Some(&self.camera.eye);
+        let is_inside = self.camera.lens == Lens::Endoscope && !self.organs.iter().any(is_port);
+        scoped(&self.organs).filter(|_| is_inside).and_then(Course::through)
     }
 
     /// Points from `start` toward `goal`, sliding along whatever is in the way.

@@ -6,12 +6,14 @@ use nalgebra::{Point3, Vector3};
 use viscera_mesh::{Bounds, SurfaceIndex};
 use viscera_render::{Camera, Lens};
 
+use super::endoscopy::Course;
+use crate::anatomy::traced_line;
 use crate::case::{Side, View};
 use crate::scene::subject_points;
 use crate::{Case, Organ, PictureError};
 
 /// The field of view of a hysteroscope, in degrees.
-const ENDOSCOPE_FIELD: f64 = 100.0;
+pub(super) const ENDOSCOPE_FIELD: f64 = 100.0;
 /// The room that an endoscope's tip needs around it, in millimetres.
 pub(crate) const CLEARANCE: f64 = 1.5;
 /// The places that are tried, best first, in lengths of the cavity: inward from its entrance, and
@@ -28,8 +30,10 @@ pub(crate) fn camera(organs: &[Organ], case: &Case) -> Result<Camera, PictureErr
     let points = subject_points(organs);
     let outside = |toward_camera: Vector3<f64>| Camera::framing(&points, -toward_camera);
     let View { from, eye, target, field_of_view } = case.view;
-    let inside =
-        || organs.iter().find_map(laparoscope).or_else(|| organs.iter().find_map(endoscope));
+    let inside = || {
+        let mut subjects = organs.iter().filter(|organ| !is_plain_source(organ));
+        organs.iter().find_map(laparoscope).or_else(|| subjects.find_map(endoscope))
+    };
     let mut camera = match (from, eye) {
         (Some(side), _) => {
             side.direction().map_or_else(|| within(organs, side), |it| Ok(outside(it)))?
@@ -46,8 +50,20 @@ pub(crate) fn camera(organs: &[Organ], case: &Case) -> Result<Camera, PictureErr
 pub(crate) fn within(organs: &[Organ], side: Side) -> Result<Camera, PictureError> {
     match side {
         Side::Port => organs.iter().find_map(laparoscope).ok_or(PictureError::NoPort),
-        _ => organs.iter().find_map(endoscope).ok_or(PictureError::NoCavity),
+        _ => scoped(organs).and_then(endoscope).ok_or(PictureError::NoCavity),
     }
+}
+
+/// The first organ with a cavity, and of those from a source the first with a tumour.
+pub(super) fn scoped(organs: &[Organ]) -> Option<&Organ> {
+    let hollow = organs.iter().filter(|organ| !organ.report.centre_line.is_empty());
+    hollow.min_by_key(|organ| is_plain_source(organ))
+}
+
+/// Whether its cavity comes from a source and has nothing to show, so that it is first seen from outside.
+fn is_plain_source(organ: &Organ) -> bool {
+    let report = &organ.report;
+    traced_line(&report.landmarks, &report.centre_line).is_some() && report.pathologies.is_empty()
 }
 
 /// A laparoscope at the organ's port, with the patient's front up.
@@ -72,6 +88,9 @@ fn best_side(organs: &[Organ]) -> Vector3<f64> {
 /// An endoscope near the entrance of the cavity, with the patient's front up, where it sees most
 /// of the tumours and ostia.
 fn endoscope(organ: &Organ) -> Option<Camera> {
+    if let Some(course) = Course::through(organ) {
+        return Some(course.best_view());
+    }
     let report = &organ.report;
     let line = &report.centre_line;
     // A uterus is seen to its fundus. A tube may wind, and is seen only part of the way.

@@ -3,12 +3,10 @@
 use std::f32::consts::TAU;
 
 use nalgebra::Vector3;
-use viscera_geometry::medial::{Guide, MedialModel};
+use viscera_geometry::medial::Guide;
 
+use crate::anatomy::coordinates::OrganCoordinates;
 use crate::case::{Cutaway, PartCase, bared_levels};
-
-/// The number of directions around an organ among which the one that faces a side is sought.
-const DIRECTIONS: usize = 64;
 
 /// A [`Cutaway`] in the numbers of one organ.
 #[derive(Debug)]
@@ -23,19 +21,19 @@ pub(super) struct Knife {
 }
 
 impl Knife {
-    /// The knife for an organ of this `length`, unless the cutaway needs a v and there is no `model`.
+    /// The knife for an organ of this `length`, unless the cutaway needs a v and its `coordinates` have none.
     pub(super) fn new(
         cutaway: &Cutaway,
         layers: &[PartCase],
-        model: Option<&MedialModel>,
+        coordinates: &OrganCoordinates,
         length: f64,
     ) -> Option<Self> {
         let arc = match (cutaway.v, cutaway.side.and_then(|side| side.direction())) {
             (Some([start, end]), _) => {
                 let width = if end > start { end - start } else { end + 1.0 - start };
-                Some(model.map(|_| [start + width / 2.0, width / 2.0])?)
+                Some(coordinates.has_v().then_some([start + width / 2.0, width / 2.0])?)
             }
-            (None, Some(side)) => Some([facing(model?, &side), 0.25]),
+            (None, Some(side)) => Some([coordinates.facing(&side)?, 0.25]),
             (None, None) => None,
         };
         let levels = if cutaway.layers { bared_levels(layers) } else { Vec::new() };
@@ -84,14 +82,4 @@ impl Knife {
         let tilt = if self.arc.is_none() && self.levels.is_empty() { 1.0 } else { 0.35 };
         side + along * if self.u[0] > 0.0 { tilt } else { -tilt }
     }
-}
-
-/// The v at which the organ's middle faces `side`.
-fn facing(model: &MedialModel, side: &Vector3<f64>) -> f64 {
-    let lean = |v: f64| {
-        let spoke = model.spoke(0.5, v);
-        (spoke.tip - spoke.hub).normalize().dot(side)
-    };
-    let around = (0..DIRECTIONS).map(|i| i as f64 / DIRECTIONS as f64);
-    around.max_by(|&a, &b| lean(a).total_cmp(&lean(b))).unwrap_or_default()
 }
