@@ -10,6 +10,7 @@ mod neighbours;
 mod parts;
 mod reuse;
 mod simulation;
+mod sources;
 mod stored;
 mod structure;
 mod tissues;
