@@ -75,8 +75,8 @@ pub use tet_index::{TetIndex, TetPoint};
 pub use tet_mesh::TetMesh;
 pub use tet_quality::{TetQuality, tet_quality};
 pub use tetrahedralize::{
-    Mesher, TetrahedralizeError, TetrahedralizeOptions, TetrahedralizeReport, tetrahedralize,
-    tetrahedralize_regions,
+    Mesher, RegionReport, TetrahedralizeError, TetrahedralizeOptions, TetrahedralizeReport,
+    tetrahedralize, tetrahedralize_regions,
 };
 pub use textured::TexturedMesh;
 pub use topology::Topology;

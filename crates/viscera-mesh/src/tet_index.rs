@@ -1,10 +1,14 @@
 //! Locating points in a tetrahedral mesh.
 
-use nalgebra::{Matrix3, Point3};
+use nalgebra::{Matrix3, Point3, Vector3};
+use rayon::prelude::*;
 
 use crate::bvh::Bvh;
 use crate::tet_mesh::FACES;
-use crate::{TetMesh, triangle};
+use crate::{Bounds, SurfaceIndex, TetMesh, TriMesh, triangle};
+
+/// A vertex looks for its own side of the boundary this far, in sizes of the nearest tetrahedron.
+const SIDE_REACH: f64 = 0.5;
 
 /// A point as a combination of the nodes of a tetrahedron.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,6 +44,33 @@ impl TetIndex {
             Some(best.insert(self.nearer_than(limit, self.bvh.item(slot), point)?).distance)
         });
         best
+    }
+
+    /// Locates each vertex of the outward-wound `surface` that the mesh was made from. Where two
+    /// sheets of it touch, as loops of bowel do, a vertex gets a tetrahedron on its own side, though
+    /// one on the other side be nearer. `None` if no tetrahedron has a volume.
+    pub fn locate_surface(&self, surface: &TriMesh) -> Option<Vec<TetPoint>> {
+        let boundary = SurfaceIndex::new(&self.mesh.boundary());
+        let mut stars = vec![Vec::new(); self.mesh.nodes().len()];
+        for (tet, nodes) in self.mesh.tets().iter().enumerate() {
+            nodes.iter().for_each(|&node| stars[node].push(tet));
+        }
+        let locate = |(vertex, normal): (&Point3<f64>, Vector3<f64>)| {
+            let nearest = self.locate(vertex)?;
+            let size = Bounds::of(&self.mesh.corners(nearest.tet)).diagonal();
+            let on_own_side = || {
+                let own = boundary.closest_facing(vertex, &normal, SIDE_REACH * size)?;
+                let tets = boundary.mesh().triangles()[own.triangle].map(|node| &stars[node]);
+                let tets = tets.into_iter().flatten();
+                if tets.clone().any(|&tet| tet == nearest.tet) {
+                    return None;
+                }
+                let found = tets.filter_map(|&tet| self.nearer_than(f64::INFINITY, tet, vertex));
+                found.min_by(|a, b| a.distance.total_cmp(&b.distance))
+            };
+            Some(on_own_side().unwrap_or(nearest))
+        };
+        surface.vertices().par_iter().zip(surface.vertex_normals()).map(locate).collect()
     }
 
     fn nearer_than(&self, limit: f64, tet: usize, point: &Point3<f64>) -> Option<TetPoint> {

@@ -1,36 +1,59 @@
 //! Filling a surface with well-shaped tetrahedra.
 //!
-//! A method makes a first mesh whose boundary is a manifold. The optimizer then collapses it to
-//! the count asked for, fits its boundary to the surface and removes its slivers, and never changes
-//! its topology.
+//! A method makes a first mesh whose boundary is a manifold, and that is cut along the borders
+//! between regions. The optimizer then collapses it to the count asked for, fits its faces to the
+//! surface and the borders and removes its slivers, and never changes the topology of its boundary.
 
+mod borders;
 mod delaunay;
 mod detail;
+mod handles;
 mod lattice;
+mod neighbours;
 mod optimizer;
 mod particles;
 mod pieces;
+mod regions;
 mod shape;
 mod solid;
+mod splitting;
 mod stuffing;
+mod survey;
 mod tet_editor;
 mod thickness;
+mod touching;
+mod zones;
+
+use std::sync::Arc;
 
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 
-use crate::{MeshError, TetIndex, TetMesh, TetQuality, TriMesh, tet_quality};
+use crate::{MeshError, SurfaceIndex, TetIndex, TetMesh, TetQuality, TriMesh, tet_quality};
 use detail::Detail;
+use neighbours::Neighbours;
 use optimizer::Optimizer;
-use pieces::Pieces;
+pub use regions::RegionReport;
 use solid::Solid;
+use survey::RegionAt;
+use zones::{BULK, Zones};
 
 /// However few tetrahedra are wanted, the first mesh has this many, so that it sees the shape.
 const MIN_DRAFT_TETS: usize = 1500;
-/// A solid is refused as too thin if it needs more than this many tetrahedra, and more than this
+/// The most tetrahedra that can be asked for.
+const MAX_TETS: usize = 2_000_000;
+/// A thin wall gets the tetrahedra that it needs, unless those are more than this, and more than this
 /// many times those asked for.
-const HOPELESS: (f64, f64) = (60_000.0, 4.0);
+const MAX_UNASKED: (usize, usize) = (100_000, 4);
+/// With this many times the fewest tetrahedra, a wall can have angles as good as anywhere.
+const AMPLE: f64 = 1.8;
+/// The bounds on dihedral angles, in degrees, and the wider ones of a thin wall.
+const ANGLES: [[f64; 2]; 2] = [[15.0, 155.0], [10.0, 165.0]];
+/// The share of the volume that may be missed without a warning.
+const VOLUME_TOLERANCE: f64 = 0.01;
+/// How many millimetres a body may intrude without a warning. Two such overlap by a tenth.
+const INTRUSION_TOLERANCE: f64 = 0.05;
 /// If the first mesh holds less than this share of the volume, it has missed the shape.
 const MIN_CAPTURED_SHARE: f64 = 0.7;
 
@@ -62,6 +85,13 @@ pub struct TetrahedralizeOptions {
     pub tets: usize,
     /// How the first mesh is made.
     pub method: Mesher,
+    /// The regions that must keep their volume, such as tumours. They are followed even where they
+    /// are smaller than a tetrahedron, and a warning names any that is off by over 5 %.
+    pub kept_regions: Vec<usize>,
+    /// The closed surfaces of the organs around this one. The tetrahedra go no further than halfway
+    /// from their own surface to any of these, so organs that name each other do not overlap, in
+    /// whatever order they are filled. Those that are far away cost next to nothing.
+    pub neighbours: Vec<Arc<SurfaceIndex>>,
     /// Where the particles start. The lattice draws nothing.
     pub seed: Seed,
     /// Reports and cancellation.
@@ -73,6 +103,8 @@ impl Default for TetrahedralizeOptions {
         Self {
             tets: 8000,
             method: Mesher::default(),
+            kept_regions: Vec::new(),
+            neighbours: Vec::new(),
             seed: Seed::default(),
             progress: Progress::default(),
         }
@@ -99,29 +131,48 @@ pub struct TetrahedralizeReport {
     /// Whether the lattice left out narrow gaps, and perhaps thin parts, because they made more
     /// handles than that many tetrahedra can follow.
     pub is_simplified: bool,
+    /// Whether the solid is so thin for the count that flatter tetrahedra were allowed.
+    pub is_thin_walled: bool,
+    /// How far the tetrahedra still go beyond halfway to a neighbour, in millimetres.
+    pub intrusion: f64,
+    /// Each region that was found or is to be kept, in ascending order. Empty for [`tetrahedralize`].
+    pub regions: Vec<RegionReport>,
 }
 
 impl TetrahedralizeReport {
+    fn has_poor_angles(&self) -> bool {
+        let [least, most] = ANGLES[usize::from(self.is_thin_walled)];
+        self.quality.min_dihedral < least || self.quality.max_dihedral > most
+    }
+
     /// A sentence for each way in which the mesh falls short: dihedral angles outside 15 to 155
-    /// degrees, a volume off by over 1 %, a count off by over 25 %, or parts left out.
+    /// degrees (10 to 165 in a thin wall), a volume off by over 1 %, a count off by over 25 %, parts
+    /// left out, an intrusion of over 0.05 mm, or a region that was not kept.
     pub fn warnings(&self) -> Vec<String> {
         let TetQuality { min_dihedral, max_dihedral, .. } = self.quality;
         let (tets, target, advice) = (self.tets, self.target, "ask for more tetrahedra");
         [
-            (min_dihedral < 15.0 || max_dihedral > 155.0).then(|| {
+            self.has_poor_angles().then(|| {
                 format!("dihedral angles range from {min_dihedral:.1} to {max_dihedral:.1} degrees; {advice}")
             }),
-            (self.volume_error.abs() > 0.01)
+            (self.volume_error.abs() > VOLUME_TOLERANCE)
                 .then(|| format!("the volume is off by {:.1} %; {advice}", 100.0 * self.volume_error)),
             (4 * tets.abs_diff(target) > target)
                 .then(|| format!("the shape takes {tets} tetrahedra, not the {target} asked for")),
             self.is_simplified.then(|| format!("the surface is too porous to follow, so its narrowest features were left out; {advice}")),
+            (self.intrusion > INTRUSION_TOLERANCE).then(|| {
+                format!("the body reaches up to {:.2} mm into a neighbour; {advice}", self.intrusion)
+            }),
             (self.omitted_share > 0.01).then(|| {
                 format!("{:.1} % of the surface was too small or thin to fill; {advice}", 100.0 * self.omitted_share)
             }),
         ]
         .into_iter()
         .flatten()
+        .chain(self.regions.iter().filter(|region| region.is_missed()).map(|missed| {
+            let (region, percent) = (missed.region, 100.0 * missed.volume_error);
+            format!("the volume of region {region} is off by {percent:.1} %; {advice}")
+        }))
         .collect()
     }
 }
@@ -133,9 +184,16 @@ pub enum TetrahedralizeError {
     /// The surface is empty, flat, or a sheet with two open sides.
     #[error("the surface encloses no volume; give a closed surface, not a sheet")]
     EnclosesNothing,
-    /// The solid is far thinner than its tetrahedra would be.
-    #[error("the solid is too thin to fill with {0} tetrahedra; ask for more")]
+    /// The solid is far thinner than that many tetrahedra would be, and no count is known to fill it.
+    #[error("the solid is too thin to fill with {0} tetrahedra; thicken it, or ask for far more")]
     TooThin(usize),
+    /// The wall needs too many tetrahedra to be given them unasked.
+    #[error("so thin a wall takes about {needed} tetrahedra; ask for that many, or thicken it")]
+    #[non_exhaustive]
+    ThinWall {
+        /// About how many it needs.
+        needed: usize,
+    },
     /// The coordinates are too large to compute with.
     #[error(transparent)]
     Mesh(#[from] MeshError),
@@ -151,7 +209,8 @@ pub enum TetrahedralizeError {
 ///
 /// The surface may be unwelded, have holes, or pass through itself; overlapping parts are united.
 /// The boundary of the result is a manifold that approximates it and has its volume, with smaller
-/// tetrahedra in thin walls, tubes and stalks. Cavities stay open.
+/// tetrahedra in thin walls, tubes and stalks. Cavities stay open, and limbs that only touch stay
+/// apart. A wall that is too thin for the count gets as many as it needs.
 ///
 /// ```
 /// use viscera_mesh::{TetrahedralizeOptions, shapes, tetrahedralize};
@@ -164,16 +223,32 @@ pub enum TetrahedralizeError {
 /// ```
 ///
 /// # Errors
-/// If the surface encloses nothing, or the count is out of range or far too low for it.
+/// If the surface encloses nothing, the count is out of range, or a wall needs over 100,000
+/// tetrahedra and over four times the count.
 pub fn tetrahedralize(
     surface: &TriMesh,
     options: &TetrahedralizeOptions,
 ) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
-    tetrahedralize_regions(surface, |_| 0, options)
+    fill(&Solid::new(surface)?, None, options)
 }
 
-/// As [`tetrahedralize`], with each tetrahedron given the region that `region_at` finds in most of
-/// it. The faces of the tetrahedra do not follow the borders between regions.
+/// As [`tetrahedralize`], with faces that follow the borders between the regions that `region_at`
+/// finds, and each tetrahedron given its region.
+///
+/// A tumour gets smaller tetrahedra if it needs them, and keeps its volume. A layer thinner than a
+/// third of the average edge, or a tube of less than that radius, is not followed, and gets only
+/// the tetrahedra that it has most of. The report tells how each region fared.
+///
+/// ```
+/// use viscera_mesh::{TetrahedralizeOptions, shapes, tetrahedralize_regions};
+///
+/// let mut options = TetrahedralizeOptions::default();
+/// options.tets = 1000;
+/// let in_tumour = |point: &nalgebra::Point3<f64>| usize::from(point.coords.norm() < 10.0);
+/// let (_tets, report) = tetrahedralize_regions(&shapes::sphere(50.0, 3), in_tumour, &options)?;
+/// assert!(report.regions[1].volume_error.abs() < 0.05);
+/// # Ok::<(), viscera_mesh::TetrahedralizeError>(())
+/// ```
 ///
 /// # Errors
 /// As [`tetrahedralize`].
@@ -182,58 +257,103 @@ pub fn tetrahedralize_regions(
     region_at: impl Fn(&Point3<f64>) -> usize,
     options: &TetrahedralizeOptions,
 ) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
-    let (mesh, report) = fill(surface, options)?;
-    let regions =
-        (0..mesh.tets().len()).map(|tet| commonest_region(mesh.corners(tet), &region_at)).collect();
-    Ok((mesh.with_regions(regions)?, report))
+    let solid = Solid::new(surface)?;
+    fill(&solid, Some(&|point| region_at(&solid.to_space(point))), options)
 }
 
+/// Fills `solid` with the count asked for, or with as many more as its walls need.
 fn fill(
-    surface: &TriMesh,
+    solid: &Solid,
+    region_at: Option<RegionAt<'_>>,
     options: &TetrahedralizeOptions,
 ) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
-    let target = OutOfRange::check("tets", options.tets, 20..=2_000_000)?;
-    let progress = &options.progress;
-    progress.report("placing nodes", 0.0)?;
-    let solid = Solid::new(surface)?;
-    if solid.fewest_tets() > HOPELESS.0.max(HOPELESS.1 * target as f64) {
-        return Err(TetrahedralizeError::TooThin(target));
+    let asked = OutOfRange::check("tets", options.tets, 20..=MAX_TETS)?;
+    let (mesh, report) = fill_with(enough_for_walls(solid, asked)?, solid, region_at, options)?;
+    // A wall that is folded, or thinner in places, takes more than its mean thickness tells.
+    let has_failed = report.has_poor_angles() || report.volume_error.abs() > VOLUME_TOLERANCE;
+    if report.is_thin_walled && has_failed {
+        return fill_with((AMPLE * solid.fewest_tets()).ceil() as usize, solid, region_at, options);
     }
+    Ok((mesh, report))
+}
+
+fn fill_with(
+    target: usize,
+    solid: &Solid,
+    region_at: Option<RegionAt<'_>>,
+    options: &TetrahedralizeOptions,
+) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
+    let (kept, progress) = (&options.kept_regions, &options.progress);
+    progress.report("placing nodes", 0.0)?;
+    let ample = (AMPLE * solid.fewest_tets()) as usize;
+    let is_thin_walled = target < ample;
+    let zones = region_at.map(|at| Zones::new(solid, at, target, kept, progress)).transpose()?;
+    let followed = zones.as_ref().filter(|zones| zones.list.len() > 1);
+
     let (mut draft, detail) = match options.method {
         Mesher::Particles => {
-            (particles::mesh(&solid, target, options.seed, progress)?, Detail::All)
+            (particles::mesh(solid, target.max(ample), options.seed, progress)?, Detail::All)
         }
-        Mesher::Lattice => detail::affordable_draft(&solid, target, progress)?,
+        Mesher::Lattice => detail::affordable_draft(solid, followed, target.max(ample), progress)?,
     };
-    let (pieces, speck) =
-        (Pieces::new(&draft, |_| true), pieces::speck_volume(solid.volume, target));
-    let (piece_count, captured) = pieces.larger_than(speck);
-    draft.tets.retain(|tet| pieces.volume_at(tet[0]) > speck);
+    let (pieces, captured) = pieces::drop_specks(&mut draft, solid.volume, target);
     if captured < MIN_CAPTURED_SHARE * solid.volume {
-        return Err(TetrahedralizeError::TooThin(target));
+        return Err(TetrahedralizeError::TooThin(options.tets));
     }
+    let of_tets = match followed {
+        Some(zones) => {
+            borders::cut(&mut draft, zones, solid.uniform_edge(target as f64), progress)?
+        }
+        None => vec![BULK; draft.tets.len()],
+    };
 
-    let mut optimizer = Optimizer::new(draft, &solid);
+    let target = target.max(followed.map_or(0, |zones| zones.fewest_tets(target)));
+    let mut optimizer = Optimizer::new(draft, &of_tets, followed.map_or(&[], |z| &z.list), solid);
+    optimizer.is_thin_walled = is_thin_walled;
     optimizer.coarsen(target, &progress.part(0.2..0.8))?;
-    optimizer.polish(target, &progress.part(0.8..1.0))?;
-    let Draft { nodes, tets } = optimizer.into_draft();
+    optimizer.polish(target, &progress.part(0.8..0.95))?;
+    let intrusion = match &options.neighbours[..] {
+        [] => 0.0,
+        all => {
+            optimizer.keep_clear(&Neighbours::new(solid, all), target, &progress.part(0.95..1.0))?
+        }
+    };
+    let (Draft { nodes, tets }, of_tets) = optimizer.into_draft();
 
     let mesh = TetMesh::new(nodes, tets)?;
-    let omitted_share = omitted_share(&mesh, &solid);
-    let mesh = TetMesh::new(
-        mesh.nodes().iter().map(|node| solid.to_space(node)).collect(),
-        mesh.tets().to_vec(),
-    )?;
+    let omitted_share = omitted_share(&mesh, solid);
+    let regions =
+        zones.as_ref().map_or(of_tets.clone(), |zones| regions::assign(&mesh, &of_tets, zones));
+    let mesh = mesh.with_regions(regions)?;
+    let regions =
+        zones.map_or_else(Vec::new, |zones| regions::report(&mesh, &zones, kept, solid.scale()));
+    let nodes = mesh.nodes().iter().map(|node| solid.to_space(node)).collect();
+    let mesh = TetMesh::new(nodes, mesh.tets().to_vec())?.with_regions(mesh.regions().to_vec())?;
     let report = TetrahedralizeReport {
         tets: mesh.tets().len(),
-        target,
+        target: options.tets,
         quality: tet_quality(&mesh),
         volume_error: mesh.volume() / solid.volume_in_space() - 1.0,
-        pieces: piece_count,
+        pieces,
         is_simplified: detail != Detail::All,
         omitted_share,
+        is_thin_walled,
+        intrusion: intrusion * solid.scale(),
+        regions,
     };
     Ok((mesh, report))
+}
+
+/// The count that was `asked` for, or more if the solid is too thin for so few.
+fn enough_for_walls(solid: &Solid, asked: usize) -> Result<usize, TetrahedralizeError> {
+    let needed = solid.fewest_tets() as usize;
+    if needed > MAX_TETS {
+        Err(TetrahedralizeError::TooThin(asked))
+    } else if needed > MAX_UNASKED.0.max(MAX_UNASKED.1 * asked) {
+        Err(TetrahedralizeError::ThinWall { needed })
+    } else {
+        Ok(asked.max(needed))
+    }
 }
 
 fn omitted_share(mesh: &TetMesh, solid: &Solid) -> f64 {
@@ -255,15 +375,4 @@ fn omitted_share(mesh: &TetMesh, solid: &Solid) -> f64 {
         }
     }
     omitted as f64 / SAMPLES as f64
-}
-
-/// A vote of the centroid, which breaks ties, and of the points halfway from it to the corners.
-fn commonest_region(corners: [Point3<f64>; 4], region_at: impl Fn(&Point3<f64>) -> usize) -> usize {
-    let centroid = shape::centroid(&corners);
-    let [a, b, c, d] = corners.map(|corner| nalgebra::center(&corner, &centroid));
-    let votes = [a, b, c, d, centroid].map(|point| region_at(&point));
-    votes
-        .into_iter()
-        .max_by_key(|region| votes.iter().filter(|&vote| vote == region).count())
-        .unwrap_or(0)
 }

@@ -7,6 +7,7 @@ use viscera_core::{Cancelled, Progress};
 
 use super::pieces::{Pieces, speck_volume};
 use super::solid::Solid;
+use super::zones::Zones;
 use super::{Draft, lattice, stuffing};
 
 /// A mesh can afford a handle for each this many tetrahedra.
@@ -35,11 +36,12 @@ impl Detail {
 /// The lattice cut by the surface, in as much detail as leaves few enough handles.
 pub(super) fn affordable_draft(
     solid: &Solid,
+    zones: Option<&Zones<'_>>,
     target: usize,
     progress: &Progress,
 ) -> Result<(Draft, Detail), Cancelled> {
     let attempt = |detail: Detail| {
-        let lattice = lattice::graded(solid, target, detail, progress)?;
+        let lattice = lattice::graded(solid, zones, target, detail, progress)?;
         let speck = speck_volume(solid.volume, target);
         let (draft, handles) = stuffing::cut(lattice, solid, detail, speck);
         let (_, volume) = Pieces::new(&draft, |_| true).larger_than(speck);

@@ -9,6 +9,7 @@ use viscera_core::{Cancelled, Progress};
 use super::detail::Detail;
 use super::solid::Solid;
 use super::thickness::narrows;
+use super::zones::Zones;
 use super::{Draft, MIN_DRAFT_TETS, shape};
 
 const TETS_PER_CELL: f64 = 12.0;
@@ -65,6 +66,7 @@ fn octants() -> impl Iterator<Item = Coordinates> {
 /// The lattice over `solid` whose coarsest cells would give about `target` tetrahedra.
 pub(super) fn graded(
     solid: &Solid,
+    zones: Option<&Zones<'_>>,
     target: usize,
     detail: Detail,
     progress: &Progress,
@@ -76,7 +78,8 @@ pub(super) fn graded(
         ids: HashMap::new(),
         draft: Draft::default(),
     };
-    let narrows = narrows(solid, cell, detail, MAX_LEVEL);
+    let mut narrows = narrows(solid, cell, detail, MAX_LEVEL);
+    narrows.extend(zones.into_iter().flat_map(|zones| zones.narrows(cell)));
     progress.report("placing nodes", 0.05)?;
     let budget = REFINEMENT_BUDGET[0] + REFINEMENT_BUDGET[1] * target as f64;
     let cost = |limit| {

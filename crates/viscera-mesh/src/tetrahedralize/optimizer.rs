@@ -1,6 +1,8 @@
 //! Bringing a first mesh to its count, its surface and its quality by local edits.
 
+mod borders;
 mod collapse;
+mod contact;
 mod fit;
 mod flips;
 mod smoothing;
@@ -11,10 +13,15 @@ use super::Draft;
 use super::shape::{Base, edges_of};
 use super::solid::Solid;
 use super::tet_editor::{OUTSIDE, TetEditor};
+use super::zones::Zone;
 use crate::quadric::Quadric;
+use borders::Border;
 
 /// Distortions above this are worked on until they are gone.
 const SLIVER: f64 = 6.0;
+/// Tetrahedra that span a thin wall may be this many times as distorted, which keeps their angles
+/// within 10 and 165 degrees.
+const WALL_SLACK: f64 = 2.2;
 /// How much the admitted cost of a collapse grows from one pass to the next.
 const COST_GROWTH: f64 = 1.35;
 /// Coarsening may stop this far above the target, once it has only features left to remove.
@@ -37,38 +44,66 @@ const NOTCH_ROUNDS: std::ops::Range<usize> = 1..4;
 /// be widened for it, since the shortest edge sets the time step of a simulation.
 const LEAST_EDGE: f64 = 0.15;
 const POLISHING_ROUNDS: usize = 5;
+/// After this many rounds, the volumes of zones are no reason to go on.
+const BORDER_ROUNDS: usize = 15;
 const MAX_RESCUE_ROUNDS: usize = 40;
 
 pub(super) struct Optimizer<'a> {
     mesh: TetEditor,
     solid: &'a Solid,
+    /// The border of each zone; none if there is only the bulk.
+    borders: Vec<Border>,
     nodes: Vec<Node>,
     /// How far outside the surface the boundary aims, in lengths of its edges, to have its volume.
     bias: f64,
     /// Tetrahedra about this small are made to grow.
     least_edge: f64,
+    /// Whether the solid is too thin for as few good tetrahedra as were asked for.
+    pub(super) is_thin_walled: bool,
     /// Room for the faces around the node being placed.
     bases: Vec<Base>,
 }
 
 #[derive(Clone, Copy)]
 struct Node {
-    /// The squared distance from where the surface wants the node; `None` in the interior.
+    /// The squared distance from where the surface and the borders want the node, if it is on any.
     pull: Option<Quadric>,
     /// How much that counts: 1, or less where slivers are in the way.
     stiffness: f64,
+    /// No costlier collapse is admitted here, so that a small zone keeps its shape.
+    max_cost: f64,
+    /// Whether the node was pressed back from a neighbour, and stays there unless it is in a sliver.
+    is_held: bool,
     /// Whether the tetrahedra at the node have changed since they were last improved.
     is_stirred: bool,
 }
 
 impl<'a> Optimizer<'a> {
-    pub(super) fn new(draft: Draft, solid: &'a Solid) -> Self {
-        let mesh = TetEditor::new(draft);
-        let nodes = vec![Node { pull: None, stiffness: 1.0, is_stirred: true }; mesh.points.len()];
-        Self { mesh, solid, nodes, bias: 0.0, least_edge: 0.0, bases: Vec::new() }
+    /// `of_tets` tells which of `zones` each tetrahedron is in.
+    pub(super) fn new(draft: Draft, of_tets: &[usize], zones: &[Zone], solid: &'a Solid) -> Self {
+        let mesh = TetEditor::new(draft, of_tets);
+        let node = Node {
+            pull: None,
+            stiffness: 1.0,
+            max_cost: f64::INFINITY,
+            is_held: false,
+            is_stirred: true,
+        };
+        let (nodes, borders) = (vec![node; mesh.points.len()], Border::of_zones(&mesh, zones));
+        Self {
+            mesh,
+            solid,
+            borders,
+            nodes,
+            bias: 0.0,
+            least_edge: 0.0,
+            is_thin_walled: false,
+            bases: Vec::new(),
+        }
     }
 
-    pub(super) fn into_draft(self) -> Draft {
+    /// The mesh, and the zone of each tetrahedron.
+    pub(super) fn into_draft(self) -> (Draft, Vec<usize>) {
         self.mesh.into_draft()
     }
 
@@ -85,7 +120,7 @@ impl<'a> Optimizer<'a> {
                 break;
             }
             progress.report("coarsening tetrahedra", (initial - count) / (initial - enough))?;
-            self.least_edge = LEAST_EDGE * edge * cost.min(1.0);
+            self.least_edge = self.least_edge_for(edge * cost.min(1.0));
             self.collapse_cheaper_than(cost * edge, enough as usize);
             if cost > FITTING_COST {
                 self.pull_to_surface();
@@ -98,13 +133,15 @@ impl<'a> Optimizer<'a> {
 
     /// Fits the boundary and evens out the tetrahedra, and then removes the last slivers.
     pub(super) fn polish(&mut self, target: usize, progress: &Progress) -> Result<(), Cancelled> {
-        self.least_edge = LEAST_EDGE * self.solid.uniform_edge(self.mesh.solid_count() as f64);
+        self.least_edge =
+            self.least_edge_for(self.solid.uniform_edge(self.mesh.solid_count() as f64));
         for round in 0..POLISHING_ROUNDS + MAX_RESCUE_ROUNDS {
             progress.report("polishing tetrahedra", round as f64 / POLISHING_ROUNDS as f64)?;
-            let slivers: Vec<_> =
-                self.mesh.solid_tets().filter(|&tet| self.needs_rescue(tet)).collect();
+            let slivers = self.slivers();
             let shortfall = self.correct_bias();
+            let are_zones_right = self.correct_borders() || round >= BORDER_ROUNDS;
             if round >= POLISHING_ROUNDS
+                && are_zones_right
                 && slivers.is_empty()
                 && shortfall.abs() < fit::VOLUME_TOLERANCE
             {
@@ -119,16 +156,36 @@ impl<'a> Optimizer<'a> {
                     self.split(notch);
                 }
             }
-            self.nodes.iter_mut().for_each(|node| node.is_stirred = true);
-            self.pull_to_surface();
-            self.improve_stirred(WORTH_FLIPPING[1]);
+            self.refit(WORTH_FLIPPING[1]);
         }
         Ok(())
     }
 
-    fn needs_rescue(&self, tet: [usize; 4]) -> bool {
-        self.mesh.distortion(tet) > SLIVER
-            || edges_of(tet).into_iter().any(|edge| self.length(edge) < self.least_edge)
+    /// The shortest edge to leave among edges of about `edge`; less if a small zone needs that.
+    fn least_edge_for(&self, edge: f64) -> f64 {
+        self.borders.iter().map(Border::least_edge).fold(LEAST_EDGE * edge, f64::min)
+    }
+
+    /// The tetrahedra that are too distorted, or have too short an edge.
+    fn slivers(&self) -> Vec<[usize; 4]> {
+        let is_sliver = |&tet: &[usize; 4]| {
+            self.mesh.distortion(tet) > self.slack(tet) * SLIVER
+                || edges_of(tet).into_iter().any(|edge| self.length(edge) < self.least_edge)
+        };
+        self.mesh.solid_tets().filter(is_sliver).collect()
+    }
+
+    /// The factor on the distortion that is tolerated at `nodes`.
+    fn slack<const N: usize>(&self, nodes: [usize; N]) -> f64 {
+        let is_in_wall = self.is_thin_walled && nodes.iter().all(|&n| self.nodes[n].pull.is_some());
+        if is_in_wall { WALL_SLACK } else { 1.0 }
+    }
+
+    /// Renews the pulls, and improves all tetrahedra.
+    fn refit(&mut self, poor: f64) {
+        self.nodes.iter_mut().for_each(|node| node.is_stirred = true);
+        self.pull_to_surface();
+        self.improve_stirred(poor);
     }
 
     fn improve_stirred(&mut self, poor: f64) {
@@ -175,7 +232,8 @@ impl<'a> Optimizer<'a> {
         let Some(ring) = self.mesh.ring(a, b) else { return };
         let middle = nalgebra::center(&self.mesh.points[a], &self.mesh.points[b]);
         let node = self.mesh.split([a, b], &ring, middle);
-        self.nodes.push(Node { pull: self.pull_on(node), ..self.nodes[a] });
+        self.nodes.push(Node { is_held: false, ..self.nodes[a] });
+        self.nodes[node].pull = self.pull_on(node);
         (0..4).for_each(|_| self.smooth(node));
     }
 

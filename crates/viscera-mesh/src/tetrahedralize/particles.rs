@@ -9,7 +9,7 @@ use viscera_core::{Cancelled, PointIndex, Progress, Rng, Seed};
 
 use super::delaunay::delaunay;
 use super::solid::Solid;
-use super::stuffing::split_edges;
+use super::splitting::split_edges;
 use super::{Draft, MIN_DRAFT_TETS, shape};
 use crate::tet_mesh::FACES;
 use crate::triangle::{sides, unit};

@@ -20,6 +20,14 @@ pub(super) fn speck_volume(total: f64, target: usize) -> f64 {
     total * (SPECK[0] / target as f64).min(SPECK[1])
 }
 
+/// Leaves out the specks of a solid of the volume `total`. Returns the number of the pieces that
+/// remain, and their volume.
+pub(super) fn drop_specks(draft: &mut Draft, total: f64, target: usize) -> (usize, f64) {
+    let (pieces, speck) = (Pieces::new(draft, |_| true), speck_volume(total, target));
+    draft.tets.retain(|tet| pieces.volume_at(tet[0]) > speck);
+    pieces.larger_than(speck)
+}
+
 impl Pieces {
     /// The pieces of the `chosen` nodes, each node with a quarter of its tetrahedra's volume.
     pub(super) fn new(draft: &Draft, chosen: impl Fn(usize) -> bool) -> Self {

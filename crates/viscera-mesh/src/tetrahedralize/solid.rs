@@ -1,12 +1,14 @@
 //! The region that a surface encloses, in a frame in which it is about one unit across.
 
+use std::ops::Range;
+
 use nalgebra::{Point3, Vector3};
 use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
 
-use super::TetrahedralizeError;
+use super::{TetrahedralizeError, touching};
 use crate::edge_table::{Edge, EdgeTable};
-use crate::{RepairOptions, SurfaceIndex, TriMesh, repair};
+use crate::{RepairOptions, SurfaceIndex, Topology, TriMesh, repair};
 
 /// A surface is a sheet if closing it adds this share to its area. A hemisphere needs a half.
 const MAX_OPENING_SHARE: f64 = 0.6;
@@ -16,8 +18,8 @@ const MIN_DEPTH: f64 = 1e-6;
 pub(super) const NUDGE: f64 = 1e-7;
 /// Triangles whose normals differ by less than this many radians are in one plane.
 const FLAT_ANGLE: f64 = 1e-4;
-/// The volume of the widest good tetrahedron that spans a wall of unit thickness.
-const MAX_TET_VOLUME: f64 = 1.8;
+/// The volume of the widest tetrahedra that can follow a folded wall of unit thickness.
+const MAX_TET_VOLUME: f64 = 2.5;
 /// Overlaps are measured along this many rays squared.
 const OVERLAP_RAYS: usize = 160;
 
@@ -26,6 +28,8 @@ pub(super) struct Solid {
     closed: SurfaceIndex,
     /// Its triangles that are not buried in another part, if some are.
     exposed: Option<SurfaceIndex>,
+    /// The triangles where it passes a little through itself, if it does.
+    touching: Option<SurfaceIndex>,
     facet_areas: Vec<f64>,
     pub(super) volume: f64,
     centre: Point3<f64>,
@@ -48,18 +52,44 @@ impl Solid {
         }
         let mesh = mesh.map_vertices(|point| ((point - centre) / scale).into())?;
         let closed = SurfaceIndex::new(&mesh);
-        let exposed = exposed_part(&closed);
+        let mut buried = buried_triangles(&closed);
+        // The patches over holes cross one another anyhow.
+        let touching =
+            if report.open_holes > 0 { Vec::new() } else { touching::touching(&closed, &buried) };
+        buried.retain(|t| touching.binary_search(t).is_err());
+        let exposed = (!buried.is_empty()).then(|| exposed_part(&closed, &buried));
+        let touching = (!touching.is_empty()).then(|| SurfaceIndex::new(&mesh.submesh(&touching)));
         let volume =
             mesh.volume() - if exposed.is_some() { overcounted_volume(&closed) } else { 0.0 };
         if volume <= MIN_DEPTH * mesh.area() {
             return Err(TetrahedralizeError::EnclosesNothing);
         }
         let facet_areas = facet_areas(exposed.as_ref().unwrap_or(&closed).mesh());
-        Ok(Self { closed, exposed, facet_areas, volume, centre, scale })
+        Ok(Self { closed, exposed, touching, facet_areas, volume, centre, scale })
     }
 
+    /// Where two sheets that only touch pass through each other is a gap between them.
     pub(super) fn contains(&self, point: &Point3<f64>) -> bool {
-        self.closed.contains(point)
+        let is_between = |touching: &SurfaceIndex| {
+            touching.closest_point_within(point, touching::MAX_DEPTH).is_some()
+                && self.closed.winding_number(point) > 1.5
+        };
+        self.closed.contains(point) && !self.touching.as_ref().is_some_and(is_between)
+    }
+
+    /// The stretches of a ray from outside that are in the solid, in lengths of its direction.
+    pub(super) fn spans(&self, origin: &Point3<f64>, direction: &Vector3<f64>) -> Vec<Range<f64>> {
+        let inside = windings(&self.closed, origin, direction).filter(|(winding, _)| *winding > 0);
+        inside.map(|(_, span)| span).collect()
+    }
+
+    /// `point`, or if that is less than `depth` below the surface, a point that deep below it.
+    pub(super) fn sunk(&self, point: &Point3<f64>, depth: f64) -> Point3<f64> {
+        let skin = self.skin();
+        let below = skin.closest_point_within(point, depth).map(|closest| {
+            closest.position - skin.mesh().triangle_normal(closest.triangle) * depth
+        });
+        below.filter(|below| self.contains(below)).unwrap_or(*point)
     }
 
     /// The edge of `count` regular tetrahedra that have the solid's volume.
@@ -87,6 +117,12 @@ impl Solid {
         self.contains(point) || self.closed.closest_point_within(point, radius).is_some()
     }
 
+    /// The summed genus of the closed surface.
+    pub(super) fn handles(&self) -> usize {
+        let topology = Topology::new(self.closed.mesh());
+        (topology.components().len() as isize - topology.euler_characteristic() / 2).max(0) as usize
+    }
+
     /// Whether some of the surface lies inside the solid.
     pub(super) fn has_overlaps(&self) -> bool {
         self.exposed.is_some()
@@ -99,6 +135,11 @@ impl Solid {
 
     pub(super) fn to_space(&self, point: &Point3<f64>) -> Point3<f64> {
         self.centre + point.coords * self.scale
+    }
+
+    /// The length in space of a unit of the frame.
+    pub(super) fn scale(&self) -> f64 {
+        self.scale
     }
 
     pub(super) fn volume_in_space(&self) -> f64 {
@@ -122,23 +163,45 @@ fn facet_areas(mesh: &TriMesh) -> Vec<f64> {
     labels.into_iter().map(|facet| areas[facet]).collect()
 }
 
-/// The triangles that have the outside in front of them and the inside behind, at least in part;
-/// or `None` if all have at their centres.
-fn exposed_part(closed: &SurfaceIndex) -> Option<SurfaceIndex> {
-    const PROBES: [[f64; 3]; 4] =
-        [[0.32, 0.33, 0.35], [0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]];
+/// Whether `triangle` has the outside in front of it at the point with these `weights`.
+fn is_exposed(closed: &SurfaceIndex, triangle: usize, weights: [f64; 3]) -> bool {
     let mesh = closed.mesh();
-    let is_exposed = |t: usize, weights: [f64; 3]| {
-        closed.winding_number(&(mesh.point_at(t, weights) + mesh.triangle_normal(t) * NUDGE)).abs()
-            < 0.5
-    };
-    let all = || (0..mesh.triangles().len()).into_par_iter();
-    if all().all(|t| is_exposed(t, PROBES[0])) {
-        return None;
-    }
-    let exposed = all().filter(|&t| PROBES.iter().any(|&weights| is_exposed(t, weights)));
+    let in_front = mesh.point_at(triangle, weights) + mesh.triangle_normal(triangle) * NUDGE;
+    closed.winding_number(&in_front).abs() < 0.5
+}
+
+/// The triangles whose centres are not exposed, in ascending order.
+fn buried_triangles(closed: &SurfaceIndex) -> Vec<usize> {
+    let all = (0..closed.mesh().triangles().len()).into_par_iter();
+    all.filter(|&t| !is_exposed(closed, t, [0.32, 0.33, 0.35])).collect()
+}
+
+/// The surface without those of the `buried` triangles that are not exposed at a corner either.
+fn exposed_part(closed: &SurfaceIndex, buried: &[usize]) -> SurfaceIndex {
+    const CORNERS: [[f64; 3]; 3] = [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]];
+    let mesh = closed.mesh();
+    let exposed = (0..mesh.triangles().len()).into_par_iter().filter(|&t| {
+        buried.binary_search(&t).is_err() || CORNERS.iter().any(|&at| is_exposed(closed, t, at))
+    });
     let triangles = exposed.map(|t| mesh.triangles()[t]).collect();
-    Some(SurfaceIndex::new(&TriMesh::from_valid(mesh.vertices().to_vec(), triangles)))
+    SurfaceIndex::new(&TriMesh::from_valid(mesh.vertices().to_vec(), triangles))
+}
+
+/// The stretches between the crossings of a ray from outside, each with its winding number.
+fn windings(
+    closed: &SurfaceIndex,
+    origin: &Point3<f64>,
+    direction: &Vector3<f64>,
+) -> impl Iterator<Item = (i32, Range<f64>)> + use<> {
+    let mut crossings = Vec::new();
+    closed.for_each_crossing(origin, direction, f64::INFINITY, |_, crossing| {
+        crossings.push(crossing)
+    });
+    crossings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    (1..crossings.len()).scan(0, move |winding, k| {
+        *winding += crossings[k - 1].step;
+        Some((*winding, crossings[k - 1].distance..crossings[k].distance))
+    })
 }
 
 /// The integral of the winding number less the volume in which it is positive, which is what the
@@ -150,18 +213,10 @@ fn overcounted_volume(closed: &SurfaceIndex) -> f64 {
         let (column, row) =
             ((ray % OVERLAP_RAYS) as f64 + 0.4871, (ray / OVERLAP_RAYS) as f64 + 0.5239);
         let origin = bounds.min + Vector3::new(column * step.x, row * step.y, -1.0);
-        let mut crossings = Vec::new();
-        closed.for_each_crossing(&origin, &Vector3::z(), f64::INFINITY, |_, crossing| {
-            crossings.push(crossing)
-        });
-        crossings.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-        let (mut winding, mut excess) = (0, 0.0);
-        for pair in crossings.windows(2) {
-            winding += pair[0].step;
-            excess +=
-                f64::from(winding - i32::from(winding > 0)) * (pair[1].distance - pair[0].distance);
-        }
-        excess
+        let excess = |(winding, span): (i32, Range<f64>)| {
+            f64::from(winding - i32::from(winding > 0)) * (span.end - span.start)
+        };
+        windings(closed, &origin, &Vector3::z()).map(excess).sum::<f64>()
     };
     (0..OVERLAP_RAYS * OVERLAP_RAYS).map(along_ray).sum::<f64>() * step.x * step.y
 }

@@ -5,6 +5,7 @@
 
 use nalgebra::Point3;
 
+use super::zones::BULK;
 use super::{Draft, shape};
 use crate::tet_mesh::FACES;
 use crate::weld::drop_unused;
@@ -17,6 +18,8 @@ const REMOVED: [u32; 4] = [u32::MAX; 4];
 pub(super) struct TetEditor {
     pub(super) points: Vec<Point3<f64>>,
     tets: Vec<[u32; 4]>,
+    /// The zone of each of `tets`. That of a ghost means nothing.
+    zones: Vec<u32>,
     /// The places in `tets` that can be used again.
     vacant: Vec<u32>,
     /// The tetrahedra at each node, in no order.
@@ -62,14 +65,29 @@ impl Ring {
     }
 }
 
+/// A face between two zones, wound out of the later one.
+#[derive(Clone, Copy)]
+pub(super) struct BorderFace {
+    pub(super) nodes: [usize; 3],
+    pub(super) inner: usize,
+    pub(super) outer: usize,
+}
+
 impl TetEditor {
-    pub(super) fn new(mut draft: Draft) -> Self {
+    /// `zones` has the zone of each tetrahedron.
+    pub(super) fn new(mut draft: Draft, zones: &[usize]) -> Self {
         let used = drop_unused(draft.nodes.len(), &mut draft.tets);
         let points: Vec<_> = used.into_iter().map(|node| draft.nodes[node]).collect();
         let stars = points.iter().map(|_| Vec::with_capacity(28)).collect();
-        let mut editor =
-            Self { points, tets: Vec::new(), vacant: Vec::new(), stars, solid_count: 0 };
-        draft.tets.iter().for_each(|&tet| editor.add(tet));
+        let mut editor = Self {
+            points,
+            tets: Vec::new(),
+            zones: Vec::new(),
+            vacant: Vec::new(),
+            stars,
+            solid_count: 0,
+        };
+        draft.tets.iter().zip(zones).for_each(|(&tet, &zone)| editor.add(tet, zone));
         let mut unmatched = Vec::new();
         for a in 0..editor.points.len() {
             for [b, c] in
@@ -80,16 +98,19 @@ impl TetEditor {
                     None => unmatched.push([b, c]),
                 }
             }
-            unmatched.drain(..).for_each(|[b, c]| editor.add([a, c, b, OUTSIDE]));
+            unmatched.drain(..).for_each(|[b, c]| editor.add([a, c, b, OUTSIDE], BULK));
         }
         editor
     }
 
-    pub(super) fn into_draft(self) -> Draft {
-        let mut tets: Vec<_> = self.solid_tets().collect();
+    /// The mesh, and the zone of each tetrahedron.
+    pub(super) fn into_draft(self) -> (Draft, Vec<usize>) {
+        let (mut tets, zones): (Vec<_>, Vec<_>) = self.zoned_tets().unzip();
         let used = drop_unused(self.points.len(), &mut tets);
-        tets.sort_unstable_by_key(|tet| (tet.iter().min().copied(), *tet));
-        Draft { nodes: used.into_iter().map(|node| self.points[node]).collect(), tets }
+        let mut zoned: Vec<_> = tets.into_iter().zip(zones).collect();
+        zoned.sort_unstable_by_key(|&(tet, _)| (tet.into_iter().min(), tet));
+        let (tets, zones) = zoned.into_iter().unzip();
+        (Draft { nodes: used.into_iter().map(|node| self.points[node]).collect(), tets }, zones)
     }
 
     pub(super) fn solid_count(&self) -> usize {
@@ -97,10 +118,50 @@ impl TetEditor {
     }
 
     pub(super) fn solid_tets(&self) -> impl Iterator<Item = [usize; 4]> {
-        self.tets
-            .iter()
-            .map(|tet| tet.map(|node| node as usize))
-            .filter(|tet| !tet.contains(&OUTSIDE))
+        self.zoned_tets().map(|(tet, _)| tet)
+    }
+
+    /// The solid tetrahedra, each with its zone.
+    pub(super) fn zoned_tets(&self) -> impl Iterator<Item = ([usize; 4], usize)> {
+        let zoned = self.tets.iter().zip(&self.zones);
+        zoned
+            .map(|(tet, &zone)| (tet.map(|node| node as usize), zone as usize))
+            .filter(|(tet, _)| !tet.contains(&OUTSIDE))
+    }
+
+    pub(super) fn zone(&self, tet: usize) -> usize {
+        self.zones[tet] as usize
+    }
+
+    /// The zone of the tetrahedron behind a face of the boundary.
+    pub(super) fn zone_behind(&self, face: [usize; 3]) -> usize {
+        self.across(face).find(|&(_, apex)| apex != OUTSIDE).map_or(BULK, |(tet, _)| self.zone(tet))
+    }
+
+    /// The faces between zones at `node`, each with that node first.
+    pub(super) fn border_fan(&self, node: usize) -> Vec<BorderFace> {
+        let solid = || self.stars[node].iter().filter(|facing| !facing.has(OUTSIDE));
+        let zone = |facing: &Facing| self.zone(facing.tet as usize);
+        let first = solid().map(zone).min().unwrap_or(BULK);
+        let mut fan = Vec::new();
+        for facing in solid().filter(|facing| zone(facing) > first) {
+            for [b, c] in crate::triangle::sides(facing.face()) {
+                let beyond =
+                    |other: &&Facing| zone(other) < zone(facing) && other.has(b) & other.has(c);
+                fan.extend(solid().find(beyond).map(|other| BorderFace {
+                    nodes: [node, c, b],
+                    inner: zone(facing),
+                    outer: zone(other),
+                }));
+            }
+        }
+        fan
+    }
+
+    /// Every face between zones once.
+    pub(super) fn border_faces(&self) -> impl Iterator<Item = BorderFace> {
+        let faces = self.nodes().flat_map(|node| self.border_fan(node));
+        faces.filter(|&BorderFace { nodes: [a, b, c], .. }| a < b.min(c))
     }
 
     /// The nodes that are part of the mesh.
@@ -236,7 +297,7 @@ impl TetEditor {
             let [b, c, d] = face.map(|node| node as usize);
             self.remove(tet as usize);
             if ![b, c, d].contains(&kept) {
-                self.add([kept, b, c, d]);
+                self.add([kept, b, c, d], self.zone(tet as usize));
             }
         }
         self.stars[removed] = Vec::new();
@@ -255,19 +316,22 @@ impl TetEditor {
         self.stars.push(Vec::new());
         for k in 0..ring.len {
             let (c, d) = (ring.nodes[k], ring.nodes[(k + 1) % ring.len]);
+            let zone = self.zone(ring.tets[k]);
             self.remove(ring.tets[k]);
-            self.add([a, middle, c, d]);
-            self.add([middle, b, c, d]);
+            self.add([a, middle, c, d], zone);
+            self.add([middle, b, c, d], zone);
         }
         middle
     }
 
-    pub(super) fn add(&mut self, tet: [usize; 4]) {
+    pub(super) fn add(&mut self, tet: [usize; 4], zone: usize) {
         let nodes = tet.map(|node| node as u32);
         let place = self.vacant.pop().unwrap_or(self.tets.len() as u32);
-        match self.tets.get_mut(place as usize) {
-            Some(vacant) => *vacant = nodes,
-            None => self.tets.push(nodes),
+        if place as usize == self.tets.len() {
+            self.tets.push(nodes);
+            self.zones.push(zone as u32);
+        } else {
+            (self.tets[place as usize], self.zones[place as usize]) = (nodes, zone as u32);
         }
         self.solid_count += usize::from(!tet.contains(&OUTSIDE));
         for (node, corners) in tet.into_iter().zip(FACES).filter(|&(node, _)| node != OUTSIDE) {

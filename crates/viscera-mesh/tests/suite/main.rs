@@ -5,6 +5,7 @@
 mod fixtures;
 mod isosurfaces;
 mod queries;
+mod regions;
 mod remeshing;
 mod repair;
 mod tetrahedra;

@@ -4,13 +4,13 @@ use approx::assert_relative_eq;
 use nalgebra::{Point3, Vector3};
 use viscera_core::Seed;
 use viscera_mesh::{
-    Mesher, TetIndex, TetMesh, TetrahedralizeError, TetrahedralizeOptions, TriMesh, shapes,
-    tet_quality, tetrahedralize, tetrahedralize_regions,
+    Mesher, SurfaceIndex, TetIndex, TetMesh, TetrahedralizeError, TetrahedralizeOptions, TriMesh,
+    shapes, tet_quality, tetrahedralize,
 };
 
 use crate::fixtures::{below, closed_euler, implicit, joined, moved, on_threads, soup};
 
-fn with_count(tets: usize) -> TetrahedralizeOptions {
+pub(crate) fn with_count(tets: usize) -> TetrahedralizeOptions {
     let mut options = TetrahedralizeOptions::default();
     options.tets = tets;
     options
@@ -37,6 +37,16 @@ fn filled(
     mesh
 }
 
+/// Checks the bounds on angles that hold even at borders and in thin walls.
+#[track_caller]
+pub(crate) fn assert_usable(mesh: &TetMesh) {
+    let quality = tet_quality(mesh);
+    assert!(
+        quality.inverted == 0 && quality.min_dihedral >= 10.0 && quality.max_dihedral <= 165.0,
+        "{quality:?}"
+    );
+}
+
 fn distance_to(mesh: &TetMesh, point: [f64; 3]) -> f64 {
     TetIndex::new(mesh).locate(&point.into()).unwrap().distance
 }
@@ -60,6 +70,86 @@ fn the_corners_of_a_box_are_reached() {
 fn a_thin_shell_has_no_holes() {
     let shell = joined(&shapes::sphere(10.0, 3), &shapes::sphere(9.0, 3).flipped());
     filled(&shell, &with_count(3000), shell.volume(), 4);
+}
+
+#[test]
+fn a_wall_too_thin_for_the_count_is_filled_with_more() {
+    let shell = joined(&shapes::sphere(20.0, 3), &shapes::sphere(19.0, 3).flipped());
+    let (mesh, report) = tetrahedralize(&shell, &with_count(100)).unwrap();
+    assert_usable(&mesh);
+    assert_relative_eq!(mesh.volume(), shell.volume(), max_relative = 0.01);
+    assert_eq!(closed_euler(&mesh.boundary()), 4);
+    // Prisms three and a half times as wide as the wall is thick would make 2,700.
+    assert!(mesh.tets().len() < 2700, "{report:?}");
+    assert!(report.warnings().iter().any(|warning| warning.contains("not the 100 asked for")));
+}
+
+#[test]
+fn a_wall_that_needs_too_many_is_refused_with_their_number() {
+    let error = tetrahedralize(&shapes::cuboid([100.0, 100.0, 0.1]), &with_count(500)).unwrap_err();
+    let TetrahedralizeError::ThinWall { needed, .. } = error else { panic!("{error}") };
+    // Prisms three to six times as wide as the wall is thick.
+    assert!(
+        (190_000..770_000).contains(&needed) && error.to_string().contains(&needed.to_string())
+    );
+}
+
+/// A U of tube whose limbs lie along x on either side of y = 0, and close in on each other until
+/// they are `gap` apart.
+fn hairpin(gap: f64) -> TriMesh {
+    let limb = |p: Point3<f64>| (p.x - p.x.clamp(0.0, 60.0)).hypot(p.y.abs() - 11.0).hypot(p.z);
+    let bend = |p: Point3<f64>| (p.x.hypot(p.y) - 11.0).hypot(p.z);
+    let open =
+        implicit([70.0, 21.0, 10.0], 1.0, |p| if p.x < 0.0 { bend(p) } else { limb(p) } - 8.0);
+    let closing = |x: f64| (3.0 - gap / 2.0) * ((x - 5.0) / 20.0).clamp(0.0, 1.0);
+    open.map_vertices(|p| p - Vector3::y() * closing(p.x) * p.y.signum()).unwrap()
+}
+
+#[test]
+fn limbs_that_touch_stay_apart_and_each_keeps_its_skin() {
+    for gap in [0.05, 0.0, -0.5] {
+        let (surface, open) = (hairpin(gap), hairpin(6.0));
+        let mesh = filled(&surface, &with_count(1000), surface.volume(), 2);
+        let skin = TetIndex::new(&mesh).locate_surface(&surface).unwrap();
+        for (found, vertex) in
+            skin.iter().zip(open.vertices()).filter(|(_, vertex)| vertex.x > 20.0)
+        {
+            let side: f64 = mesh.corners(found.tet).iter().map(|corner| corner.y).sum();
+            assert!(side * vertex.y > 0.0 && found.distance < 3.0, "{vertex} at a gap of {gap}");
+        }
+    }
+}
+
+/// How deep the boundary of `first` reaches into `second`, by brute force.
+fn overlap(first: &TetMesh, second: &TetMesh) -> f64 {
+    let (faces, other) = (first.boundary(), SurfaceIndex::new(&second.boundary()));
+    let grid = (0..=12).flat_map(|i| (0..=12 - i).map(move |j| [i, j, 12 - i - j]));
+    let points = grid.flat_map(|steps| {
+        let (faces, weights) = (&faces, steps.map(|step| f64::from(step) / 12.0));
+        (0..faces.triangles().len()).map(move |t| faces.point_at(t, weights))
+    });
+    points.filter(|p| other.contains(p)).map(|p| -other.signed_distance(&p)).fold(0.0, f64::max)
+}
+
+#[test]
+fn neighbours_that_touch_do_not_overlap_and_keep_their_volumes() {
+    let small = |p: Point3<f64>| (p - Point3::new(45.0, 0.0, 0.0)).norm() - 25.0;
+    let surfaces = [
+        implicit([53.0; 3], 2.0, |p| (p.coords.norm() - 50.0).max(-small(p))),
+        moved(&shapes::sphere(24.9, 4), [45.0, 0.0, 0.0]),
+    ];
+    let bodies = |are_told: bool| {
+        [0, 1].map(|own| {
+            let mut options = with_count(800);
+            options
+                .neighbours
+                .extend(are_told.then(|| SurfaceIndex::new(&surfaces[1 - own]).into()));
+            filled(&surfaces[own], &options, surfaces[own].volume(), 2)
+        })
+    };
+    let deepest = |[a, b]: [TetMesh; 2]| overlap(&a, &b).max(overlap(&b, &a));
+    assert!(deepest(bodies(false)) > 0.3);
+    assert!(deepest(bodies(true)) < 0.05);
 }
 
 #[test]
@@ -133,20 +223,6 @@ fn specks_are_left_out_and_reported() {
         tetrahedralize(&joined(&ball, &moved(&speck, [3.0, 0.0, 0.0])), &with_count(200)).unwrap();
     assert_eq!((report.pieces, report.warnings().len()), (1, 1));
     assert_relative_eq!(report.omitted_share, 0.0225 / 1.0225, epsilon = 0.001);
-}
-
-#[test]
-fn regions_follow_the_function_of_position() {
-    let in_tumour =
-        |point: &Point3<f64>| usize::from((point - Point3::new(3.0, 0.0, 0.0)).norm() < 5.0);
-    let (mesh, _) =
-        tetrahedralize_regions(&shapes::sphere(10.0, 3), in_tumour, &with_count(3000)).unwrap();
-    let tumour = (0..mesh.tets().len()).filter(|&tet| mesh.regions()[tet] == 1);
-    assert_relative_eq!(
-        tumour.map(|tet| mesh.tet_volume(tet)).sum::<f64>(),
-        500.0 / 3.0 * PI,
-        max_relative = 0.05
-    );
 }
 
 #[test]

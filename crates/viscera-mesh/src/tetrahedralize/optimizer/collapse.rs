@@ -16,10 +16,19 @@ const MIDPOINT_WEIGHT: f64 = 0.01;
 impl Optimizer<'_> {
     /// One pass over the edges that cost less than `limit`, until `enough` tetrahedra are left.
     pub(super) fn collapse_cheaper_than(&mut self, limit: f64, enough: usize) {
+        let limit_at = |nodes: &[Node], [a, b]: [usize; 2]| {
+            let are_both_pulled = nodes[a].pull.is_some() && nodes[b].pull.is_some();
+            if are_both_pulled {
+                limit.min(nodes[a].max_cost).min(nodes[b].max_cost)
+            } else {
+                limit
+            }
+        };
         let rated = |[a, b]: [usize; 2]| {
             // Ties are scattered, or a lattice would be coarsened from one end.
             let jitter = 1.0 + 0.02 * ((a * 7919 + b * 104_729) % 1009) as f64 / 1009.0;
-            self.plan([a, b], limit).map(|(cost, _)| (cost * jitter, [a, b]))
+            self.plan([a, b], limit_at(&self.nodes, [a, b]))
+                .map(|(cost, _)| (cost * jitter, [a, b]))
         };
         let mut candidates: Vec<_> = self.mesh.edges().into_iter().filter_map(rated).collect();
         candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -27,6 +36,7 @@ impl Optimizer<'_> {
             if self.mesh.solid_count() <= enough {
                 break;
             }
+            let limit = limit_at(&self.nodes, edge);
             if let Some((_, position)) = self.plan(edge, limit) {
                 self.try_collapse(edge, position, MAX_DISTORTION, limit);
             }
@@ -80,9 +90,12 @@ impl Optimizer<'_> {
         limit: f64,
     ) -> bool {
         let Some(ring) = self.mesh.ring(a, b) else { return false };
-        let merged = self.merged(edge);
+        let (merged, tolerated) = (self.merged(edge), tolerated * self.slack(edge));
         let is_boundary_edge = ring.nodes().contains(&super::OUTSIDE);
-        if !is_boundary_edge && self.nodes[a].pull.is_some() && self.nodes[b].pull.is_some() {
+        let is_on_boundary = |node: usize| {
+            self.nodes[node].pull.is_some() && self.mesh.boundary_fan(node).next().is_some()
+        };
+        if !is_boundary_edge && is_on_boundary(a) && is_on_boundary(b) {
             return false;
         }
         self.gather_bases(edge, 0.0);
@@ -122,7 +135,8 @@ impl Optimizer<'_> {
     fn merged(&self, [a, b]: [usize; 2]) -> Node {
         let (a, b) = (&self.nodes[a], &self.nodes[b]);
         let pull = a.pull.into_iter().chain(b.pull).reduce(|a, b| a + b);
-        Node { pull, stiffness: a.stiffness.min(b.stiffness), is_stirred: true }
+        let (stiffness, max_cost) = (a.stiffness.min(b.stiffness), a.max_cost.min(b.max_cost));
+        Node { pull, stiffness, max_cost, is_held: a.is_held || b.is_held, is_stirred: true }
     }
 
     fn worst_at(&self, node: usize) -> f64 {

@@ -2,13 +2,15 @@
 
 use nalgebra::{Matrix3, Point3, Vector3};
 
-use super::{Node, Optimizer};
+use super::{Node, Optimizer, SLIVER};
 use crate::quadric::Quadric;
 use crate::tetrahedralize::shape::Base;
 use crate::triangle;
 
 /// The energy of a node that is an edge's length off the surface. A tetrahedron's is about 2.
 const SURFACE_STIFFNESS: f64 = 3000.0;
+/// A thin wall pulls this many times as hard, or its flat tetrahedra would swell.
+const WALL_STIFFNESS: f64 = 30.0;
 /// A step that would lower the energy by less than this is not tried.
 const SETTLED: f64 = 0.02;
 /// Stepping this far past the minimum for one node speeds the convergence of all.
@@ -19,6 +21,9 @@ impl Optimizer<'_> {
     pub(super) fn smooth(&mut self, node: usize) {
         self.gather_bases([node; 2], self.least_edge);
         let here = self.mesh.points[node];
+        if self.nodes[node].is_held && self.worst_over_bases(&here) <= SLIVER * self.slack([node]) {
+            return;
+        }
         if let Some(better) = self.descend(&here, &self.nodes[node])
             && self.keeps_boundary_unfolded([node; 2], &better)
         {
@@ -47,8 +52,9 @@ impl Optimizer<'_> {
     pub(super) fn descend(&self, from: &Point3<f64>, node: &Node) -> Option<Point3<f64>> {
         let squared_edge =
             self.bases.iter().map(Base::squared_edge).sum::<f64>() / self.bases.len() as f64;
+        let stiffness = SURFACE_STIFFNESS * if self.is_thin_walled { WALL_STIFFNESS } else { 1.0 };
         let pull = node.pull.map_or_else(Quadric::default, |pull| {
-            pull * (SURFACE_STIFFNESS * node.stiffness / (pull.weight() * squared_edge))
+            pull * (stiffness * node.stiffness / (pull.weight() * squared_edge))
         });
         let energy = |point: &Point3<f64>| {
             pull.at(point) + self.bases.iter().map(|base| base.energy(point)).sum::<f64>()

@@ -1,0 +1,142 @@
+//! Pressing the boundary back where it reaches into a neighbour.
+//!
+//! Fitted faces lie as much outside the surface as inside. Where a neighbour is near they are moved
+//! in and held there, and the free boundary makes up the volume.
+
+use std::collections::HashMap;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+use viscera_core::{Cancelled, Progress};
+
+use super::fit::mean_edge;
+use super::{Optimizer, TOLERATED_EXCESS, WORTH_FLIPPING};
+use crate::tetrahedralize::neighbours::{Excess, Neighbours};
+use crate::triangle::{self, Corners};
+
+/// A face that goes too far by this share of its edges spans a groove, and is split.
+const GROOVE_DEPTH: f64 = 0.08;
+const SPLITTING_ROUNDS: usize = 2;
+const MAX_ROUNDS: usize = 10;
+/// The share of the volume that is not worth another round.
+const VOLUME_TOLERANCE: f64 = 0.003;
+/// A face is pressed this share of its edges further than it must, so that one press mostly does.
+const CLEARANCE: f64 = 0.003;
+const MAX_PRESSES: usize = 8;
+/// No press distorts a tetrahedron more than this, which keeps its angles within 10 and 165 degrees.
+const MAX_DISTORTION: f64 = 14.0;
+
+/// The faces that were found clear of the neighbours, with their corners at that time.
+type Cleared = HashMap<[usize; 3], Corners>;
+
+impl Optimizer<'_> {
+    /// Keeps the boundary out of the `neighbours`. Returns how far it still goes too far.
+    pub(in super::super) fn keep_clear(
+        &mut self,
+        neighbours: &Neighbours<'_>,
+        target: usize,
+        progress: &Progress,
+    ) -> Result<f64, Cancelled> {
+        let mut cleared = Cleared::new();
+        for round in 0..MAX_ROUNDS {
+            progress.report("parting neighbours", round as f64 / MAX_ROUNDS as f64)?;
+            let intruding = self.intruding_faces(neighbours, &mut cleared);
+            if round < SPLITTING_ROUNDS && self.split_over_grooves(&intruding, target) {
+                self.relax(round);
+                continue;
+            }
+            for (face, _) in intruding {
+                self.press(face, neighbours);
+            }
+            let is_full = self.correct_bias().abs() < VOLUME_TOLERANCE;
+            let is_settled = self.correct_borders() && is_full && self.slivers().is_empty();
+            if is_settled || round + 1 == MAX_ROUNDS {
+                break;
+            }
+            self.relax(round);
+        }
+        // Pressing one face can tilt the next.
+        for (face, _) in self.intruding_faces(neighbours, &mut cleared) {
+            self.press(face, neighbours);
+        }
+        let left = self.intruding_faces(neighbours, &mut cleared);
+        Ok(left.into_iter().map(|(_, excess)| excess.depth).fold(0.0, f64::max))
+    }
+
+    /// The faces that go too far, the worst first.
+    fn intruding_faces(
+        &self,
+        neighbours: &Neighbours<'_>,
+        cleared: &mut Cleared,
+    ) -> Vec<([usize; 3], Excess)> {
+        let has_moved = |face: &[usize; 3]| cleared.get(face) != Some(&self.mesh.corners(*face));
+        let faces: Vec<_> = self.mesh.boundary_faces().filter(has_moved).collect();
+        let excesses: Vec<_> = faces
+            .par_iter()
+            .map(|&face| neighbours.worst_excess(&self.mesh.corners(face)))
+            .collect();
+        let mut intruding = Vec::new();
+        for (face, excess) in faces.into_iter().zip(excesses) {
+            match excess {
+                Some(excess) => intruding.push((face, excess)),
+                None => drop(cleared.insert(face, self.mesh.corners(face))),
+            }
+        }
+        intruding.sort_by(|a, b| b.1.depth.total_cmp(&a.1.depth));
+        intruding
+    }
+
+    /// Splits the edge nearest to each deep excess, as far as the count allows. Returns whether any was.
+    fn split_over_grooves(&mut self, intruding: &[([usize; 3], Excess)], target: usize) -> bool {
+        let before = self.mesh.solid_count();
+        for &(face, Excess { weights, depth }) in intruding {
+            let edge = triangle::sides(face)[(weights.imin() + 1) % 3];
+            if depth > GROOVE_DEPTH * mean_edge(&self.mesh.corners(face))
+                && self.length(edge) > 4.0 * self.least_edge
+                && (self.mesh.solid_count() as f64) < TOLERATED_EXCESS * target as f64
+            {
+                self.split(edge);
+            }
+        }
+        self.mesh.solid_count() > before
+    }
+
+    /// Moves the corners of `face` inward, each by its part in the worst excess, until none is left.
+    fn press(&mut self, face: [usize; 3], neighbours: &Neighbours<'_>) {
+        for _ in 0..MAX_PRESSES {
+            let corners = self.mesh.corners(face);
+            let Some(Excess { weights, depth }) = neighbours.worst_excess(&corners) else { return };
+            let inward = -triangle::unit(triangle::area_vector(&corners));
+            let shift = (depth + CLEARANCE * mean_edge(&corners)) / weights.norm_squared();
+            let mut has_moved = false;
+            for (node, &weight) in face.into_iter().zip(&weights).filter(|&(_, &w)| w > 0.0) {
+                has_moved |= self.hold(node, inward * (shift * weight));
+            }
+            if !has_moved {
+                return;
+            }
+        }
+    }
+
+    /// Moves `node` by as much of `step` as its tetrahedra bear, and holds it there.
+    fn hold(&mut self, node: usize, step: Vector3<f64>) -> bool {
+        self.nodes[node].is_held = true;
+        self.gather_bases([node; 2], 0.0);
+        let here = self.mesh.points[node];
+        let allowed = MAX_DISTORTION.max(self.worst_over_bases(&here));
+        let Some(position) =
+            [1.0, 0.5, 0.25].map(|share| here + step * share).into_iter().find(|p| {
+                self.worst_over_bases(p) <= allowed && self.keeps_boundary_unfolded([node; 2], p)
+            })
+        else {
+            return false;
+        };
+        self.mesh.points[node] = position;
+        true
+    }
+
+    fn relax(&mut self, round: usize) {
+        self.slivers().into_iter().for_each(|sliver| self.rescue(sliver, round));
+        self.refit(WORTH_FLIPPING[0]);
+    }
+}
