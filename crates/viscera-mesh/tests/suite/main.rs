@@ -6,6 +6,7 @@ mod cutting;
 mod fixtures;
 mod isosurfaces;
 mod queries;
+mod regions;
 mod remeshing;
 mod repair;
 mod solids;
