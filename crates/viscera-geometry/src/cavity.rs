@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{RepairOptions, SurfaceIndex, Topology, TriMesh, repair};
 
 use crate::centre_line::Interior;

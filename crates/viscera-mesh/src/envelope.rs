@@ -5,7 +5,7 @@ mod basins;
 mod recesses;
 mod walls;
 
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress, Volume};
 
 use crate::decimate::decimate_apart;

@@ -57,9 +57,9 @@ mod weld;
 pub mod internal {
     pub use crate::decimate::decimate_apart;
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
-    pub use crate::triangle::least_angle;
     pub use crate::envelope::is_assembly;
     pub use crate::rasterize::{grid_around, rasterize};
+    pub use crate::triangle::least_angle;
 }
 
 pub use nalgebra;

@@ -3,7 +3,7 @@
 mod contacts;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
 use crate::{SurfaceIndex, Topology, TriMesh};

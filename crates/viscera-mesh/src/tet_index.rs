@@ -1,7 +1,7 @@
 //! Locating points in a tetrahedral mesh.
 
 use nalgebra::{Matrix3, Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use crate::bvh::Bvh;
 use crate::tet_mesh::FACES;

@@ -99,7 +99,7 @@ pub struct TetrahedralizeOptions {
     pub progress: Progress,
 }
 
-setters!(TetrahedralizeOptions { tets: usize, method: Mesher, seed: Seed, progress: Progress });
+setters!(TetrahedralizeOptions { tets: usize, method: Mesher, kept_regions: Vec<usize>, neighbours: Vec<Arc<SurfaceIndex>>, seed: Seed, progress: Progress });
 
 impl Default for TetrahedralizeOptions {
     fn default() -> Self {

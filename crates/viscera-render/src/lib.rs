@@ -29,6 +29,7 @@ mod renderer;
 mod shadow;
 mod snapshot;
 mod view;
+mod volume;
 
 pub use camera::{Camera, Lens};
 pub use object::Object;

@@ -26,7 +26,7 @@ pub struct Overlay {
 }
 
 impl Overlay {
-    /// A scan, for [`RenderOptions::slice`](crate::RenderOptions::slice). A CT is shown through the
+    /// A scan, for [`RenderOptions::slice`](crate::RenderOptions::slice) or its `volume`. A CT is shown through the
     /// window for soft tissue, and any other from its least value to its greatest.
     pub fn scan(volume: Volume<f32>) -> Self {
         let [least, greatest] = extremes(&volume);
@@ -73,7 +73,7 @@ impl Overlay {
     }
 
     /// The value at `point`, with the range as 0 to 1.
-    fn level(&self, point: &Point3<f64>) -> Option<f32> {
+    pub(crate) fn level(&self, point: &Point3<f64>) -> Option<f32> {
         let [low, high] = self.range;
         let level = || (self.volume.sample_clamped(point) - low) / (high - low);
         self.covers(point).then(level).filter(|level| !level.is_nan())

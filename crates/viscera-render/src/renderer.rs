@@ -28,6 +28,8 @@ pub struct RenderOptions {
     pub cut: Option<Plane>,
     /// A scan that is drawn in the plane of the `cut`, around the faces of the objects.
     pub slice: Option<Overlay>,
+    /// A scan that is drawn as a volume around the objects: a haze within its range, and solid above it.
+    pub volume: Option<Overlay>,
     /// A dose whose colours are laid over the objects and the slice.
     pub wash: Option<Overlay>,
     /// Reports and cancellation.
@@ -40,6 +42,7 @@ setters!(RenderOptions {
     background: Rgb,
     cut: Option<Plane>,
     slice: Option<Overlay>,
+    volume: Option<Overlay>,
     wash: Option<Overlay>,
     progress: Progress,
 });
@@ -52,6 +55,7 @@ impl Default for RenderOptions {
             background: [0.0; 3],
             cut: None,
             slice: None,
+            volume: None,
             wash: None,
             progress: Progress::default(),
         }
@@ -142,7 +146,8 @@ impl<'a> Renderer<'a> {
                 });
                 sum = sum.add_scaled(seen, 1.0 / samples as f32);
             }
-            colour::to_srgb(sum)
+            let passage = view.passage_at(column as f64 + 0.5, row as f64 + 0.5, twist);
+            colour::to_srgb(passage.map_or(sum, |passage| passage.over(sum)))
         });
         options.progress.report("rendering", 1.0)?;
         Ok(picture)

@@ -8,6 +8,7 @@ use crate::camera::{Camera, Projection};
 use crate::object::Patch;
 use crate::obstacle::Intersection;
 use crate::renderer::{RenderOptions, Renderer, Sighting};
+use crate::volume::Passage;
 
 /// The longest side of a picture, in pixels.
 const MAX_SIDE: usize = 16_384;
@@ -58,6 +59,7 @@ impl<'a> View<'a> {
                 .cut
                 .ok_or_else(|| OutOfRange::new("the cut", "none", "the plane of the slice"))?;
         }
+        options.volume.as_ref().map(|scan| scan.check("scan")).transpose()?;
         options.wash.as_ref().map(|dose| dose.check("dose")).transpose()?;
         Ok(Self { renderer, options, eye: camera.eye, projection: camera.projection(size)?, size })
     }
@@ -81,6 +83,20 @@ impl<'a> View<'a> {
             Some(Visible::Slice(self.washed(scan.grey(&point)?, &point)))
         });
         slice.or(hit.map(|hit| Visible::Object(hit.patch)))
+    }
+
+    /// The way through the volume, if there is one, to what is seen at a position in pixels.
+    pub(crate) fn passage_at(&self, x: f64, y: f64, phase: f64) -> Option<Passage> {
+        let scan =
+            self.options.volume.as_ref().filter(|_| self.options.progress.check().is_ok())?;
+        let direction = self.projection.direction(x, y)?;
+        let length = match self.sight_at(x, y) {
+            Some(Visible::Object(patch)) => (patch.position - self.eye).norm(),
+            Some(Visible::Slice(_)) => return None,
+            None => f64::INFINITY,
+        };
+        let span = self.kept_span(&self.eye, &direction, length)?;
+        Some(Passage::through(scan, (&self.eye, &direction), span, phase))
     }
 
     fn washed(&self, colour: Rgb, point: &Point3<f64>) -> Rgb {

@@ -6,6 +6,7 @@ pub(crate) mod coordinates;
 mod inclusion;
 mod kidney;
 mod lesions;
+mod medial;
 mod medial_file;
 mod model;
 mod outline;

@@ -51,6 +51,8 @@ struct Subject<'a> {
     regions: &'a Kept<Regions>,
     /// One for each region.
     looks: &'a [Look<'a>],
+    /// How far synthesized textures grow with the thickness, if they do.
+    scale: Option<f64>,
     budget: Budget,
     seed: Seed,
 }
@@ -64,6 +66,7 @@ impl<'a> Subject<'a> {
             looks,
             budget: atlas::budget(job.budget, shape.kind),
             seed: job.seed,
+            scale: job.organ.texture_scale(),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod batch;
 mod body_files;
 pub(crate) mod manifest;
+mod paths;
 mod store;
 
 pub use batch::{BatchError, BatchOptions, BatchReport, Failure, batch};

@@ -11,6 +11,7 @@ use viscera_mesh::{Bounds, TexturedMesh};
 use viscera_render::{Camera, Object, Renderer};
 
 use crate::anatomy::OrganKind;
+use crate::anatomy::voxels::corners;
 use crate::appearance::Section;
 use crate::imaging::cutaway::Guides;
 use crate::{Case, OrganReport};
@@ -158,11 +159,7 @@ impl Organ {
     }
 
     pub(crate) fn finest_detail(&self) -> f64 {
-        let grid = self.solid.grid();
-        FINEST_DETAIL
-            * (grid.centre(grid.size().map(|side| side - 1)) - grid.origin())
-                .norm()
-                .max(grid.spacing()[0])
+        FINEST_DETAIL * Bounds::of(&corners(self.solid.grid())).diagonal().max(f64::MIN_POSITIVE)
     }
 
     /// The organ for a picture whose pixels cover this `footprint` of a cut.

@@ -91,7 +91,7 @@ tissues! {
         layer(Specks(0.14), 5.0, [178, 132, 116], 0.4),
     ]))
     .roughness(0.16).translucency(0.1)
-    .cut(look([150, 82, 64], &[
+    .cut(look([144, 80, 66], &[
         layer(Clouds, 14.0, [130, 62, 56], 0.5),
         layer(Lobules, 1.7, [100, 36, 36], 0.7),
         layer(Septa(0.1), 1.7, [182, 122, 94], 0.3),
@@ -296,7 +296,7 @@ tissues! {
         layer(Grain, 0.7, [232, 198, 178], 0.35).stretched(5.0).raised(0.02),
         layer(Capillaries(0.045), 2.4, [176, 50, 56], 0.5),
     ]))
-    .roughness(0.13).translucency(0.3).holding([138, 26, 30], 0.8)
+    .roughness(0.13).translucency(0.3).holding([152, 28, 32], 0.8)
     .cut(look([228, 200, 176], &[
         layer(Clouds, 4.0, [216, 166, 150], 0.5),
         layer(Grain, 0.5, [238, 220, 200], 0.3),
@@ -311,7 +311,7 @@ tissues! {
         layer(Grain, 0.9, [164, 146, 172], 0.3).stretched(5.0).raised(0.015),
         layer(Capillaries(0.04), 3.5, [146, 62, 86], 0.35),
     ]))
-    .roughness(0.1).translucency(0.1).holding([96, 20, 36], 0.55)
+    .roughness(0.1).translucency(0.1).holding([118, 24, 40], 0.55)
     .cut(look([212, 190, 184], &[
         layer(Clouds, 4.0, [186, 154, 164], 0.5),
         layer(Grain, 0.5, [228, 214, 206], 0.3),
@@ -354,6 +354,13 @@ tissues! {
         layer(Specks(0.16), 3.2, [146, 42, 44], 0.65),
     ]))
     .roughness(0.16).translucency(0.6)
+    .cut(look([198, 180, 146], &[
+        layer(Clouds, 9.0, [184, 142, 118], 0.65),
+        layer(Septa(0.16), 6.0, [150, 118, 106], 0.6),
+        layer(Patches, 10.0, [186, 158, 84], 0.55),
+        layer(Grain, 0.8, [214, 202, 178], 0.4),
+        layer(Specks(0.2), 4.0, [128, 38, 40], 0.7),
+    ]))
     .material(assumed(40e3))
     .called("tumor, lesion, nodule, mass, cancer, neoplasm, carcinoma, sarcoma, adenoma, \
         metastasis, metastases, HCC, GTV");

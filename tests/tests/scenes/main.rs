@@ -6,6 +6,7 @@
 mod batches;
 mod generation;
 mod medial_files;
+mod medial_inputs;
 mod neighbours;
 mod parts;
 mod reuse;

@@ -12,6 +12,8 @@ use viscera_scene::case::{Amount, Fibres, Quality, Side};
 use viscera_scene::{Case, Scene};
 use viscera_texture::procedural::Tissue;
 
+use crate::{small_case, without_preview};
+
 fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scenes/format_1").join(name)
 }
@@ -69,4 +71,29 @@ fn a_scene_of_format_1_opens_whole() {
     for key in ["case", "inputs", "organs", "camera", "warnings"] {
         assert!(is_kept(&before[key], &after[key]), "{key}");
     }
+}
+
+#[test]
+fn a_scene_keeps_its_paths_relative_and_reads_the_absolute_ones_of_earlier_releases() {
+    let folder = tempfile::tempdir().unwrap();
+    let (before, after) = (folder.path().join("Jane Doe"), folder.path().join("moved"));
+    std::fs::create_dir(&before).unwrap();
+    let case = small_case(&before);
+    without_preview(&case).unwrap().save(before.join("out/scene")).unwrap();
+    let text = std::fs::read_to_string(before.join("out/scene/scene.json")).unwrap();
+    assert!(text.contains("\"../../egg.ply\"") && !text.contains("Jane"));
+
+    std::fs::rename(&before, &after).unwrap();
+    let (scene, egg) = (after.join("out/scene"), after.join("egg.ply").canonicalize().unwrap());
+    let sources = || {
+        let cases = [
+            Scene::load(&scene).unwrap().case().clone(),
+            Case::read(scene.join("scene.json")).unwrap(),
+        ];
+        cases.map(|case| case.organs[0].source.as_ref().unwrap().canonicalize().unwrap())
+    };
+    assert_eq!(sources(), [egg.clone(), egg.clone()]);
+    std::fs::write(scene.join("scene.json"), text.replace("../../egg.ply", egg.to_str().unwrap()))
+        .unwrap();
+    assert_eq!(sources(), [egg.clone(), egg.clone()]);
 }

@@ -19,8 +19,6 @@ use crate::numbers::parse_triple;
 
 /// Under this contrast, which end is the bulkier may differ between patients.
 const CLEAR_END_CONTRAST: f64 = 0.05;
-/// A smaller share of the area than this is left out without a word.
-const NEGLIGIBLE_SHARE: f64 = 0.01;
 
 /// Give an organ coordinates that run along, around and through it
 #[derive(Debug, Args)]
@@ -111,17 +109,7 @@ impl Fit {
             .start(self.start.map(Point3::from))
             .progress(context.console.progress());
         let (model, report) = fit(&mesh, &options)?;
-        if report.omitted_share > NEGLIGIBLE_SHARE {
-            let percent = 100.0 * report.omitted_share;
-            context.console.warn(format_args!(
-                "{percent:.0} % of the area is in smaller pieces or lines a cavity, and was not fitted"
-            ));
-        }
-        if report.filled_holes > 0 {
-            context
-                .console
-                .warn(format_args!("holes closed before fitting: {}", report.filled_holes));
-        }
+        report.warnings().iter().for_each(|warning| context.console.warn(warning));
         if self.start.is_none() && report.end_contrast < CLEAR_END_CONTRAST {
             context.console.warn("the two ends are alike; choose the one at u = 0 with --start");
         }

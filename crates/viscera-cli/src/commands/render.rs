@@ -78,6 +78,10 @@ struct Volumes {
     #[arg(long, value_name = "VOLUME")]
     ct: Option<PathBuf>,
 
+    /// Show the organs within a volume rendering of the scan, rather than over its slice
+    #[arg(long, requires = "ct")]
+    volume: bool,
+
     /// The values that are black and white [default: -160,240 in a CT, else the scan's range]
     #[arg(long, value_name = "LOW,HIGH", value_parser = parse_pair, allow_hyphen_values = true, requires = "ct")]
     window: Option<[f64; 2]>,
@@ -94,7 +98,7 @@ struct Volumes {
 impl Render {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let scene = Scene::load(&self.scene)?;
-        let Volumes { ct, window, dose, dose_range } = self.volumes;
+        let Volumes { ct, volume, window, dose, dose_range } = self.volumes;
         let shown = |overlay: Overlay, range: Option<[f64; 2]>| match range {
             Some(range) => overlay.with_range(range.map(|value| value as f32)),
             None => overlay,
@@ -102,7 +106,8 @@ impl Render {
         let mut options = scene.preview_options();
         let render = &mut options.render;
         render.size = self.size.map_or(render.size, |side| [side; 2]);
-        render.slice = ct.map(read_volume).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
+        let scan = ct.map(read_volume).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
+        *(if volume { &mut render.volume } else { &mut render.slice }) = scan;
         render.wash =
             dose.map(read_volume).transpose()?.map(|it| shown(Overlay::dose(it), dose_range));
         render.progress = context.console.progress();

@@ -4,7 +4,7 @@ mod contacts;
 mod field;
 
 use nalgebra::Point3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_mesh::internal::decimate_apart;
 use viscera_mesh::{SurfaceIndex, Topology, TriMesh, self_intersections};
@@ -202,7 +202,7 @@ fn simplified(
     progress: &Progress,
 ) -> Result<[TriMesh; 2], Cancelled> {
     let reduce = |side: &TriMesh| decimate_apart(side, triangles, progress);
-    let (outside, cavity) = rayon::join(|| reduce(&sides[0]), || reduce(&sides[1]));
+    let (outside, cavity) = join(|| reduce(&sides[0]), || reduce(&sides[1]));
     let (outside, cavity) = (outside?, cavity?);
     let is_outside = |triangle: usize| triangle < outside.triangles().len();
     let crossings = self_intersections(&wall_between(&outside, &cavity));

@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Grid, PointIndex};
 use viscera_mesh::SurfaceIndex;
 use viscera_mesh::internal::{grid_around, rasterize};

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::interior::inscribed;
 use super::{Ball, Interior};

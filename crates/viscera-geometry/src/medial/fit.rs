@@ -26,6 +26,8 @@ const MAX_MISS: f64 = 0.25;
 const MAX_CROSSED: f64 = 0.05;
 /// A branch with a greater share of the area than this is a figure of its own.
 const MAX_BRANCH: f64 = 0.06;
+/// A smaller share of the area than this is left out without a word.
+const NEGLIGIBLE_SHARE: f64 = 0.01;
 const DISTANCE_SAMPLES: usize = 8000;
 
 /// Options of [`fit`].
@@ -65,6 +67,19 @@ pub struct FitReport {
     pub omitted_share: f64,
     /// The number of holes that were closed before fitting.
     pub filled_holes: usize,
+}
+
+impl FitReport {
+    /// A sentence for each way in which the model is not of the surface as it was given.
+    pub fn warnings(&self) -> Vec<String> {
+        let omitted = (self.omitted_share > NEGLIGIBLE_SHARE).then(|| {
+            let percent = 100.0 * self.omitted_share;
+            format!("{percent:.0} % of the area is in smaller pieces or lines a cavity, and was not fitted")
+        });
+        let holes = (self.filled_holes > 0)
+            .then(|| format!("holes closed before fitting: {}", self.filled_holes));
+        omitted.into_iter().chain(holes).collect()
+    }
 }
 
 /// Why no model was fitted.

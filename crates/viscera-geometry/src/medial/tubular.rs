@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
 use viscera_core::PointIndex;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::{SurfaceIndex, Topology, TriMesh};
 
 use super::{Coordinates, Guide, MedialPoint};

@@ -1,7 +1,7 @@
 //! Telling a heap of surfaces from the boundary of a solid.
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use crate::{SurfaceIndex, Topology, TriMesh, triangle};
 

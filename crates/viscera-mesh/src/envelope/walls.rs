@@ -1,7 +1,7 @@
 //! Which neighbouring voxels a mesh parts, and the distance to it from one side.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Border, Grid, Volume};
 
 use crate::SurfaceIndex;

@@ -5,8 +5,8 @@
 
 use std::collections::VecDeque;
 
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 
 use super::Draft;
 use super::solid::Solid;

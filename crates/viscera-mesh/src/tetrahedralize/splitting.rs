@@ -1,7 +1,7 @@
 //! Splitting the edges of a first mesh.
 
 use nalgebra::Point3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 
 use super::Draft;
 use super::shape::edges_of;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use nalgebra::{Point3, Quaternion, UnitQuaternion, Vector3};
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
 use super::solid::Solid;
@@ -63,7 +63,7 @@ impl Survey {
             heights.map(move |z| Cell::new(x, y, low.z + z))
         };
         let slice = |x: i32| (low.y..=high.y).flat_map(move |y| column(x, y));
-        (low.x..=high.x).into_par_iter().flat_map_iter(slice).collect()
+        (low.x..high.x + 1).into_par_iter().flat_map_iter(slice).collect()
     }
 
     fn to_grid(&self, point: &Point3<f64>) -> Point3<f64> {

@@ -3,8 +3,8 @@
 //! Two loops of bowel that lie against each other pass a little through each other once they are
 //! triangles. Uniting them there would tie them together for good.
 
-use rayon::prelude::*;
 use viscera_core::internal::DisjointSets;
+use viscera_core::internal::parallel::*;
 
 use super::solid::NUDGE;
 use crate::{SurfaceIndex, TriMesh, triangle};

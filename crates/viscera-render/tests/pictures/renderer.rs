@@ -121,3 +121,21 @@ fn a_camera_without_a_direction_is_refused() {
     let error = Renderer::new(vec![]).render(&from_front(0.0), &small()).unwrap_err();
     assert!(error.to_string().contains("distance to the target"));
 }
+
+#[test]
+fn bone_in_a_volume_hides_what_is_behind_it_and_soft_tissue_does_not() {
+    let ball = shapes::sphere(1.0, 3);
+    let renderer = Renderer::new(vec![Object::plain(&ball, RED)]);
+    let grid = Grid::cubic([41; 3], [-2.0; 3].into(), 0.1).unwrap();
+    // A plate of bone before the left half of the ball, and another behind its right half.
+    let ct = Volume::from_fn(grid, |at| match grid.centre(at) {
+        point if point.z.abs() > 1.8 => -1000.0,
+        point if (point.y - 1.5 * point.x.signum()).abs() < 0.25 => 900.0,
+        _ => 40.0,
+    });
+    let options = small().volume(Overlay::scan(ct));
+    let picture = renderer.render(&from_front(4.0), &options).unwrap();
+    let redness = |x: usize| picture[(x, 32)][0] / picture[(x, 32)][1];
+    assert!(redness(22) < 1.15 && picture[(22, 32)][1] > 0.7, "{:?}", picture[(22, 32)]);
+    assert!(redness(43) > 1.6, "{:?}", picture[(43, 32)]);
+}

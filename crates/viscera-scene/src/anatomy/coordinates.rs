@@ -3,13 +3,11 @@
 use nalgebra::{Point3, Vector3};
 use viscera_core::Progress;
 use viscera_geometry::internal::TubularCoordinates;
-use viscera_geometry::medial::{
-    self, Coordinates, FitError, FitOptions, Guide, HarmonicCoordinates, HarmonicOptions,
-    MedialModel,
-};
+use viscera_geometry::medial::{Coordinates, Guide, HarmonicCoordinates, MedialModel};
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
 use super::Shape;
+use super::medial::Request;
 use crate::OrganError;
 use crate::generate::{Job, Kept, Log, Stage};
 
@@ -24,7 +22,7 @@ pub(crate) struct OrganCoordinates {
 }
 
 #[derive(Debug)]
-enum System {
+pub(super) enum System {
     Medial(MedialModel),
     Harmonic(Box<HarmonicCoordinates>),
     Tubular(Box<TubularCoordinates>),
@@ -42,21 +40,25 @@ pub(super) fn of(
     job: &Job<'_>,
     healthy: &Kept<Shape>,
 ) -> Result<Option<Kept<OrganCoordinates>>, OrganError> {
-    let is_needed = job.organ.is_structured() || job.organ.cutaway.is_some();
-    is_needed.then(|| job.run(Stage::Coordinates, healthy, fit)).transpose()
+    let organ = job.organ;
+    let is_needed = organ.is_structured() || organ.cutaway.is_some() || organ.medial.is_some();
+    is_needed.then(|| job.run(Stage::Coordinates, (healthy, Request::of(job)), fit)).transpose()
 }
 
-fn fit(shape: &Kept<Shape>, log: &mut Log) -> Result<OrganCoordinates, OrganError> {
+fn fit(
+    (shape, request): (&Kept<Shape>, Request<'_>),
+    log: &mut Log,
+) -> Result<OrganCoordinates, OrganError> {
     let wall = Wall::new(&shape.mesh, |triangle| Some(shape.is_lined(triangle)));
-    let coordinates = match shape.traced_line() {
-        Some(line) => OrganCoordinates::along(line, &shape.mesh, wall, log.progress.clone())?,
-        None => OrganCoordinates::fit(&shape.mesh, wall, log.progress.clone())?,
-    };
-    if !coordinates.has_v() {
-        log.warnings
-            .push("it is neither a slab nor a tube, so its coordinates are harmonic".into());
-    }
-    Ok(coordinates)
+    let line = shape.traced_line().filter(|_| !request.names_model());
+    let tube = line.and_then(|line| tube(line, wall.as_ref()?));
+    let system = tube.map_or_else(|| request.system(&shape.mesh, wall.is_some(), log), Ok)?;
+    Ok(OrganCoordinates { system, wall })
+}
+
+/// The coordinates that follow the centre `line` of the cavity within `wall`, however it winds.
+fn tube(line: &[Point3<f64>], wall: &Wall) -> Option<System> {
+    Some(System::Tubular(TubularCoordinates::new(wall.lining.mesh(), line)?.into()))
 }
 
 impl OrganCoordinates {
@@ -70,18 +72,8 @@ impl OrganCoordinates {
         wall: Option<Wall>,
         progress: Progress,
     ) -> Result<Self, OrganError> {
-        let mut fitting = FitOptions::default();
-        fitting.progress = progress.clone();
-        let system = match medial::fit(mesh, &fitting) {
-            Ok((model, _)) => System::Medial(model),
-            Err(FitError::NeitherSlabNorTube(_)) => {
-                let mut options = HarmonicOptions::default();
-                options.progress = progress;
-                System::Harmonic(medial::harmonic(mesh, &options)?.into())
-            }
-            Err(other) => return Err(other.into()),
-        };
-        Ok(Self { system, wall })
+        let mut log = Log { progress, warnings: Vec::new() };
+        Ok(Self { system: Request::default().system(mesh, wall.is_some(), &mut log)?, wall })
     }
 
     /// Those that follow the centre `line` of a cavity, however it winds, if `mesh` has a `wall`.
@@ -91,8 +83,8 @@ impl OrganCoordinates {
         wall: Option<Wall>,
         progress: Progress,
     ) -> Result<Self, OrganError> {
-        match wall.as_ref().and_then(|wall| TubularCoordinates::new(wall.lining.mesh(), line)) {
-            Some(tube) => Ok(Self { system: System::Tubular(tube.into()), wall }),
+        match wall.as_ref().and_then(|wall| tube(line, wall)) {
+            Some(system) => Ok(Self { system, wall }),
             None => Self::fit(mesh, wall, progress),
         }
     }

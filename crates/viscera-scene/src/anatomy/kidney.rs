@@ -17,6 +17,10 @@ use crate::tissue::record;
 
 /// The outline is measured on voxels of this share of its diagonal.
 const VOXEL: f64 = 1.0 / 80.0;
+/// Its middle lies within this many standard deviations of its centre. If that part is shifted by less
+/// than the second share of one, the outline has no waist, and the hilum is put on its broadest side.
+const MIDDLE: f64 = 0.6;
+const LEAST_WAIST: f64 = 0.004;
 /// The thickness of the cortex, as a share of half the kidney's length: 6 mm in an adult.
 const CORTEX: f64 = 0.11;
 /// The semi-axes of the sinus as shares of the kidney's: toward the hilum, front to back, pole to pole.
@@ -25,11 +29,14 @@ const SINUS: [f64; 3] = [0.62, 0.32, 0.46];
 const SINUS_SHIFT: f64 = 0.42;
 /// The rows of pyramids: how far each leans out of the frontal plane, how many it has, and how far
 /// it fans out to either side of the convex border. Angles are in radians.
-const ROWS: [(f64, usize, f64); 3] = [(0.0, 7, 2.05), (1.05, 4, 1.5), (-1.05, 4, 1.5)];
+const ROWS: [(f64, usize, f64); 5] =
+    [(0.0, 7, 2.1), (0.75, 5, 1.85), (-0.75, 5, 1.85), (1.45, 2, 1.57), (-1.45, 2, 1.57)];
+/// A row that faces front or back still fans toward the poles by this share.
+const LEAST_FAN: f64 = 0.45;
 /// A pyramid strays from its place by up to this angle.
 const JITTER: f64 = 0.09;
 /// The radius of a pyramid's base, as a share of half the kidney's length.
-const BASE_RADIUS: std::ops::Range<f64> = 0.135..0.175;
+const BASE_RADIUS: std::ops::Range<f64> = 0.17..0.21;
 /// The radii of a calyx and of the pelvis, likewise.
 const CALYX_RADIUS: f64 = 0.036;
 const PELVIS_RADIUS: f64 = 0.085;
@@ -90,10 +97,10 @@ impl Frame {
         // The poles reach round toward the hilum, and the middle is hollowed out there.
         let spread = (eigen.eigenvalues.max() / points.len() as f64).sqrt();
         let middle =
-            points.iter().filter(|point| (*point - centre).dot(&pole).abs() < 0.6 * spread);
+            points.iter().filter(|point| (*point - centre).dot(&pole).abs() < MIDDLE * spread);
         let waist: Vector3<f64> = middle.map(|point| centre - point).sum();
-        let broadest = thinnest.cross(&pole);
-        let hilum = broadest * if waist.dot(&broadest) < 0.0 { -1.0 } else { 1.0 };
+        let waist = (waist - pole * waist.dot(&pole)) / points.len() as f64;
+        let hilum = waist.try_normalize(LEAST_WAIST * spread).unwrap_or(thinnest.cross(&pole));
         let axes = Matrix3::from_columns(&[hilum, pole.cross(&hilum), pole]);
         let local: Vec<Point3<f64>> =
             points.iter().map(|point| (axes.transpose() * (point - centre)).into()).collect();
@@ -120,7 +127,12 @@ impl Frame {
         rng: &mut Rng,
     ) -> Option<(TriMesh, Point3<f64>)> {
         let (size, cortex) = (self.semi_axes.z, CORTEX * self.semi_axes.z);
-        let outward = Vector3::new(-fan.cos() * lean.cos(), lean.sin(), fan.sin() * lean.cos());
+        let outward = Vector3::new(
+            -fan.cos() * lean.cos(),
+            lean.sin(),
+            fan.sin() * lean.cos().max(LEAST_FAN),
+        )
+        .normalize();
         let on_sinus = self.point(
             outward.component_mul(&Vector3::from(SINUS)) * 0.92 + Vector3::x() * SINUS_SHIFT * 0.85,
         );

@@ -10,7 +10,7 @@ use viscera_mesh::{LabelSurfaceOptions, Topology, TriMesh, label_surface};
 use viscera_tissue::internal::Role;
 
 use super::parts::Part;
-use super::source::reduce;
+use super::source::{reduce, without_strays};
 use super::voxels::{cubic_grid, nearest_voxel, rasterize};
 use crate::OrganError;
 
@@ -74,10 +74,8 @@ pub(super) fn around(
         let mut options = LabelSurfaceOptions::default();
         options.progress = progress.part(0.5..1.0);
         let surface = label_surface(&whole, true, &options)?;
-        let mesh = reduce(
-            without_debris(&surface, &dilated(&own, 0.5 * margin), &near_parts),
-            &mut Vec::new(),
-        );
+        let surface = without_debris(&surface, &dilated(&own, 0.5 * margin), &near_parts);
+        let mesh = reduce(without_strays(surface, &mut Vec::new()), &mut Vec::new());
         whole = rasterize(&mesh, &grid);
         Some(mesh)
     };

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use viscera_core::internal::parallel::*;
 use viscera_mesh::TriMesh;
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::Role;
@@ -79,15 +80,19 @@ fn read_and_join(
     (shape, source, named): (&Kept<Shape>, &Path, &[NamedPart<'_>]),
     log: &mut Log,
 ) -> Result<Shape, OrganError> {
+    let read = |part: &NamedPart<'_>| {
+        let mut own = Log { progress: log.progress.part(0.0..0.5), warnings: Vec::new() };
+        (part.request.part(&mut own), own.warnings)
+    };
+    let meshes: Vec<_> = named.par_iter().map(read).collect();
     let mut parts = Vec::new();
-    for (i, NamedPart { title, request, role }) in named.iter().enumerate() {
-        let progress = log.progress.part(0.0..0.7 * (i + 1) as f64 / named.len() as f64);
-        let mut own = Log { progress, warnings: Vec::new() };
-        let mesh = request.part(&mut own)?;
-        log.warnings.extend(own.warnings.iter().map(|warning| format!("{title}: {warning}")));
-        parts.push(Part { origin: Origin::Case(i), mesh, role: *role });
+    for (i, (NamedPart { title, role, .. }, (mesh, warnings))) in
+        named.iter().zip(meshes).enumerate()
+    {
+        log.warnings.extend(warnings.iter().map(|warning| format!("{title}: {warning}")));
+        parts.push(Part { origin: Origin::Case(i), mesh: mesh?, role: *role });
     }
-    let outline = outline::around(&shape.mesh, &parts, &log.progress.part(0.7..1.0))?;
+    let outline = outline::around(&shape.mesh, &parts, &log.progress.part(0.5..1.0))?;
     for (part, is_apart) in named.iter().zip(outline.is_apart) {
         log.warnings.extend(is_apart.then(|| {
             format!(

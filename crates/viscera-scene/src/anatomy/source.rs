@@ -147,7 +147,7 @@ impl Request<'_> {
     }
 }
 
-fn without_strays(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMesh {
+pub(super) fn without_strays(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMesh {
     let least = STRAY_SHARE * mesh.area();
     let area = |piece: &Vec<usize>| {
         piece.iter().map(|&triangle| mesh.triangle_area(triangle)).sum::<f64>()

@@ -16,6 +16,13 @@ pub(crate) fn cubic_grid(bounds: &Bounds, spacing: f64) -> Result<Grid, GridErro
     Grid::cubic(size.into(), bounds.min, spacing)
 }
 
+/// The centres of the outermost voxels of `grid`. Each bit of their place stands for an axis.
+pub(crate) fn corners(grid: &Grid) -> [Point3<f64>; 8] {
+    std::array::from_fn(|bits| {
+        grid.centre([0, 1, 2].map(|axis| (bits >> axis & 1) * (grid.size()[axis] - 1)))
+    })
+}
+
 /// The voxel of `grid` that holds `point`, if any does.
 pub(crate) fn nearest_voxel(grid: &Grid, point: &Point3<f64>) -> Option<[usize; 3]> {
     let index = grid.to_index(point).map(f64::round);

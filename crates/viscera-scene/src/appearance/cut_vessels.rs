@@ -16,7 +16,7 @@ const WALL: Rgb = [0.82, 0.66, 0.6];
 const WALL_SHARE: f64 = 0.3;
 /// A lumen gapes: within this many millimetres of the wall it darkens to this share of its colour.
 const SHADOW_WIDTH: f64 = 1.2;
-const SHADOW: f32 = 0.42;
+const SHADOW: f32 = 0.5;
 /// The cells along the organ's diagonal, in which the vessels are filed.
 const CELLS: f64 = 72.0;
 

@@ -4,6 +4,7 @@
 use nalgebra::{Point3, Vector3};
 use viscera_core::internal::parallel::*;
 use viscera_core::{Image, Progress, Rgb, Volume, colour};
+use viscera_geometry::medial::Guide;
 use viscera_mesh::TriMesh;
 use viscera_parameterization::Atlas;
 use viscera_parameterization::blend::{Raster, Texel};
@@ -26,6 +27,9 @@ const COARSEST_PITCH: f64 = 0.25;
 const PIXELS_PER_VOXEL: usize = 2;
 /// Synthesis softens a section, so it is drawn with a footprint of only this share of a pixel.
 const SHARPNESS: f64 = 0.5;
+/// The mean spoke is taken from this many points, and a texture is scaled by at most this factor.
+const SPOKE_SAMPLES: usize = 500;
+const SCALE_LIMIT: f32 = 4.0;
 
 /// The millimetres of built-in tissue that a pixel or voxel of this `width` shows.
 pub(super) fn pitch(width: f64) -> f64 {
@@ -64,6 +68,9 @@ pub(super) fn solid(
         guidance.along = Some(guides.map(|guide| guide.unwrap_or_default().1.along.into()));
         guidance.around = Some(guides.map(|guide| guide.unwrap_or_default().1.around.into()));
     }
+    let scale = subject.scale_field();
+    guidance.scale =
+        scale.map(|scale| guides.map(|guide| guide.map_or(1.0, |(_, guide)| scale(&guide))));
     let mut options = solid::SynthesizeOptions::default();
     options.effort = subject.budget.effort;
     options.seed = subject.seed.split("woven solid");
@@ -163,6 +170,13 @@ fn stratum(
     let mut guidance = surface::Guidance::default();
     (guidance.along, guidance.material) = (Some(along), Some(numbers));
 
+    guidance.scale = subject.scale_field().map(|scale| {
+        positions
+            .par_iter()
+            .map(|position| f64::from(scale(&subject.regions.guide(position))))
+            .collect()
+    });
+
     let pixel = surface_pixel(subject);
     let materials = kinds.iter().map(|&kind| material(subject.look(kind), pixel));
     surface::Layer::new(positions, materials.collect(), guidance)
@@ -185,6 +199,18 @@ fn surface_options(
 impl<'a> Subject<'a> {
     fn look(&self, kind: RegionKind) -> &'a Look<'a> {
         &self.looks[self.regions.number(kind)]
+    }
+
+    /// The factor on the size of a texture at a guide, if it is to follow the thickness (Kabul 2012, 4.4).
+    /// It is 1 where the spokes have their mean length.
+    fn scale_field(&self) -> Option<impl Fn(&Guide) -> f32 + Sync + use<>> {
+        let (strength, vertices) = (self.scale? as f32, self.shape.mesh.vertices());
+        let samples = vertices.iter().step_by(vertices.len().div_ceil(SPOKE_SAMPLES));
+        let mean = samples.clone().map(|it| self.regions.guide(it).spoke_length).sum::<f32>()
+            / samples.len() as f32;
+        Some(move |guide: &Guide| {
+            guide.scale(mean, strength).max(1.0 / SCALE_LIMIT).min(SCALE_LIMIT)
+        })
     }
 
     fn has_ends(&self) -> bool {

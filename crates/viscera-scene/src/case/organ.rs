@@ -12,7 +12,9 @@ use viscera_io::Unit;
 use viscera_texture::exemplar::Crop;
 use viscera_texture::procedural::Tissue;
 
-use super::{Amount, Cutaway, Fibres, InclusionCase, Inside, PartCase, PathologyCase, schema};
+use super::{
+    Amount, Cutaway, Fibres, InclusionCase, Inside, MedialCase, PartCase, PathologyCase, schema,
+};
 use crate::anatomy::OrganKind;
 
 /// One organ, from either a `source` or a `model`.
@@ -105,6 +107,9 @@ pub struct OrganCase {
     /// The degrees by which the fibres wind from there, from along toward around.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fibre_angle: Option<Amount>,
+    /// The coordinates that its fibres, layers and ends follow.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub medial: Option<MedialCase>,
     /// How the vessels grow.
     #[serde(default)]
     pub vessels: VesselChoice,
@@ -149,6 +154,10 @@ setters!(OrganCase {
     labels: Vec<u32>,
     nodes: Vec<String>,
     unit: Option<Unit>,
+    scale: Option<f64>,
+    rotation: Option<[f64; 3]>,
+    wall: Option<impl Into<Amount>>,
+    lumen: bool,
     model: Option<impl Into<PathBuf>>,
     measurements: BTreeMap<String, Amount>,
     distension: Option<impl Into<Amount>>,
@@ -163,6 +172,7 @@ setters!(OrganCase {
     inside: Option<Inside>,
     fibres: Option<Fibres>,
     fibre_angle: Option<impl Into<Amount>>,
+    medial: Option<MedialCase>,
     vessels: VesselChoice,
     young: Option<impl Into<Amount>>,
     poisson: Option<impl Into<Amount>>,
@@ -211,7 +221,13 @@ impl OrganCase {
 
     /// Whether its tissues are laid out in medial coordinates.
     pub(crate) fn is_structured(&self) -> bool {
-        self.fibres.is_some() || !self.layers.is_empty() || !self.ends.is_empty()
+        let has_strata = !self.layers.is_empty() || !self.ends.is_empty();
+        self.fibres.is_some() || has_strata || self.texture_scale().is_some()
+    }
+
+    /// How far its textures grow with its thickness, if they do.
+    pub(crate) fn texture_scale(&self) -> Option<f64> {
+        Some(self.medial.as_ref()?.scale?.value())
     }
 
     /// The paths of the files that it names.
@@ -221,7 +237,12 @@ impl OrganCase {
             [self.source.as_mut(), self.photo.as_mut(), self.model.as_mut().filter(|_| is_file)];
         let parts = self.layers.iter_mut().chain(&mut self.ends).map(|part| &mut part.inside);
         let insides = parts.chain([&mut self.inside]).flatten();
+        let medial = self.medial.as_mut().and_then(|medial| medial.model.as_mut());
         let sources = self.parts.iter_mut().filter_map(|part| part.source.as_mut());
-        own.into_iter().flatten().chain(insides.flat_map(Inside::files_mut)).chain(sources)
+        own.into_iter()
+            .flatten()
+            .chain(insides.flat_map(Inside::files_mut))
+            .chain(sources)
+            .chain(medial)
     }
 }

@@ -70,6 +70,9 @@ impl OrganCase {
         ];
         draw_all(amounts, seed);
         self.inside.iter_mut().for_each(|inside| inside.resolve(seed));
+        if let Some(medial) = &mut self.medial {
+            draw_all([("scale", &mut medial.scale)], seed.split("medial"));
+        }
         for (key, parts) in [("layer", &mut self.layers), ("end", &mut self.ends)] {
             for (i, part) in parts.iter_mut().enumerate() {
                 part.resolve(seed.split(key).index(i));

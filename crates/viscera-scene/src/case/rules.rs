@@ -82,11 +82,21 @@ impl OrganCase {
             (!leave_room(&self.ends), "the shares of its ends must add up to less than 0.98"),
         ]);
         own.or_else(|| self.problem_of_form())
-            .or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
+            .or_else(|| texture_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
             .or_else(|| self.layers.iter().chain(&self.ends).find_map(PartCase::problem))
             .or_else(|| self.parts.iter().find_map(InclusionCase::problem))
             .or_else(|| self.pathologies.iter().find_map(|tumour| tumour.problem(has_model)))
+            .or_else(|| self.medial.as_ref()?.problem(self.is_synthesized()))
             .or_else(|| self.cutaway?.problem(self.layers.len()))
+    }
+
+    /// Whether any of it has fibres or a photographed section.
+    fn is_synthesized(&self) -> bool {
+        let parts = self.layers.iter().chain(&self.ends).map(|part| (part.fibres, &part.inside));
+        let mut all = parts.chain([(self.fibres, &self.inside)]);
+        all.any(|(fibres, inside)| {
+            fibres.is_some() || inside.as_ref().is_some_and(|it| it.photo.is_some())
+        })
     }
 
     /// The problem of the keys that give a source its size, its pose and its wall.
@@ -95,6 +105,10 @@ impl OrganCase {
         let is_length = |length: &f64| length.is_finite() && *length > 0.0;
         first_broken([
             (is_formed && self.source.is_none(), "`scale`, `rotation` and `wall` need a `source`"),
+            (
+                self.wall.is_some() && self.medial.as_ref().is_some_and(|it| it.start.is_some()),
+                "an organ with a `wall` follows its centre line, and takes no medial `start`",
+            ),
             (self.lumen && self.wall.is_none(), "`lumen` needs a `wall`"),
             (
                 self.scale.is_some_and(|scale| !(1e-9..=1e9).contains(&scale)),
@@ -137,7 +151,7 @@ fn leave_room(parts: &[PartCase]) -> bool {
     parts.iter().map(|part| part.share.ends()[1]).sum::<f64>() < 1.0 - LEAST_SHARE
 }
 
-fn fabric_problem(
+fn texture_problem(
     fibres: Option<Fibres>,
     angle: Option<Amount>,
     inside: Option<&Inside>,
@@ -176,7 +190,7 @@ impl PartCase {
             ),
             (!self.irregularity.is_none_or(is_fraction), "an `irregularity` is from 0 to 1"),
         ])
-        .or_else(|| fabric_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
+        .or_else(|| texture_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
     }
 }
 
@@ -202,6 +216,9 @@ mod tests {
         for (keys, hint) in [
             ("source = 'a.stl'", "either a `source` or a `model`"),
             ("wall = 3", "need a `source`"),
+            ("medial = { scale = 1 }", "needs `fibres`"),
+            ("medial = { start = 'port' }", "a medial `start` is a point"),
+            ("medial = { model = 'a.m3d', start = 'left' }", "its own start"),
             ("lumen = true", "needs a `wall`"),
             ("crop = [0, 0, 9, 9]", "need a `photo`"),
             ("[[organ]]\nname = 'Uterus'\nmodel = 'uterus'", "name is taken"),

@@ -151,12 +151,14 @@ impl Slot<'_> {
     }
 
     fn is_done(&self) -> bool {
-        let saved = Manifest::read(&self.batch.join(self.name()).join(MANIFEST));
-        saved.is_ok_and(|saved| {
-            // A stored case lacks the values that a program gave, but has their fingerprints.
+        let folder = self.batch.join(self.name());
+        Manifest::read(&folder.join(MANIFEST)).is_ok_and(|saved| {
+            // A stored case lacks the values that a program gave, but has their fingerprints. Its
+            // paths are relative, unless it is older than that rule.
             let stored = Case { values: self.case.values.clone(), ..saved.case };
+            let is_stored = |case: Case| case.stored_in(&folder) == stored || case == stored;
             saved.inputs == self.inputs.fingerprints()
-                && self.case().resolved().is_ok_and(|case| case == stored)
+                && self.case().resolved().is_ok_and(is_stored)
         })
     }
 

@@ -112,7 +112,7 @@ impl Scene {
 
         let Writer { mut staged, files } = writer;
         let (case, inputs, warnings) =
-            (self.case.clone(), self.inputs.clone(), self.warnings.clone());
+            (self.case.stored_in(folder), self.inputs.clone(), self.warnings.clone());
         let manifest =
             Manifest { format: FORMAT, case, inputs, organs, camera: self.camera, warnings, files };
         staged
@@ -149,6 +149,7 @@ impl Scene {
             .zip(&case.organs)
             .map(|((entry, part), case)| load_organ(folder, &files, case, entry, part));
         let organs = organs.collect::<Result<_, _>>()?;
+        let case = case.restored_from(folder);
         let preview =
             files.iter().any(|file| file == PREVIEW).then(|| read_image(folder.join(PREVIEW)));
         let preview = preview.transpose()?.map(|file| file.colour);

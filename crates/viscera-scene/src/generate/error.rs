@@ -16,7 +16,7 @@ use viscera_texture::exemplar::PrepareError;
 use viscera_texture::metamorphosis::MorphError;
 use viscera_texture::{markov, solid, surface};
 
-use crate::{CaseError, PictureError, SurfaceError};
+use crate::{CaseError, MedialFileError, PictureError, SurfaceError};
 
 /// Why [`generate`](crate::generate()) failed.
 #[derive(Debug, thiserror::Error)]
@@ -158,6 +158,9 @@ pub enum OrganError {
     /// No medial model can be fitted to it.
     #[error(transparent)]
     Medial(#[from] FitError),
+    /// The medial model that its case names cannot be read.
+    #[error(transparent)]
+    MedialFile(#[from] MedialFileError),
     /// It and its parts give no outline.
     #[error(transparent)]
     Outline(#[from] LabelSurfaceError),

@@ -7,6 +7,7 @@ use viscera_mesh::{Bounds, Plane};
 use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
 
 use super::viewpoint;
+use crate::anatomy::voxels::corners;
 use crate::case::{Cutaway, OrganCase, Side};
 use crate::scene::subject_points;
 use crate::{Organ, Scene};
@@ -109,7 +110,8 @@ impl Scene {
         let mut points = subject_points(shown.iter().map(|(organ, _)| *organ));
         let (subjects, backdrops): (Vec<_>, Vec<_>) =
             shown.into_iter().partition(|(organ, _)| organ.is_subject());
-        for (name, overlay) in [("scan", &options.render.slice), ("dose", &options.render.wash)] {
+        let RenderOptions { slice, volume, wash, .. } = &options.render;
+        for (name, overlay) in [("scan", slice), ("scan", volume), ("dose", wash)] {
             if overlay.as_ref().is_some_and(|overlay| !points.iter().any(|p| overlay.covers(p))) {
                 return Err(PictureError::Elsewhere(name));
             }
@@ -139,6 +141,7 @@ impl Scene {
             points
                 .extend(options.render.slice.iter().flat_map(|scan| outline(scan.grid(), &plane)));
         }
+        points.extend(volume.iter().flat_map(|scan| corners(scan.grid())));
         let facing = options.render.cut.map(|plane| plane.normal).or(outlook);
         let camera = self.camera_for(options, &points, facing)?;
         let surrounds = |organ: &&Organ| {
@@ -171,6 +174,7 @@ impl Scene {
         points: &[Point3<f64>],
         facing: Option<Vector3<f64>>,
     ) -> Result<Camera, PictureError> {
+        let is_as_previewed = options.organs.is_empty() && options.render.volume.is_none();
         let framing = |toward_camera: Vector3<f64>| Camera::framing(points, -toward_camera);
         Ok(match (options.from, facing) {
             (Some(side), _) => match side.direction() {
@@ -178,7 +182,7 @@ impl Scene {
                 None => viewpoint::within(&self.organs, side)?,
             },
             (None, Some(direction)) => framing(direction),
-            (None, None) if options.organs.is_empty() || points.is_empty() => self.camera,
+            (None, None) if is_as_previewed || points.is_empty() => self.camera,
             (None, None) => framing(self.camera.eye - self.camera.target),
         })
     }
@@ -186,10 +190,8 @@ impl Scene {
 
 /// Where the edges of the box of `grid` pass through `plane`.
 fn outline(grid: &Grid, plane: &Plane) -> Vec<Point3<f64>> {
-    let corner = |bits: usize| {
-        grid.centre([0, 1, 2].map(|axis| (bits >> axis & 1) * (grid.size()[axis] - 1)))
-    };
-    let edges = (0..8).flat_map(|bits| [1, 2, 4].map(|step| [corner(bits), corner(bits | step)]));
+    let corner = corners(grid);
+    let edges = (0..8).flat_map(|bits| [1, 2, 4].map(|step| [corner[bits], corner[bits | step]]));
     let crossing = |[start, end]: [Point3<f64>; 2]| {
         let share = (plane.point - start).dot(&plane.normal) / (end - start).dot(&plane.normal);
         (0.0..=1.0).contains(&share).then(|| start.lerp(&end, share))

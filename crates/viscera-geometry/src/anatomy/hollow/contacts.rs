@@ -1,7 +1,7 @@
 //! Where the walls around two loops of a lumen would run into one another.
 
 use nalgebra::{Point3, Vector3};
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_mesh::SurfaceIndex;
 
 use crate::geodesic::EdgeGraph;

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use nalgebra::Vector3;
-use rayon::prelude::*;
+use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
 use super::fit::mean_edge;

@@ -10,7 +10,9 @@ use crate::tissue::record;
 /// A structure is a part of the organ that surrounds this share of it.
 const MOSTLY: f64 = 0.5;
 /// This share is enough if its name refers to that organ, as "hepatic artery" does to the liver.
-const PARTLY: f64 = 0.05;
+const PARTLY: f64 = 0.01;
+/// Another organ is a part only if the mask of the first holds this share of it.
+const WHOLLY: f64 = 0.95;
 /// An organ that a structure was cut out of is sought across the structure and this much farther,
 /// in shares of the organ's diagonal; but across a vessel, which may be long, only this far.
 const GAP: f64 = 0.02;
@@ -53,8 +55,7 @@ fn claim(organ: &Structure, part: &Structure) -> Option<f64> {
     if !part.tissue.is_none_or(lies_in_organs) {
         // Another organ is a part only where the masks overlap, as a liver's segments do.
         let is_smaller = part.bounds.diagonal() < organ.bounds.diagonal();
-        return Some(share(&|point| organ.contains(point)))
-            .filter(|&it| is_smaller && it > 1.0 - PARTLY);
+        return Some(share(&|point| organ.contains(point))).filter(|&it| is_smaller && it > WHOLLY);
     }
     let is_vessel = part.tissue.is_some_and(|tissue| record(tissue).role == Role::Vessel);
     let width =

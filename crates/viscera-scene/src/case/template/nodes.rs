@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 
 use viscera_io::{MeshFile, MeshNode};
-use viscera_mesh::{Topology, TriMesh, weld};
+use viscera_mesh::{RepairOptions, TriMesh, repair};
 use viscera_texture::procedural::Tissue;
 
 use super::structures::mentioned_in;
+
+/// A node is a solid if closing its holes adds less than this share to its area. A sheet's would double.
+const PATCHED_SHARE: f64 = 0.4;
 
 /// Nodes that make up one structure.
 #[derive(Debug)]
@@ -20,7 +23,7 @@ pub(super) struct Group {
     pub(super) host: Option<usize>,
 }
 
-/// An organ is the outermost node whose name tells a tissue, with all under it. Its closed nodes of
+/// An organ is the outermost node whose name tells a tissue, with all under it. Its solid nodes of
 /// other tissues are its parts. If no name tells one, the file is one organ with the name of its `stem`.
 pub(super) fn groups(file: &MeshFile, stem: &str) -> Vec<Group> {
     let mesh_of = |nodes: &[&MeshNode]| {
@@ -49,7 +52,7 @@ pub(super) fn groups(file: &MeshFile, stem: &str) -> Vec<Group> {
         let mut parts = BTreeMap::<Tissue, Vec<&MeshNode>>::new();
         for node in nodes {
             let own = lineage(node).find_map(mentioned_in).filter(|&own| Some(own) != tissue);
-            if let Some(own) = own.filter(|_| Topology::new(&weld(&mesh_of(&[node]))).is_closed()) {
+            if let Some(own) = own.filter(|_| is_solid(&mesh_of(&[node]))) {
                 parts.entry(own).or_default().push(node);
             }
         }
@@ -62,6 +65,11 @@ pub(super) fn groups(file: &MeshFile, stem: &str) -> Vec<Group> {
         }));
     }
     groups
+}
+
+fn is_solid(mesh: &TriMesh) -> bool {
+    let closed = repair(mesh, &RepairOptions::default().fill_holes(true));
+    closed.is_ok_and(|(closed, _)| closed.area() < (1.0 + PATCHED_SHARE) * mesh.area())
 }
 
 /// The name of `node`, and those above it from its parent up.

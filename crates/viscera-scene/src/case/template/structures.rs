@@ -12,7 +12,7 @@ use viscera_tissue::internal::Record;
 
 use super::nodes;
 use crate::SurfaceError;
-use crate::anatomy::voxels::nearest_voxel;
+use crate::anatomy::voxels::{corners, nearest_voxel};
 
 /// A label of fewer voxels than a cube of three a side has no shape.
 const FEWEST_VOXELS: usize = 27;
@@ -188,10 +188,7 @@ impl Structure {
         let inside = (0..grid.voxel_count()).filter(|&offset| mask.values()[offset]);
         let samples =
             inside.step_by(count.div_ceil(SAMPLES)).map(|it| grid.centre(grid.voxel(it))).collect();
-        let corners = (0..8).map(|bits: usize| {
-            grid.centre([0, 1, 2].map(|axis| (bits >> axis & 1) * (grid.size()[axis] - 1)))
-        });
-        let bounds = Bounds::of(&Vec::from_iter(corners));
+        let bounds = Bounds::of(&corners(&grid));
         let volume = Some(count as f64 * grid.voxel_volume());
         Self { volume, ..Self::new(name, source, samples, bounds, Solid::Voxels(mask)) }
     }
