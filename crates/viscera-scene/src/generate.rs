@@ -20,7 +20,8 @@ use viscera_core::Progress;
 use crate::anatomy::{self, OrganAnatomy, OrganKind};
 use crate::appearance::{self, Interior};
 use crate::imaging::viewpoint;
-use crate::{Case, Organ, OrganReport, Scene, mechanics};
+use crate::mechanics::{self, Neighbour};
+use crate::{Case, Organ, OrganReport, Scene};
 
 pub use cache::Cache;
 pub(crate) use cache::Kept;
@@ -68,7 +69,8 @@ pub(crate) fn generate_from(
     let jobs = Jobs::new(asked, &case, inputs, &schedule, options.cache.as_ref());
 
     let anatomy = anatomy::patient(&jobs)?;
-    let organs = jobs.each(|job| organ(job, &anatomy[job.index]))?;
+    let neighbours = Neighbour::all(&jobs, &anatomy);
+    let organs = jobs.each(|job| organ(job, &anatomy[job.index], &neighbours))?;
 
     let warnings = jobs.finish();
     let camera = viewpoint::camera(&organs, &case)?;
@@ -85,14 +87,18 @@ pub(crate) fn generate_from(
 }
 
 /// Gives an organ, whose anatomy is settled, its surface, its inside and its body.
-fn organ(job: &Job<'_>, anatomy: &OrganAnatomy) -> Result<Organ, OrganError> {
+fn organ(
+    job: &Job<'_>,
+    anatomy: &OrganAnatomy,
+    neighbours: &[Neighbour],
+) -> Result<Organ, OrganError> {
     let looks = appearance::looks(job, anatomy)?;
     let materials = mechanics::materials(anatomy)?;
 
     let within = || match anatomy.shape.kind {
         OrganKind::Backdrop => (Interior::plain(anatomy, &looks), Ok(None)),
         OrganKind::Solid | OrganKind::Hollow => {
-            let body = || mechanics::body(job, anatomy, &materials);
+            let body = || mechanics::body(job, anatomy, neighbours, &materials);
             let (body, inside) = rayon::join(body, || appearance::inside(job, anatomy, &looks));
             (inside, body)
         }
@@ -102,7 +108,7 @@ fn organ(job: &Job<'_>, anatomy: &OrganAnatomy) -> Result<Organ, OrganError> {
     let (surface, inside) = (surface?, inside?);
     let (mut body, summary) = body?.map(Kept::into_owned).unzip();
     if let Some(body) = &mut body {
-        body.bind_skin(surface.atlas.mesh().mesh().vertices())?;
+        mechanics::bind_skin(body, surface.atlas.mesh().mesh())?;
     }
     job.finish();
 

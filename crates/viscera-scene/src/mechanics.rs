@@ -1,22 +1,21 @@
 //! An organ's mechanical model.
 
-use viscera_biomechanics::{Body, BodyOptions, Material, Method, Supports, build_body};
+mod neighbours;
+mod tetrahedra;
+
+use viscera_biomechanics::{Anchor, Body, BodyOptions, Material, Method, Supports, build_body};
 use viscera_core::{OutOfRange, PointIndex, Seed};
-use viscera_mesh::{TetMesh, TetQuality, TetrahedralizeOptions, tetrahedralize_regions};
+use viscera_mesh::{TetIndex, TetMesh, TetPoint, TriMesh};
 use viscera_tissue::internal::Elasticity;
 
-use crate::anatomy::{OrganAnatomy, Regions, Shape};
+use crate::anatomy::{OrganAnatomy, Shape};
 use crate::case::Amount;
 use crate::generate::{Job, Kept, Log, Stage};
 use crate::tissue::TissueRecord;
 use crate::{BodySummary, OrganError};
 
-/// An organ's tetrahedra, each with its region.
-#[derive(Debug)]
-struct Tetrahedra {
-    mesh: TetMesh,
-    quality: TetQuality,
-}
+pub(crate) use neighbours::Neighbour;
+use tetrahedra::Tetrahedra;
 
 /// The material of each region.
 pub(crate) fn materials(anatomy: &OrganAnatomy) -> Result<Vec<Material>, OrganError> {
@@ -27,34 +26,37 @@ pub(crate) fn materials(anatomy: &OrganAnatomy) -> Result<Vec<Material>, OrganEr
     Ok(anatomy.tissues.iter().map(material).collect::<Result<_, _>>()?)
 }
 
-/// The calibrated body, without its skin, unless the case asks for none.
+/// The calibrated body, without its skin, unless the case asks for none. It keeps out of the other
+/// `organs`.
 pub(crate) fn body(
     job: &Job<'_>,
     anatomy: &OrganAnatomy,
+    organs: &[Neighbour],
     materials: &[Material],
 ) -> Result<Option<Kept<(Body, BodySummary)>>, OrganError> {
-    let count = job.organ.tets.map_or(job.budget.tets as f64, Amount::value);
-    if OutOfRange::check("tets", count, 0.0..)? == 0.0 {
+    let count = OutOfRange::check("tets", count(job), 0.0..)?;
+    if count == 0.0 {
         return Ok(None);
     }
-    let (shape, seed) = (&anatomy.shape, job.seed);
-    let meshing = (shape, &anatomy.regions, count as usize, seed.split("tets"));
-    let tets = job.run(Stage::Tetrahedra, meshing, fill)?;
+    let (OrganAnatomy { shape, regions, .. }, seed) = (anatomy, job.seed);
+    let neighbours = Neighbour::of(job.index, organs);
+    let meshing = (shape, regions, neighbours, count as usize, seed.split("tets"));
+    let tets = job.run(Stage::Tetrahedra, meshing, tetrahedra::fill)?;
+    job.warn(Stage::Tetrahedra, tets.warnings(job.organ, regions));
     let calibration = (shape, &tets, materials, job.organ.springs, seed.split("springs"));
     job.run(Stage::Springs, calibration, calibrate).map(Some)
 }
 
-fn fill(
-    (shape, regions, count, seed): (&Kept<Shape>, &Kept<Regions>, usize, Seed),
-    log: &mut Log,
-) -> Result<Tetrahedra, OrganError> {
-    let mut options = TetrahedralizeOptions::default();
-    options.tets = count;
-    options.seed = seed;
-    options.progress = log.progress.clone();
-    let (mesh, report) = tetrahedralize_regions(&shape.mesh, |point| regions.at(point), &options)?;
-    log.warnings.extend(report.warnings());
-    Ok(Tetrahedra { mesh, quality: report.quality })
+/// Anchors each vertex of the visible `surface` in `body`, on its own side where two limbs touch.
+pub(crate) fn bind_skin(body: &mut Body, surface: &TriMesh) -> Result<(), OrganError> {
+    let located = TetIndex::new(&body.mesh()).locate_surface(surface).into_iter().flatten();
+    let anchors = located.map(|TetPoint { tet, weights, .. }| Anchor { tet, weights });
+    Ok(body.set_skin(anchors.collect())?)
+}
+
+/// The number of tetrahedra that the case asks for.
+fn count(job: &Job<'_>) -> f64 {
+    job.organ.tets.map_or(job.budget.tets as f64, Amount::value)
 }
 
 fn calibrate(

@@ -7,7 +7,7 @@ use viscera_io::{read_mesh, read_volume};
 use viscera_mesh::{
     DecimateOptions, LabelSurfaceOptions, Mesher, RemeshOptions, RepairOptions, SurfaceIndex,
     TetrahedralizeOptions, Topology, TriMesh, decimate, label_surface, remesh, repair,
-    self_intersections, tetrahedralize,
+    self_intersections, tetrahedralize, tetrahedralize_regions,
 };
 use viscera_tests::data;
 
@@ -184,4 +184,38 @@ fn open_organs_of_many_parts_and_a_ragged_label_are_filled_too() {
         OPEN.into_iter().map(|name| (name, surface(name))).chain([("peripheral zone", zone)]);
     let failed = cases.filter(|(name, mesh)| !fills(name, mesh, Mesher::Lattice, None));
     assert_eq!(failed.map(|(name, _)| name).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+#[ignore = "needs VISCERA_DATA"]
+fn the_tumours_of_a_liver_have_the_volume_of_their_voxels() {
+    let mask = |name: &str| {
+        read_volume::<u8>(data(&format!("patients/livers/Patient2/{name}.nii.gz"))).unwrap()
+    };
+    let liver = mask("liver").map(|&label| label > 0);
+    let surface = label_surface(&liver, true, &LabelSurfaceOptions::default()).unwrap();
+    let tumours = ["nodule1", "nodule2"].map(mask);
+    let holds = |tumour: &Volume<u8>, point: &Point3<f64>| {
+        let (index, size) = (tumour.grid().to_index(point), tumour.size());
+        tumour[[0, 1, 2].map(|k| (index[k].round() as usize).min(size[k] - 1))] > 0
+    };
+    let region_at = |point: &_| tumours.iter().position(|it| holds(it, point)).map_or(0, |k| k + 1);
+    let index = SurfaceIndex::new(&surface);
+    for count in [2000, 8000] {
+        let mut options = TetrahedralizeOptions::default();
+        options.tets = count;
+        let (mesh, report) = tetrahedralize_regions(&surface, region_at, &options).unwrap();
+        assert!(report.quality.min_dihedral >= 15.0 && report.quality.max_dihedral <= 155.0);
+        for (tumour, region) in tumours.iter().zip(1..) {
+            let grid = tumour.grid();
+            let voxels = (0..grid.voxel_count()).filter(|&offset| {
+                tumour.values()[offset] > 0 && index.contains(&grid.centre(grid.voxel(offset)))
+            });
+            let tets = (0..mesh.tets().len()).filter(|&tet| mesh.regions()[tet] == region);
+            let volume: f64 = tets.map(|tet| mesh.tet_volume(tet)).sum();
+            let share = volume / (voxels.count() as f64 * grid.voxel_volume());
+            println!("{count} asked, {} made: tumour {region} has {share:.4}", report.tets);
+            assert!((share - 1.0).abs() < 0.05);
+        }
+    }
 }

@@ -4,6 +4,7 @@
 #![expect(clippy::unwrap_used)]
 
 mod batches;
+mod bodies;
 mod generation;
 mod neighbours;
 mod parts;

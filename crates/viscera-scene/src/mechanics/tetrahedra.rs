@@ -1,0 +1,102 @@
+//! Filling an organ with tetrahedra that follow its regions and keep out of its neighbours.
+
+use nalgebra::{Point3, Vector3};
+use viscera_core::Seed;
+use viscera_mesh::{
+    RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, tetrahedralize,
+    tetrahedralize_regions,
+};
+use viscera_tissue::internal::Role;
+
+use super::Neighbour;
+use crate::anatomy::{Origin, RegionKind, Regions, Shape};
+use crate::case::OrganCase;
+use crate::generate::{Kept, Log};
+use crate::{OrganError, Region};
+
+/// An organ's tetrahedra, each with its region.
+#[derive(Debug)]
+pub(super) struct Tetrahedra {
+    pub(super) mesh: TetMesh,
+    pub(super) quality: TetQuality,
+    /// The lesions and parts that did not keep their volume.
+    missed: Vec<RegionReport>,
+}
+
+pub(super) fn fill(
+    (shape, regions, neighbours, count, seed): (
+        &Kept<Shape>,
+        &Kept<Regions>,
+        Vec<&Neighbour>,
+        usize,
+        Seed,
+    ),
+    log: &mut Log,
+) -> Result<Tetrahedra, OrganError> {
+    let mut options = TetrahedralizeOptions::default();
+    options.tets = count;
+    options.kept_regions = kept(shape, regions);
+    options.neighbours = neighbours.into_iter().map(Neighbour::surface).collect();
+    options.seed = seed;
+    options.progress = log.progress.clone();
+    let is_followed = |&region: &usize| {
+        !matches!(regions.list[region], RegionKind::Coat | RegionKind::Part(Origin::Inferred(_)))
+    };
+    let followed_at =
+        |point: &_| Some(regions.at(point)).filter(is_followed).unwrap_or(Region::BULK);
+    let (mesh, mut report) = if (0..regions.list.len()).filter(is_followed).count() > 1 {
+        tetrahedralize_regions(&shape.mesh, followed_at, &options)?
+    } else {
+        tetrahedralize(&shape.mesh, &options)?
+    };
+    let missed = report.regions.drain(..).filter(RegionReport::is_missed).collect();
+    log.warnings.extend(report.warnings());
+
+    // The borders of an inferred part are a guess, and not worth faces of their own.
+    let region = |(tet, &region): (usize, &usize)| {
+        let inferred = || Some(regions.at(&centroid(&mesh, tet))).filter(|it| !is_followed(it));
+        (region == Region::BULK).then(inferred).flatten().unwrap_or(region)
+    };
+    let assigned = mesh.regions().iter().enumerate().map(region).collect();
+    Ok(Tetrahedra { mesh: mesh.with_regions(assigned)?, quality: report.quality, missed })
+}
+
+/// The regions that must keep their volume: lesions, and parts other than vessels, whose finer
+/// branches no count could follow.
+fn kept(shape: &Shape, regions: &Regions) -> Vec<usize> {
+    let lesions = (0..shape.tumours.len()).map(RegionKind::Lesion);
+    let parts = shape.parts.iter().filter(|part| part.role != Role::Vessel);
+    let kinds = lesions.chain(parts.map(|part| RegionKind::Part(part.origin)));
+    kinds.filter_map(|kind| regions.find(kind)).collect()
+}
+
+fn centroid(mesh: &TetMesh, tet: usize) -> Point3<f64> {
+    (mesh.corners(tet).iter().map(|corner| corner.coords).sum::<Vector3<f64>>() / 4.0).into()
+}
+
+impl Tetrahedra {
+    /// A sentence for each lesion or part that did not keep its volume, by its name in the case.
+    pub(super) fn warnings(&self, organ: &OrganCase, regions: &Regions) -> Vec<String> {
+        let warning = |missed: &RegionReport| {
+            let name = match regions.list[missed.region] {
+                RegionKind::Lesion(place) => format!("pathology {}", place + 1),
+                RegionKind::Part(Origin::Case(place)) => {
+                    format!("part {:?}", organ.parts[place].name)
+                }
+                RegionKind::Part(Origin::SourceRegion(label)) => {
+                    format!("region {label} of the source")
+                }
+                _ => format!("region {}", missed.region),
+            };
+            if missed.volume > 0.0 {
+                let percent = 100.0 * (1.0 + missed.volume_error);
+                format!("{name} has {percent:.0} % of its volume in the body; ask for more `tets`")
+            } else {
+                format!(
+                    "{name} is not in the body: it is too small, outside the organ, or within another part"
+                )
+            }
+        };
+        self.missed.iter().map(warning).collect()
+    }
+}
