@@ -4,6 +4,7 @@
 #![expect(clippy::unwrap_used)]
 
 mod batches;
+mod bodies;
 mod generation;
 mod medial_files;
 mod medial_inputs;
