@@ -9,6 +9,7 @@ mod mechanics;
 mod medial;
 mod meshes;
 mod pathology;
+mod patients;
 mod scenes;
 mod shape;
 mod textures;
