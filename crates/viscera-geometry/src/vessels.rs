@@ -102,6 +102,7 @@ setters!(VesselOptions {
     density: Vec<f64>,
     roots: Vec<Point3<f64>>,
     feeders: Vec<Vec<Point3<f64>>>,
+    trunks: Vessels,
     tortuosity: f64,
     inlet_pressure: f64,
     outlet_pressure: f64,

@@ -6,6 +6,7 @@ mod recesses;
 mod walls;
 
 use viscera_core::internal::parallel::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress, Volume};
 
 use crate::decimate::decimate_apart;
@@ -42,6 +43,8 @@ pub struct EnvelopeOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(EnvelopeOptions { fill_cavities: bool, progress: Progress });
 
 /// Why a mesh has no envelope.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

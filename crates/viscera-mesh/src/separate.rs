@@ -4,6 +4,7 @@ mod contacts;
 
 use nalgebra::Vector3;
 use viscera_core::internal::parallel::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Progress};
 
 use crate::{SurfaceIndex, Topology, TriMesh};
@@ -31,6 +32,8 @@ pub struct SeparateOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(SeparateOptions { progress: Progress });
 
 /// Surfaces that have made room for one another.
 #[derive(Debug, Clone)]

@@ -5,6 +5,7 @@ mod field;
 
 use nalgebra::Point3;
 use viscera_core::internal::parallel::*;
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_mesh::internal::decimate_apart;
 use viscera_mesh::{SurfaceIndex, Topology, TriMesh, self_intersections};
@@ -50,6 +51,8 @@ pub struct HollowOptions {
     /// Reports and cancellation.
     pub progress: Progress,
 }
+
+setters!(HollowOptions { side: WallSide, progress: Progress });
 
 /// A wall around a cavity.
 #[derive(Debug, Clone)]

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_mesh::{RepairOptions, SurfaceIndex, TriMesh, repair};
 
@@ -22,6 +23,8 @@ pub struct TraceOptions {
     /// Reports progress, and can cancel.
     pub progress: Progress,
 }
+
+setters!(TraceOptions { inlet_pressure: f64, progress: Progress });
 
 impl Default for TraceOptions {
     fn default() -> Self {

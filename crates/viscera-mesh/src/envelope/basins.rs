@@ -5,8 +5,8 @@
 
 use std::cmp::Reverse;
 
-use viscera_core::internal::DisjointSets;
 use rayon::slice::ParallelSliceMut;
+use viscera_core::internal::DisjointSets;
 use viscera_core::{Cancelled, Progress, Volume};
 
 use super::walls::Walls;

@@ -208,8 +208,8 @@ impl<'a> Subject<'a> {
         let samples = vertices.iter().step_by(vertices.len().div_ceil(SPOKE_SAMPLES));
         let mean = samples.clone().map(|it| self.regions.guide(it).spoke_length).sum::<f32>()
             / samples.len() as f32;
-        Some(move |guide: &Guide| {
-            guide.scale(mean, strength).max(1.0 / SCALE_LIMIT).min(SCALE_LIMIT)
+        (mean > 0.0).then_some(move |guide: &Guide| {
+            guide.scale(mean, strength).clamp(1.0 / SCALE_LIMIT, SCALE_LIMIT)
         })
     }
 

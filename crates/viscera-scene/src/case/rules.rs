@@ -57,8 +57,7 @@ impl OrganCase {
                 "`label` and `unit` need a `source`",
             ),
             (
-                !has_source
-                    && !(self.labels.is_empty() && self.nodes.is_empty() && self.parts.is_empty()),
+                !has_source && self.labels.len() + self.nodes.len() + self.parts.len() > 0,
                 "`labels`, `nodes` and parts need a `source`",
             ),
             (selections(self.label, &self.labels, &self.nodes) > 1, ONE_SELECTION),
