@@ -52,12 +52,8 @@ fn the_bodies_of_organs_that_touch_do_not_overlap() {
     };
     let meshes = [("liver", liver), ("spleen", ball(40.0, 20.0))];
     let scene = scene(&(organ("liver") + &organ("spleen")), meshes.clone());
-    for own in 0..2 {
-        assert_relative_eq!(
-            body(&scene, own).volume(),
-            meshes[own].1.volume(),
-            max_relative = 0.015
-        );
+    for (own, (_, mesh)) in meshes.iter().enumerate() {
+        assert_relative_eq!(body(&scene, own).volume(), mesh.volume(), max_relative = 0.015);
         let (faces, other) = (body(&scene, own).boundary(), body(&scene, 1 - own).boundary());
         let other = SurfaceIndex::new(&other);
         for (i, j) in (0..=8).flat_map(|i| (0..=8 - i).map(move |j| (i, j))) {
