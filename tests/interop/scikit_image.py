@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 from skimage.feature import graycomatrix
-from skimage.filters import gaussian
 
 SAMPLE = (
     Path(__file__).parents[2]
@@ -54,7 +54,9 @@ def exemplar_greys() -> NDArray[np.uint8]:
     if data := os.environ.get("VISCERA_DATA"):
         gravel = Image.open(Path(data) / "images/crops/gravel_256.png")
         return np.asarray(gravel.convert("L"))
-    noise = gaussian(np.random.default_rng(1).normal(size=(128, 128)), 2, mode="wrap")
+    noise = gaussian_filter(
+        np.random.default_rng(1).normal(size=(128, 128)), 2, mode="wrap"
+    )
     return np.asarray(np.clip(128 + 50 * noise / noise.std(), 0, 255), dtype=np.uint8)
 
 
