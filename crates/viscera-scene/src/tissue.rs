@@ -202,11 +202,6 @@ impl Case {
 mod tests {
     use super::*;
 
-    fn tissue_of(text: &str) -> TissueRecord {
-        let case = text.parse::<Case>().unwrap().resolved().unwrap();
-        case.tissue_in(&case.organs[0], RegionKind::Bulk)
-    }
-
     #[test]
     fn every_built_in_model_and_kind_of_lesion_has_a_sound_record() {
         for model in BuiltIn::ALL {
@@ -225,24 +220,24 @@ mod tests {
 
     #[test]
     fn a_tissue_takes_what_it_leaves_out_from_the_one_that_it_is_like() {
-        let tissue = tissue_of(
-            "tissue = [{ name = 'a', like = 'fat', young = 7 }, { name = 'b', like = 'a', poisson = 0.3 }]
-             organ = [{ name = 'x', source = 'x.stl', tissue = 'b' }]",
-        );
+        let own = [
+            TissueCase::new("a").like("fat").young(7.0),
+            TissueCase::new("b").like("a").poisson(0.3),
+        ];
+        let tissue = TissueRecord::named("b", &own).unwrap();
         let Elasticity { young, poisson, density, .. } = tissue.elasticity;
         assert_eq!((tissue.like, young, poisson, density), (Tissue::Fat, 7.0, 0.3, 920.0));
     }
 
     #[test]
     fn a_tissue_is_found_by_its_clinical_names_and_replaces_its_namesake() {
-        let organ = "organ = [{ name = 'Left_Thymic_Lobe', source = 'x.stl' }]";
-        let own = tissue_of(&format!(
-            "tissue = [{{ name = 't', clinical_names = ['thymic'] }}]\n{organ}"
-        ));
-        assert_eq!(own.name.as_str(), "t");
-        let liver = tissue_of(
-            "tissue = [{ name = 'liver', young = 9 }]\norgan = [{ name = 'l', model = 'liver' }]",
-        );
+        let own = [
+            TissueCase::new("t").clinical_names(vec!["thymic".into()]),
+            TissueCase::new("liver").young(9.0),
+        ];
+        let [thymus, liver] = ["Left_Thymic_Lobe", "Liver 2"]
+            .map(|name| TissueRecord::mentioned_in(name, &own).unwrap());
+        assert_eq!(thymus.name.as_str(), "t");
         assert_eq!((liver.like, liver.elasticity.young), (Tissue::Liver, 9.0));
     }
 }

@@ -12,5 +12,6 @@ mod pathology;
 mod patients;
 mod scenes;
 mod shape;
+mod templates;
 mod textures;
 mod unwrapping;

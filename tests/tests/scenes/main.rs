@@ -5,6 +5,7 @@
 
 mod batches;
 mod bodies;
+mod cases;
 mod generation;
 mod medial_files;
 mod medial_inputs;

@@ -60,7 +60,7 @@ fn impossible_requests_are_named_and_write_nothing() {
         ("sheet.obj", "enclose"),
         ("sheet.obj --poisson 0.5", "Poisson ratio of 0.5"),
         ("sheet.obj --young -1", "Young's modulus"),
-        ("sheet.obj --tissue lever", "kidney, liver"),
+        ("sheet.obj --tissue lever", "kidney, ligament, liver"),
         ("sheet.obj -o body.stl", "no such format"),
     ];
     for (arguments, expected) in faults {

@@ -97,3 +97,33 @@ fn the_ktx2_crate_reads_our_texture_and_its_mip_levels() {
     assert_eq!(levels[2], [188, 255, 0, 255], "half the light is 188 in sRGB");
     assert_eq!(reader.key_value_data().count(), 2);
 }
+
+#[test]
+fn a_label_table_in_a_nifti_extension_names_the_labels() {
+    use crate::volume_samples::{nifti_header, patch};
+
+    let extension = |text: &str| {
+        let mut bytes = [&[0; 8], text.as_bytes()].concat();
+        bytes.resize(bytes.len().next_multiple_of(16), 0);
+        let size = bytes.len() as i32;
+        patch(&mut bytes, 0, size.to_be_bytes());
+        bytes
+    };
+    let table = "<CaretExtension><VolumeInformation><LabelTable><Label Key='0'>none</Label>
+        <Label Key='1'><![CDATA[kidney_left]]></Label><Label Key='2'> liver </Label>
+        </LabelTable></VolumeInformation></CaretExtension>";
+    let mut bytes = [nifti_header(), extension("a comment"), extension(table)].concat();
+    let offset = bytes.len() as f32;
+    patch(&mut bytes, 108, offset.to_be_bytes());
+    patch(&mut bytes, 348, [1]);
+    bytes.extend([0, 1, 2].repeat(4));
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("named.nii"), bytes).unwrap();
+    let viscera_io::Contents::Labels(labels) =
+        viscera_io::read_any(folder.path().join("named.nii")).unwrap()
+    else {
+        panic!("these are labels")
+    };
+    assert_eq!(*labels.names(), [(1, "kidney_left".into()), (2, "liver".into())].into());
+}

@@ -14,7 +14,8 @@ use super::source::{reduce, without_strays};
 use super::voxels::{cubic_grid, nearest_voxel, rasterize};
 use crate::OrganError;
 
-/// The outline is found among about this many voxels, which in a liver are 1.1 mm wide.
+/// The outline is found among at most this many voxels, which in a liver are 1.1 mm wide. They need be
+/// no finer than half the edges of the surfaces, if that resolves the disagreement.
 const VOXELS: f64 = 6e6;
 /// The masks of an organ and of its parts may disagree by this share of its diagonal: 3 mm in a liver.
 const DISAGREEMENT: f64 = 0.01;
@@ -49,7 +50,9 @@ pub(super) fn around(
         parts.iter().filter(is_close).partition(|part| part.role == Role::Vessel);
     let bounds =
         solids.iter().fold(own, |all, part| all.union(&part.mesh.bounds())).padded(3.0 * margin);
-    let grid = cubic_grid(&bounds, (bounds.extent().product() / VOXELS).cbrt())?;
+    let edges = parts.iter().map(|part| part.mesh.mean_edge_length());
+    let detail = (0.5 * edges.fold(organ.mean_edge_length(), f64::min)).min(0.5 * margin);
+    let grid = cubic_grid(&bounds, detail.max((bounds.extent().product() / VOXELS).cbrt()))?;
     let filled = |parts: &[&Part]| {
         let empty = Volume::filled(grid, false);
         parts.iter().fold(empty, |all, part| either(&all, &rasterize(&part.mesh, &grid)))

@@ -64,16 +64,3 @@ impl FromStr for Preset {
         })
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_preset_is_a_sound_case_known_by_its_name() {
-        for &preset in Preset::ALL {
-            assert!(preset.case().resolved().is_ok());
-            assert_eq!(preset.name().parse(), Ok(preset));
-        }
-    }
-}

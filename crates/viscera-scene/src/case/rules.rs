@@ -203,39 +203,3 @@ impl PathologyCase {
         ])
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn keys_that_do_not_go_together_are_refused() {
-        let problem = |text: &str| text.parse::<Case>().unwrap().check().unwrap_err().to_string();
-        assert!(problem("").contains("no organ"));
-        for (keys, hint) in [
-            ("source = 'a.stl'", "either a `source` or a `model`"),
-            ("wall = 3", "need a `source`"),
-            ("medial = { scale = 1 }", "needs `fibres`"),
-            ("medial = { start = 'port' }", "a medial `start` is a point"),
-            ("medial = { model = 'a.m3d', start = 'left' }", "its own start"),
-            ("lumen = true", "needs a `wall`"),
-            ("crop = [0, 0, 9, 9]", "need a `photo`"),
-            ("[[organ]]\nname = 'Uterus'\nmodel = 'uterus'", "name is taken"),
-            ("beside = ['uterus']", "come before it"),
-            ("fibre_angle = 30", "needs `fibres`"),
-            ("fibres = 'along'\nfibre_angle = 1e300", "-180 to 180"),
-            ("inside = {}", "either an `aggregate` or a `photo`"),
-            ("layer = [{ tissue = 'fat', share = 0 }]", "above 0"),
-            (
-                "end = [{ tissue = 'fat', share = 0.5 }, { tissue = 'fat', share = [0.1, 0.6] }]",
-                "add up",
-            ),
-            ("cutaway = { layers = true }", "no layers to peel"),
-            ("cutaway = { u = [0.6, 0.4] }", "the lower first"),
-            ("[view]\nfrom = 'left'\neye = [0, 0, 0]", "either `from` or `eye`"),
-        ] {
-            let problem = problem(&format!("[[organ]]\nname = 'uterus'\nmodel = 'uterus'\n{keys}"));
-            assert!(problem.contains(hint), "{problem}");
-        }
-    }
-}

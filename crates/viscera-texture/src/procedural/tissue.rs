@@ -13,6 +13,10 @@ const OPACITY_SPREAD: f64 = 0.3;
 /// The standard deviations of a patient's tint in log light: overall, and for each channel.
 const BRIGHTNESS_SPREAD: f64 = 0.06;
 const HUE_SPREAD: f64 = 0.04;
+/// A mean colour is that of so many points in a cube of this many millimetres, each with this footprint.
+const COLOUR_SAMPLES: usize = 1024;
+const SAMPLED_WIDTH: f64 = 1000.0;
+const SAMPLED_FOOTPRINT: f64 = 0.15;
 
 /// A tissue at one point.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,7 +34,9 @@ pub struct TissueTexture {
     look: &'static Look,
     seed: Seed,
     base: Rgb,
+    /// A factor on the light, and what is then added to the colour.
     tint: Rgb,
+    shift: Rgb,
     layers: Vec<DrawnLayer>,
 }
 
@@ -60,13 +66,18 @@ impl TissueTexture {
         Self::with_period(record.section.as_ref().unwrap_or(&record.surface), seed, None)
     }
 
-    /// The same pattern, tinted so that its mean is `colour`.
+    /// The same pattern, with all its colours shifted alike so that their mean is `colour`.
     #[must_use]
     pub fn with_colour(self, colour: Rgb) -> Self {
-        let mix =
-            |light: Rgb, layer: &DrawnLayer| light.mix(layer.light, layer.opacity * layer.mean);
-        let (mean, wanted) = (self.layers.iter().fold(self.base, mix), colour::to_linear(colour));
-        Self { tint: [0, 1, 2].map(|c| wanted[c] / mean[c]), ..self }
+        let (plain, mut rng) = (Self { shift: Rgb::ZERO, ..self }, Seed::default().rng());
+        let mut anywhere = || Point3::from([(); 3].map(|()| rng.range(0.0..SAMPLED_WIDTH)));
+        let less_mean = |rest: Rgb, _| {
+            rest.add_scaled(
+                plain.at(&anywhere(), SAMPLED_FOOTPRINT).colour,
+                -1.0 / COLOUR_SAMPLES as f32,
+            )
+        };
+        Self { shift: (0..COLOUR_SAMPLES).fold(colour, less_mean), ..plain }
     }
 
     fn with_period(look: &'static Look, seed: Seed, period: Option<f64>) -> Self {
@@ -81,6 +92,7 @@ impl TissueTexture {
             seed,
             base: colour::to_linear(colour::from_bytes(look.base)),
             tint: tint.map(|shift| libm::exp(brightness + shift) as f32),
+            shift: Rgb::ZERO,
             layers: look.layers.iter().enumerate().map(draw).collect(),
         }
     }
@@ -94,7 +106,8 @@ impl TissueTexture {
             height += layer.relief * (cover - layer.mean);
         }
         let tinted = [0, 1, 2].map(|c| (light[c] * self.tint[c]).min(1.0));
-        TissuePoint { colour: colour::to_srgb(tinted), height }
+        let shifted = colour::to_srgb(tinted).add_scaled(self.shift, 1.0);
+        TissuePoint { colour: shifted.map(|channel| channel.clamp(0.0, 1.0)), height }
     }
 
     /// A tiling square of this tissue, `side` pixels wide, with pixels `pitch` millimetres apart.
@@ -105,7 +118,7 @@ impl TissueTexture {
         OutOfRange::check("the tile's side", side, 1..=16_384)?;
         OutOfRange::check_positive("the pixel pitch", pitch)?;
         let tiling = Self::with_period(self.look, self.seed, Some(side as f64 * pitch));
-        let tiling = Self { tint: self.tint, ..tiling };
+        let tiling = Self { shift: self.shift, ..tiling };
         Ok(Image::par_from_fn(side, side, |x, y| {
             tiling.at(&(Point3::new(x, y, 0).cast() * pitch), pitch)
         }))
@@ -207,9 +220,12 @@ mod tests {
         let green = [0.2, 0.6, 0.3];
         for &tissue in Tissue::ALL {
             let texture = TissueTexture::new(tissue, Seed::new(1)).with_colour(green);
-            let tile = texture.tile(32, 4.0).unwrap();
-            let mean = |c: usize| tile.pixels().iter().map(|it| it.colour[c]).sum::<f32>() / 1024.0;
-            assert_abs_diff_eq!([0, 1, 2].map(mean)[..], green[..], epsilon = 0.05);
+            let mut rng = Seed::new(2).rng();
+            let points = Vec::from_iter(
+                (0..1000).map(|_| texture.at(&(rng.direction() * 300.0).into(), 0.1)),
+            );
+            let mean = |c: usize| points.iter().map(|point| point.colour[c]).sum::<f32>() / 1000.0;
+            assert_abs_diff_eq!([0, 1, 2].map(mean)[..], green[..], epsilon = 0.03);
         }
     }
 

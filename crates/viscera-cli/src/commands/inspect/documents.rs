@@ -100,6 +100,8 @@ fn describe_json(path: &Path, text: &str) -> Outcome<Value> {
         Ok(json!({"kind": "batch", "scenes": count("scenes"), "statuses": statuses}))
     } else if has("frames") {
         Ok(json!({"kind": "frames", "frames": count("frames"), "size": file["size"]}))
+    } else if has("patterns") {
+        Ok(json!({"kind": "section", "regions": count("patterns"), "surfaces": file["inclusions"]}))
     } else if has("region") {
         Ok(json!({"kind": "regions", "regions": tally(items("region").iter())}))
     } else {
