@@ -6,6 +6,8 @@ use super::impulses::Impulses;
 
 /// The jitter is this many times finer than the specks' spacing.
 const JITTER_FREQUENCY: usize = 4;
+/// A speck reaches this many radii: its own, and half of one along each axis by the jitter.
+const JITTERED_REACH: f32 = 1.87;
 
 /// A mask of irregular specks, at most one to a unit of volume, for blending one texture into
 /// another.
@@ -40,13 +42,23 @@ impl Specks {
     /// 1 in the middle of a speck, falling smoothly to 0 at its rim.
     pub fn at(&self, point: impl Into<[f64; 3]>) -> f32 {
         let point = point.into();
+        // Most points are so far from every centre that no jitter brings them into a speck.
+        let (reach, mut nearest) = (JITTERED_REACH * self.radius.abs(), f32::INFINITY);
+        self.centres.within(point, reach, |centre| nearest = nearest.min(centre.squared_distance));
+        if reach <= 1.0 && nearest > reach * reach {
+            return 0.0;
+        }
         let fine = point.map(|x| x * JITTER_FREQUENCY as f64);
         let shift = |axis: usize| f64::from(0.5 * self.radius * self.jitter[axis].at(fine));
         let mut cover = 0.0f32;
-        self.centres.around([0, 1, 2].map(|axis| point[axis] + shift(axis)), |centre| {
-            let radius = self.radius * (0.5 + 0.5 * centre.value);
-            cover = cover.max(1.0 - centre.squared_distance / (radius * radius));
-        });
+        self.centres.within(
+            [0, 1, 2].map(|axis| point[axis] + shift(axis)),
+            self.radius.abs(),
+            |centre| {
+                let radius = self.radius * (0.5 + 0.5 * centre.value);
+                cover = cover.max(1.0 - centre.squared_distance / (radius * radius));
+            },
+        );
         cover * cover * (3.0 - 2.0 * cover)
     }
 }
