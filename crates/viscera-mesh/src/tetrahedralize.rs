@@ -22,6 +22,7 @@ mod survey;
 mod tet_editor;
 mod thickness;
 mod touching;
+mod walls;
 mod zones;
 
 use std::sync::Arc;
@@ -38,17 +39,13 @@ use optimizer::Optimizer;
 pub use regions::RegionReport;
 use solid::Solid;
 use survey::RegionAt;
+use walls::Budget;
 use zones::{BULK, Zones};
 
 /// However few tetrahedra are wanted, the first mesh has this many, so that it sees the shape.
 const MIN_DRAFT_TETS: usize = 1500;
 /// The most tetrahedra that can be asked for.
 const MAX_TETS: usize = 2_000_000;
-/// A thin wall gets the tetrahedra that it needs, unless those are more than this, and more than this
-/// many times those asked for.
-const MAX_UNASKED: (usize, usize) = (100_000, 4);
-/// With this many times the fewest tetrahedra, a wall can have angles as good as anywhere.
-const AMPLE: f64 = 1.8;
 /// The bounds on dihedral angles, in degrees, and the wider ones of a thin wall.
 const ANGLES: [[f64; 2]; 2] = [[15.0, 155.0], [10.0, 165.0]];
 /// The share of the volume that may be missed without a warning.
@@ -244,8 +241,7 @@ pub fn tetrahedralize(
 /// ```
 /// use viscera_mesh::{TetrahedralizeOptions, shapes, tetrahedralize_regions};
 ///
-/// let mut options = TetrahedralizeOptions::default();
-/// options.tets = 1000;
+/// let options = TetrahedralizeOptions::default().tets(1000);
 /// let in_tumour = |point: &nalgebra::Point3<f64>| usize::from(point.coords.norm() < 10.0);
 /// let (_tets, report) = tetrahedralize_regions(&shapes::sphere(50.0, 3), in_tumour, &options)?;
 /// assert!(report.regions[1].volume_error.abs() < 0.05);
@@ -270,33 +266,33 @@ fn fill(
     options: &TetrahedralizeOptions,
 ) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
     let asked = OutOfRange::check("tets", options.tets, 20..=MAX_TETS)?;
-    let (mesh, report) = fill_with(enough_for_walls(solid, asked)?, solid, region_at, options)?;
-    // A wall that is folded, or thinner in places, takes more than its mean thickness tells.
+    let budget = Budget::new(solid, asked)?;
+    let (mesh, report) = fill_with(budget, solid, region_at, options)?;
+    // A wall that is tightly folded takes more than its thickness tells.
     let has_failed = report.has_poor_angles() || report.volume_error.abs() > VOLUME_TOLERANCE;
-    if report.is_thin_walled && has_failed {
-        return fill_with((AMPLE * solid.fewest_tets()).ceil() as usize, solid, region_at, options);
+    match budget.safer().filter(|_| has_failed) {
+        Some(safer) => fill_with(safer, solid, region_at, options),
+        None => Ok((mesh, report)),
     }
-    Ok((mesh, report))
 }
 
 fn fill_with(
-    target: usize,
+    budget: Budget,
     solid: &Solid,
     region_at: Option<RegionAt<'_>>,
     options: &TetrahedralizeOptions,
 ) -> Result<(TetMesh, TetrahedralizeReport), TetrahedralizeError> {
     let (kept, progress) = (&options.kept_regions, &options.progress);
     progress.report("placing nodes", 0.0)?;
-    let ample = (AMPLE * solid.fewest_tets()) as usize;
-    let is_thin_walled = target < ample;
+    let (Budget { target, is_thin_walled, .. }, drafted) = (budget, budget.drafted());
     let zones = region_at.map(|at| Zones::new(solid, at, target, kept, progress)).transpose()?;
     let followed = zones.as_ref().filter(|zones| zones.list.len() > 1);
 
     let (mut draft, detail) = match options.method {
         Mesher::Particles => {
-            (particles::mesh(solid, target.max(ample), options.seed, progress)?, Detail::All)
+            (particles::mesh(solid, drafted, options.seed, progress)?, Detail::All)
         }
-        Mesher::Lattice => detail::affordable_draft(solid, followed, target.max(ample), progress)?,
+        Mesher::Lattice => detail::affordable_draft(solid, followed, drafted, progress)?,
     };
     let (pieces, captured) = pieces::drop_specks(&mut draft, solid.volume, target);
     if captured < MIN_CAPTURED_SHARE * solid.volume {
@@ -312,7 +308,7 @@ fn fill_with(
     let target = target.max(followed.map_or(0, |zones| zones.fewest_tets(target)));
     let mut optimizer = Optimizer::new(draft, &of_tets, followed.map_or(&[], |z| &z.list), solid);
     optimizer.is_thin_walled = is_thin_walled;
-    optimizer.coarsen(target, &progress.part(0.2..0.8))?;
+    let target = optimizer.coarsen(target, &progress.part(0.2..0.8))?;
     optimizer.polish(target, &progress.part(0.8..0.95))?;
     let intrusion = match &options.neighbours[..] {
         [] => 0.0,
@@ -324,11 +320,15 @@ fn fill_with(
 
     let mesh = TetMesh::new(nodes, tets)?;
     let omitted_share = omitted_share(&mesh, solid);
-    let regions =
-        zones.as_ref().map_or(of_tets.clone(), |zones| regions::assign(&mesh, &of_tets, zones));
-    let mesh = mesh.with_regions(regions)?;
-    let regions =
-        zones.map_or_else(Vec::new, |zones| regions::report(&mesh, &zones, kept, solid.scale()));
+    let (mesh, regions) = match &zones {
+        Some(zones) => {
+            let assigned = regions::assign(&mesh, &of_tets, zones);
+            let mesh = mesh.with_regions(assigned)?;
+            let reports = regions::report(&mesh, zones, kept, solid.scale());
+            (mesh, reports)
+        }
+        None => (mesh, Vec::new()),
+    };
     let nodes = mesh.nodes().iter().map(|node| solid.to_space(node)).collect();
     let mesh = TetMesh::new(nodes, mesh.tets().to_vec())?.with_regions(mesh.regions().to_vec())?;
     let report = TetrahedralizeReport {
@@ -346,35 +346,12 @@ fn fill_with(
     Ok((mesh, report))
 }
 
-/// The count that was `asked` for, or more if the solid is too thin for so few.
-fn enough_for_walls(solid: &Solid, asked: usize) -> Result<usize, TetrahedralizeError> {
-    let needed = solid.fewest_tets() as usize;
-    if needed > MAX_TETS {
-        Err(TetrahedralizeError::TooThin(asked))
-    } else if needed > MAX_UNASKED.0.max(MAX_UNASKED.1 * asked) {
-        Err(TetrahedralizeError::ThinWall { needed })
-    } else {
-        Ok(asked.max(needed))
-    }
-}
-
 fn omitted_share(mesh: &TetMesh, solid: &Solid) -> f64 {
-    const SAMPLES: usize = 2000;
     let (skin, index) = (solid.skin().mesh(), TetIndex::new(mesh));
-    let (reach, spacing) =
-        (solid.uniform_edge(mesh.tets().len() as f64), skin.area() / SAMPLES as f64);
-    let (mut passed, mut omitted) = (0.5, 0);
-    for t in 0..skin.triangles().len() {
-        let before = passed as usize;
-        passed += skin.triangle_area(t) / spacing;
-        let is_far = || {
-            index
-                .locate(&skin.point_at(t, [1.0 / 3.0; 3]))
-                .is_none_or(|found| found.distance > reach)
-        };
-        if passed as usize > before && is_far() {
-            omitted += passed as usize - before;
-        }
-    }
-    omitted as f64 / SAMPLES as f64
+    let reach = solid.uniform_edge(mesh.tets().len() as f64);
+    let is_far = |&(triangle, _): &(usize, f64)| {
+        let found = index.locate(&skin.point_at(triangle, [1.0 / 3.0; 3]));
+        found.is_none_or(|found| found.distance > reach)
+    };
+    solid.sampled_triangles().filter(is_far).fold(0.0, |sum, (_, share)| sum + share)
 }

@@ -22,6 +22,11 @@ const SLIVER: f64 = 6.0;
 /// Tetrahedra that span a thin wall may be this many times as distorted, which keeps their angles
 /// within 10 and 165 degrees.
 const WALL_SLACK: f64 = 2.2;
+/// Below this many times the target, a pass over a thin wall leaves this share of its tetrahedra.
+const SHORT_STEPS: (f64, f64) = (2.0, 0.87);
+/// Flat tetrahedra push the sides of a wall apart. Beyond this share of the volume, no bias can undo
+/// that without making slivers.
+const MAX_SWELLING: f64 = 0.08;
 /// How much the admitted cost of a collapse grows from one pass to the next.
 const COST_GROWTH: f64 = 1.35;
 /// Coarsening may stop this far above the target, once it has only features left to remove.
@@ -107,8 +112,13 @@ impl<'a> Optimizer<'a> {
         self.mesh.into_draft()
     }
 
-    /// Collapses ever costlier edges until `target` tetrahedra are left, or none can go.
-    pub(super) fn coarsen(&mut self, target: usize, progress: &Progress) -> Result<(), Cancelled> {
+    /// Collapses ever costlier edges until `target` tetrahedra are left, or none can go. Returns the
+    /// count to keep to, which is higher if a thin wall began to swell.
+    pub(super) fn coarsen(
+        &mut self,
+        target: usize,
+        progress: &Progress,
+    ) -> Result<usize, Cancelled> {
         let edge = self.solid.uniform_edge(target as f64);
         let initial = self.mesh.solid_count() as f64;
         let mut cost = FIRST_COST;
@@ -121,14 +131,24 @@ impl<'a> Optimizer<'a> {
             }
             progress.report("coarsening tetrahedra", (initial - count) / (initial - enough))?;
             self.least_edge = self.least_edge_for(edge * cost.min(1.0));
-            self.collapse_cheaper_than(cost * edge, enough as usize);
+            // A thin wall is coarsened in short steps near the end, so as to stop in time.
+            let is_near_end = self.is_thin_walled && count < SHORT_STEPS.0 * target as f64;
+            if is_near_end && self.volume() > (1.0 + MAX_SWELLING) * self.solid.volume {
+                return Ok(count as usize);
+            }
+            let least = if self.is_thin_walled {
+                SHORT_STEPS.1 * count.min(SHORT_STEPS.0 * target as f64)
+            } else {
+                0.0
+            };
+            self.collapse_cheaper_than(cost * edge, enough.max(least) as usize);
             if cost > FITTING_COST {
                 self.pull_to_surface();
             }
             self.improve_stirred(WORTH_FLIPPING[0]);
             cost *= COST_GROWTH;
         }
-        Ok(())
+        Ok(target)
     }
 
     /// Fits the boundary and evens out the tetrahedra, and then removes the last slivers.

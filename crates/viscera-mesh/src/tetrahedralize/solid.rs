@@ -18,8 +18,8 @@ const MIN_DEPTH: f64 = 1e-6;
 pub(super) const NUDGE: f64 = 1e-7;
 /// Triangles whose normals differ by less than this many radians are in one plane.
 const FLAT_ANGLE: f64 = 1e-4;
-/// The volume of the widest tetrahedra that can follow a folded wall of unit thickness.
-const MAX_TET_VOLUME: f64 = 2.5;
+/// This many points stand for the surface.
+const SURFACE_SAMPLES: f64 = 2000.0;
 /// Overlaps are measured along this many rays squared.
 const OVERLAP_RAYS: usize = 160;
 
@@ -32,6 +32,9 @@ pub(super) struct Solid {
     touching: Option<SurfaceIndex>,
     facet_areas: Vec<f64>,
     pub(super) volume: f64,
+    /// Whether holes were closed. Their patches cross one another anyhow, so the fine topology of
+    /// such a surface means little.
+    pub(super) had_holes: bool,
     centre: Point3<f64>,
     scale: f64,
 }
@@ -41,7 +44,8 @@ impl Solid {
         let nothing = |_| TetrahedralizeError::EnclosesNothing;
         let (mut mesh, report) = repair(surface, &RepairOptions::default()).map_err(nothing)?;
         let area = mesh.area();
-        if report.open_holes > 0 {
+        let had_holes = report.open_holes > 0;
+        if had_holes {
             mesh = repair(surface, &RepairOptions { fill_holes: true }).map_err(nothing)?.0;
         }
         let (centre, scale) = (mesh.bounds().centre(), mesh.bounds().diagonal());
@@ -53,9 +57,7 @@ impl Solid {
         let mesh = mesh.map_vertices(|point| ((point - centre) / scale).into())?;
         let closed = SurfaceIndex::new(&mesh);
         let mut buried = buried_triangles(&closed);
-        // The patches over holes cross one another anyhow.
-        let touching =
-            if report.open_holes > 0 { Vec::new() } else { touching::touching(&closed, &buried) };
+        let touching = if had_holes { Vec::new() } else { touching::touching(&closed, &buried) };
         buried.retain(|t| touching.binary_search(t).is_err());
         let exposed = (!buried.is_empty()).then(|| exposed_part(&closed, &buried));
         let touching = (!touching.is_empty()).then(|| SurfaceIndex::new(&mesh.submesh(&touching)));
@@ -65,7 +67,7 @@ impl Solid {
             return Err(TetrahedralizeError::EnclosesNothing);
         }
         let facet_areas = facet_areas(exposed.as_ref().unwrap_or(&closed).mesh());
-        Ok(Self { closed, exposed, touching, facet_areas, volume, centre, scale })
+        Ok(Self { closed, exposed, touching, facet_areas, volume, had_holes, centre, scale })
     }
 
     /// Where two sheets that only touch pass through each other is a gap between them.
@@ -102,9 +104,15 @@ impl Solid {
         2.0 * self.volume / self.skin().mesh().area()
     }
 
-    /// Roughly how few good tetrahedra can fill that wall.
-    pub(super) fn fewest_tets(&self) -> f64 {
-        self.volume / (MAX_TET_VOLUME * self.thickness().powi(3))
+    /// Triangles of the skin that are spread evenly over it, each with its share of the area.
+    pub(super) fn sampled_triangles(&self) -> impl Iterator<Item = (usize, f64)> {
+        let skin = self.skin().mesh();
+        let (spacing, mut passed) = (skin.area() / SURFACE_SAMPLES, 0.5_f64);
+        (0..skin.triangles().len()).filter_map(move |t| {
+            let before = passed.floor();
+            passed += skin.triangle_area(t) / spacing;
+            (passed.floor() > before).then(|| (t, (passed.floor() - before) / SURFACE_SAMPLES))
+        })
     }
 
     /// The area of the flat face of the skin that `triangle` is part of.

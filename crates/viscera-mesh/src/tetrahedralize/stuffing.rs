@@ -26,7 +26,7 @@ pub(super) fn cut(mut draft: Draft, solid: &Solid, detail: Detail, speck: f64) -
     // An edge that passes right through a wall or a slit gets a node in it, or that would be missed.
     // The edges to that node may pass through others.
     let mut first_new = 0;
-    for _ in 0..LAYER_ROUNDS {
+    for _ in 0..if solid.had_holes { 1 } else { LAYER_ROUNDS } {
         let parents = split_edges(
             &mut draft,
             |[a, b]| {
@@ -47,7 +47,8 @@ pub(super) fn cut(mut draft: Draft, solid: &Solid, detail: Detail, speck: f64) -
     }
 
     let (clipped, count) = clip(&draft, &is_inside, solid);
-    let surplus = if count > 0 { count.saturating_sub(solid.handles()) } else { 0 };
+    let surplus =
+        if count > 0 && !solid.had_holes { count.saturating_sub(solid.handles()) } else { 0 };
     if surplus == 0 {
         return (clipped, count);
     }

@@ -13,7 +13,7 @@ const CELLS_PER_WIDTH: f64 = 1.2;
 const CELLS_PER_THICKNESS: f64 = 0.35;
 /// Two sides face each other if the cosine between their normals is below this. Otherwise they form
 /// a wedge, which is narrow only near its edge.
-const FACING_COSINE: f64 = -0.7;
+pub(super) const FACING_COSINE: f64 = -0.7;
 /// Of a mesh with more triangles than this, only some are probed.
 const MAX_PROBED_TRIANGLES: usize = 60_000;
 /// Steps that spread points evenly over a square: the inverse powers of the plastic number.

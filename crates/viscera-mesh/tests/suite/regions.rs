@@ -149,7 +149,7 @@ fn one_region_changes_nothing_and_threads_do_not_change_two() {
     let (plain, _) = tetrahedralize(&ball, &options).unwrap();
     let (one, _) = tetrahedralize_regions(&ball, |_| 3, &options).unwrap();
     assert_eq!(one, plain.clone().with_regions(vec![3; plain.tets().len()]).unwrap());
-    let halves =
-        || tetrahedralize_regions(&ball, |point| (point.x > 2.0).into(), &options).unwrap();
-    assert_eq!(on_threads(1, halves), on_threads(2, halves));
+    let capped =
+        || tetrahedralize_regions(&ball, |point| (point.x > 7.0).into(), &options).unwrap();
+    assert_eq!(on_threads(1, capped), on_threads(2, capped));
 }

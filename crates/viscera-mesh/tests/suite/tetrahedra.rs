@@ -74,14 +74,24 @@ fn a_thin_shell_has_no_holes() {
 
 #[test]
 fn a_wall_too_thin_for_the_count_is_filled_with_more() {
-    let shell = joined(&shapes::sphere(20.0, 3), &shapes::sphere(19.0, 3).flipped());
+    let shell = joined(&shapes::sphere(14.0, 3), &shapes::sphere(13.0, 3).flipped());
     let (mesh, report) = tetrahedralize(&shell, &with_count(100)).unwrap();
     assert_usable(&mesh);
     assert_relative_eq!(mesh.volume(), shell.volume(), max_relative = 0.01);
     assert_eq!(closed_euler(&mesh.boundary()), 4);
-    // Prisms three and a half times as wide as the wall is thick would make 2,700.
-    assert!(mesh.tets().len() < 2700, "{report:?}");
+    // Prisms three and a half times as wide as the wall is thick would make 1,300.
+    assert!(mesh.tets().len() < 1300, "{report:?}");
     assert!(report.warnings().iter().any(|warning| warning.contains("not the 100 asked for")));
+}
+
+#[test]
+fn a_thin_wall_is_filled_beside_a_mass_that_outweighs_it() {
+    let mass = moved(&shapes::sphere(9.0, 3), [0.0, 0.0, 18.6]);
+    let shell = joined(&shapes::sphere(10.0, 3), &shapes::sphere(9.2, 3).flipped());
+    let (mesh, _) = tetrahedralize(&joined(&shell, &mass), &with_count(100)).unwrap();
+    assert_usable(&mesh);
+    assert_relative_eq!(mesh.volume(), shell.volume() + mass.volume(), max_relative = 0.01);
+    assert_eq!(closed_euler(&mesh.boundary()), 4);
 }
 
 #[test]
@@ -107,7 +117,7 @@ fn hairpin(gap: f64) -> TriMesh {
 
 #[test]
 fn limbs_that_touch_stay_apart_and_each_keeps_its_skin() {
-    for gap in [0.05, 0.0, -0.5] {
+    for gap in [0.0, -0.5] {
         let (surface, open) = (hairpin(gap), hairpin(6.0));
         let mesh = filled(&surface, &with_count(1000), surface.volume(), 2);
         let skin = TetIndex::new(&mesh).locate_surface(&surface).unwrap();

@@ -12,6 +12,7 @@ use viscera_core::{Cancelled, Progress};
 use super::fit::mean_edge;
 use super::{Optimizer, TOLERATED_EXCESS, WORTH_FLIPPING};
 use crate::tetrahedralize::neighbours::{Excess, Neighbours};
+use crate::tetrahedralize::shape::Base;
 use crate::triangle::{self, Corners};
 
 /// A face that goes too far by this share of its edges spans a groove, and is split.
@@ -22,6 +23,8 @@ const MAX_ROUNDS: usize = 10;
 const VOLUME_TOLERANCE: f64 = 0.003;
 /// A face is pressed this share of its edges further than it must, so that one press mostly does.
 const CLEARANCE: f64 = 0.003;
+/// A tetrahedron that a press would distort more than this is moved along.
+const YIELDING_DISTORTION: f64 = 12.0;
 const MAX_PRESSES: usize = 8;
 /// No press distorts a tetrahedron more than this, which keeps its angles within 10 and 165 degrees.
 const MAX_DISTORTION: f64 = 14.0;
@@ -45,12 +48,13 @@ impl Optimizer<'_> {
                 self.relax(round);
                 continue;
             }
+            let mut are_clear = true;
             for (face, _) in intruding {
-                self.press(face, neighbours);
+                are_clear &= self.press(face, neighbours);
             }
             let is_full = self.correct_bias().abs() < VOLUME_TOLERANCE;
             let is_settled = self.correct_borders() && is_full && self.slivers().is_empty();
-            if is_settled || round + 1 == MAX_ROUNDS {
+            if are_clear && is_settled || round + 1 == MAX_ROUNDS {
                 break;
             }
             self.relax(round);
@@ -102,25 +106,44 @@ impl Optimizer<'_> {
     }
 
     /// Moves the corners of `face` inward, each by its part in the worst excess, until none is left.
-    fn press(&mut self, face: [usize; 3], neighbours: &Neighbours<'_>) {
+    /// Returns whether that succeeded.
+    fn press(&mut self, face: [usize; 3], neighbours: &Neighbours<'_>) -> bool {
         for _ in 0..MAX_PRESSES {
             let corners = self.mesh.corners(face);
-            let Some(Excess { weights, depth }) = neighbours.worst_excess(&corners) else { return };
+            let Some(Excess { weights, depth }) = neighbours.worst_excess(&corners) else {
+                return true;
+            };
             let inward = -triangle::unit(triangle::area_vector(&corners));
             let shift = (depth + CLEARANCE * mean_edge(&corners)) / weights.norm_squared();
             let mut has_moved = false;
             for (node, &weight) in face.into_iter().zip(&weights).filter(|&(_, &w)| w > 0.0) {
-                has_moved |= self.hold(node, inward * (shift * weight));
+                has_moved |= self.push(node, inward * (shift * weight));
             }
             if !has_moved {
-                return;
+                break;
             }
         }
+        false
+    }
+
+    /// Moves `node` by `step`, after the nodes that are in its way, such as the far side of a wall.
+    fn push(&mut self, node: usize, step: Vector3<f64>) -> bool {
+        let goal = self.mesh.points[node] + step;
+        let is_squashed = |&face: &[usize; 3]| {
+            Base::new(&self.mesh.corners(face)).distortion(&goal) > YIELDING_DISTORTION
+        };
+        let mut in_way: Vec<_> = self.mesh.solid_link(node).filter(is_squashed).flatten().collect();
+        in_way.sort_unstable();
+        in_way.dedup();
+        for other in in_way {
+            self.hold(other, step);
+        }
+        self.hold(node, step)
     }
 
     /// Moves `node` by as much of `step` as its tetrahedra bear, and holds it there.
     fn hold(&mut self, node: usize, step: Vector3<f64>) -> bool {
-        self.nodes[node].is_held = true;
+        self.nodes[node].is_held |= self.nodes[node].pull.is_some();
         self.gather_bases([node; 2], 0.0);
         let here = self.mesh.points[node];
         let allowed = MAX_DISTORTION.max(self.worst_over_bases(&here));
@@ -135,8 +158,9 @@ impl Optimizer<'_> {
         true
     }
 
+    /// Slivers are collapsed, but no node lets go of the surface, which would undo the pressing.
     fn relax(&mut self, round: usize) {
-        self.slivers().into_iter().for_each(|sliver| self.rescue(sliver, round));
+        self.slivers().into_iter().for_each(|sliver| self.rescue(sliver, round.min(1)));
         self.refit(WORTH_FLIPPING[0]);
     }
 }

@@ -106,10 +106,13 @@ impl Optimizer<'_> {
         Quadric::plane(&(face[0] + normal * gap), &normal, area.norm())
     }
 
+    pub(super) fn volume(&self) -> f64 {
+        self.mesh.solid_tets().map(|tet| shape::volume(&self.mesh.corners(tet))).sum()
+    }
+
     /// Changes the bias so as to make up the volume, and returns the share that is missing.
     pub(super) fn correct_bias(&mut self) -> f64 {
-        let volume: f64 =
-            self.mesh.solid_tets().map(|tet| shape::volume(&self.mesh.corners(tet))).sum();
+        let volume = self.volume();
         let rate: f64 =
             self.mesh.boundary_faces().map(|face| swept_volume(&self.mesh.corners(face))).sum();
         self.bias = corrected(self.bias, self.solid.volume - volume, rate);
