@@ -35,6 +35,7 @@ pub(crate) use parts::Origin;
 pub(crate) use regions::{Content, Lining, RegionKind, Regions};
 pub(crate) use shape::{OrganKind, Shape};
 pub(crate) use structure::{Blend, Structure};
+pub(crate) use surface::is_soft_mask;
 pub use surface::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
 
 /// One organ of a patient whose anatomy is settled.

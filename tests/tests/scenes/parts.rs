@@ -230,7 +230,7 @@ fn a_template_finds_the_parts_among_the_masks_of_a_folder() {
 #[test]
 fn a_template_of_nameless_labels_makes_the_one_within_a_part_and_runs() {
     let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("case \"7\".nrrd");
+    let file = folder.path().join("liver \"7\".nrrd");
     viscera_io::write_volume(
         &file,
         &labels(3.0, |p| if in_tumour(p) { 2 } else { in_liver(p).into() }),
@@ -241,6 +241,7 @@ fn a_template_of_nameless_labels_makes_the_one_within_a_part_and_runs() {
         (case.organs.len(), case.organs[0].label, case.organs[0].parts[0].label),
         (1, Some(1), Some(2))
     );
+    assert_eq!(case.organs[0].tissue, Some(Tissue::Liver));
     let scene = without_preview(&format!("quality = 'draft'\n{text}").parse().unwrap()).unwrap();
     assert_eq!(scene.organs()[0].probe().region(&TUMOUR).unwrap().part, Some(0));
 }

@@ -177,7 +177,7 @@ fn from_labels(
 }
 
 /// Whether `volume` is a mask that was interpolated or a map of probabilities, and no scan.
-fn is_soft_mask(volume: &Volume<f32>) -> bool {
+pub(crate) fn is_soft_mask(volume: &Volume<f32>) -> bool {
     let values = || volume.values().iter().map(|value| (value - 0.5).abs());
     values().all(|from_half| from_half <= 0.5 + OVERSHOOT)
         && 2 * values().filter(|&from_half| from_half >= DECIDED).count() > volume.values().len()

@@ -147,6 +147,7 @@ fn parse(text: &str, path: Option<&Path>) -> Result<Case, CaseError> {
     }
     own_names::move_aside(table.get_mut()).map_err(|(span, problem)| at(span.start, problem))?;
     let mut case = Case::deserialize(Deserializer::from(table)).map_err(located)?;
+    case.check_definitions()?;
     case.name_likenesses();
     Ok(case)
 }

@@ -12,6 +12,7 @@ use viscera_tissue::internal::Record;
 
 use super::nodes;
 use crate::SurfaceError;
+use crate::anatomy::is_soft_mask;
 use crate::anatomy::voxels::{corners, nearest_voxel};
 
 /// A label of fewer voxels than a cube of three a side has no shape.
@@ -79,9 +80,9 @@ impl Survey {
         if survey.structures.is_empty() {
             let first =
                 survey.left_out.first().map(|note| format!(" ({note})")).unwrap_or_default();
-            return Err(unsuitable(format!(
-                "it holds no mesh and no label{first}; give a segmentation"
-            )));
+            let advice =
+                if path.is_dir() { "the folder of the masks itself" } else { "a segmentation" };
+            return Err(unsuitable(format!("it holds no mesh and no label{first}; give {advice}")));
         }
         Ok(survey)
     }
@@ -95,6 +96,12 @@ impl Survey {
         let stem = stem(&file);
         match read_any(path)? {
             Contents::Labels(labels) => self.add_labels(&labels, source, stem),
+            Contents::Scalars(mask) if is_soft_mask(&mask) => {
+                if let Contents::Labels(labels) = mask.map(|&share| u32::from(share >= 0.5)).into()
+                {
+                    self.add_labels(&labels, source, stem);
+                }
+            }
             Contents::Surface(file) if file.nodes.len() > 1 => {
                 let first = self.structures.len();
                 for nodes::Group { name, tissue, nodes, mesh, host } in nodes::groups(&file, stem) {
@@ -124,15 +131,7 @@ impl Survey {
         }
         let mut boxes = BTreeMap::new();
         for (&label, &count) in &counts {
-            // The name of a file tells what all its labels are only if they are lesions or vessels.
-            let name = match segmentation.names().get(&label) {
-                Some(name) if !name.trim().is_empty() => name.clone(),
-                _ if counts.len() == 1 => stem.to_owned(),
-                _ if mentioned_in(stem).is_some_and(super::hosts::lies_in_organs) => {
-                    format!("{stem} {label}")
-                }
-                _ => format!("label {label}"),
-            };
+            let name = label_name(segmentation, &counts, label, stem);
             let Some(layer) = segmentation.layer_with(label).filter(|_| count >= FEWEST_VOXELS)
             else {
                 self.left_out.push(format!("{name}, which has only {count} voxels"));
@@ -212,6 +211,26 @@ impl Structure {
             Solid::Voxels(mask) => nearest_voxel(mask.grid(), point).is_some_and(|at| mask[at]),
             Solid::Surface(surface) => self.bounds.contains(point) && surface.contains(point),
         }
+    }
+}
+
+/// What to call a `label` among those with these `counts` of voxels, in a file with this `stem`.
+fn label_name(
+    segmentation: &Segmentation,
+    counts: &BTreeMap<u32, usize>,
+    label: u32,
+    stem: &str,
+) -> String {
+    let given = segmentation.names().get(&label).filter(|name| !name.trim().is_empty());
+    let is_largest =
+        counts.iter().max_by_key(|(_, count)| **count).is_some_and(|it| *it.0 == label);
+    match (given, mentioned_in(stem)) {
+        (None, _) | (_, Some(_)) if counts.len() == 1 => stem.to_owned(),
+        (Some(name), _) => name.clone(),
+        // A file of nodules holds nothing else, but the file of a liver may hold its tumours too.
+        (None, Some(tissue)) if super::hosts::lies_in_organs(tissue) => format!("{stem} {label}"),
+        (None, Some(_)) if is_largest => stem.to_owned(),
+        (None, _) => format!("label {label}"),
     }
 }
 
