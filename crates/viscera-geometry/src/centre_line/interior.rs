@@ -110,13 +110,13 @@ impl<'a> Interior<'a> {
     /// The paths from `source` that keep to the middle of the piece whose largest ball is `core`.
     pub(super) fn centred_paths(&self, source: usize, core: usize) -> Paths {
         let greatest = self.balls[core].radius.max(f64::MIN_POSITIVE);
-        self.paths(&[source], |ball| {
-            (ball.radius / greatest).max(LEAST_DEPTH).powi(-CENTRING_POWER)
+        self.paths(&[source], |_, ball| {
+            (self.balls[ball].radius / greatest).max(LEAST_DEPTH).powi(-CENTRING_POWER)
         })
     }
 
-    /// Dijkstra's search from `sources`, where a unit of length towards a ball has its `cost`.
-    pub(super) fn paths(&self, sources: &[usize], cost: impl Fn(&Ball) -> f64) -> Paths {
+    /// Dijkstra's search from `sources`, where a unit of length from one ball to the next has its `cost`.
+    pub(super) fn paths(&self, sources: &[usize], cost: impl Fn(usize, usize) -> f64) -> Paths {
         let count = self.balls.len();
         let mut paths =
             Paths { parents: vec![None; count], lengths: vec![0.0; count], reached: Vec::new() };
@@ -132,7 +132,7 @@ impl<'a> Interior<'a> {
             paths.reached.push(here);
             for next in self.links[here].iter().map(|&next| next as usize) {
                 let step = self.balls[here].distance(&self.balls[next]);
-                let total = costs[here] + step * cost(&self.balls[next]);
+                let total = costs[here] + step * cost(here, next);
                 if total < costs[next] {
                     (costs[next], paths.parents[next]) = (total, Some(here));
                     paths.lengths[next] = paths.lengths[here] + step;

@@ -5,9 +5,6 @@ use nalgebra::Point3;
 use super::interior::{Paths, inscribed};
 use super::{Ball, Interior};
 
-/// How much the straight distance counts, beside the way there, in the choice of the farthest end.
-/// It decides in a sac, where all ways through the middle are about as long.
-const STRAIGHT_WEIGHT: f64 = 0.5;
 /// Two loops are fused where the way along the line is this many times longer than that across.
 const DETOUR: f64 = 4.0;
 /// A line is carried on by these shares of the distance from its last ball to the wall ahead.
@@ -35,7 +32,7 @@ impl Interior<'_> {
     fn passage(&self, core: usize) -> (usize, Passage<'_>) {
         let start = self.farthest(&self.centred_paths(core, core), core);
         let paths = self.centred_paths(start, core);
-        let end = self.farthest(&paths, start);
+        let end = self.farthest(&paths, core);
         let mut way: Vec<_> = paths.back_from(end).collect();
         for _ in 0..2 {
             way.drain(..self.cap_length(&way));
@@ -45,12 +42,15 @@ impl Interior<'_> {
         (paths.reached.len(), Passage { interior: self, way, poles })
     }
 
-    fn farthest(&self, paths: &Paths, source: usize) -> usize {
-        let remoteness = |&ball: &usize| {
-            paths.lengths[ball] + STRAIGHT_WEIGHT * self.balls[ball].distance(&self.balls[source])
-        };
-        let reached = paths.reached.iter().copied();
-        reached.max_by(|a, b| remoteness(a).total_cmp(&remoteness(b))).unwrap_or(source)
+    /// The ball that is farthest from the source of `centred` by the shortest way that crosses no
+    /// contact. The longest of the centred ways themselves may end on the side of a wide bend.
+    fn farthest(&self, centred: &Paths, core: usize) -> usize {
+        let (source, detour) = (centred.reached[0], DETOUR * 2.0 * self.balls[core].radius);
+        let is_contact =
+            |a: usize, b: usize| (centred.lengths[a] - centred.lengths[b]).abs() > detour;
+        let shortest =
+            self.paths(&[source], |a, b| if is_contact(a, b) { f64::INFINITY } else { 1.0 });
+        shortest.reached[shortest.reached.len() - 1]
     }
 }
 
@@ -98,7 +98,7 @@ impl Passage<'_> {
             let (from, to) = (&balls[pair[0]], &balls[pair[1]]);
             stations[pair[1]] = (stations[pair[0]].0 + from.distance(to), to.radius);
         }
-        let paths = self.interior.paths(&self.way, |_| 1.0);
+        let paths = self.interior.paths(&self.way, |_, _| 1.0);
         for &ball in &paths.reached {
             stations[ball] = stations[paths.back_from(ball).nth(1).unwrap_or(ball)];
         }
