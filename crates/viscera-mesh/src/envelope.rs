@@ -7,7 +7,7 @@ mod walls;
 
 use viscera_core::internal::parallel::*;
 use viscera_core::internal::setters;
-use viscera_core::{Cancelled, Progress, Volume};
+use viscera_core::{Cancelled, OutOfRange, Progress, Volume};
 
 use crate::decimate::decimate_apart;
 use crate::rasterize::grid_around;
@@ -17,8 +17,7 @@ use assembly::triangles_by_area;
 use basins::Space;
 use walls::Walls;
 
-/// The space is sampled at about this many voxels in the mesh's box, and no more along its diagonal.
-const VOXELS: f64 = 2.5e6;
+/// However flat the box of the mesh is, no more voxels than this lie along its diagonal.
 const MAX_DIAGONAL: f64 = 1000.0;
 /// The wall of a cavity is at least this many voxels thick, so that its two sides do not meet.
 const LEAST_WALL: f32 = 1.8;
@@ -35,19 +34,27 @@ const COVERED_SHARE: f64 = 0.9;
 const COVERED_REACH: f64 = 2.0;
 
 /// Options of [`envelope`].
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct EnvelopeOptions {
+    /// About how many voxels sample the box of the mesh, from 10,000 to 100 million. The default is 2.5 million.
+    pub voxels: usize,
     /// Whether to fill true cavities too. By default they stay.
     pub fill_cavities: bool,
     /// Reports and cancellation.
     pub progress: Progress,
 }
 
-setters!(EnvelopeOptions { fill_cavities: bool, progress: Progress });
+impl Default for EnvelopeOptions {
+    fn default() -> Self {
+        Self { voxels: 2_500_000, fill_cavities: false, progress: Progress::default() }
+    }
+}
+
+setters!(EnvelopeOptions { voxels: usize, fill_cavities: bool, progress: Progress });
 
 /// Why a mesh has no envelope.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EnvelopeError {
     /// Much of the mesh is sheets or threads.
@@ -55,6 +62,9 @@ pub enum EnvelopeError {
         "the mesh is sheets or threads that enclose no solid; give surfaces that surround the organ"
     )]
     NoSolid,
+    /// `voxels` is out of range.
+    #[error(transparent)]
+    OutOfRange(#[from] OutOfRange),
     /// The call was cancelled.
     #[error(transparent)]
     Cancelled(#[from] Cancelled),
@@ -65,15 +75,15 @@ pub enum EnvelopeError {
 ///
 /// A space counts as shut off if its openings are clearly narrower than it is, if it winds out of sight,
 /// or if the surfaces around it face away from it. One that they face, that is empty and that has a
-/// twentieth of the volume is a cavity; its mouths are closed. Detail under about 1/100 of the mesh's
-/// size is lost.
+/// twentieth of the volume is a cavity; its mouths are closed. Detail under two voxels is lost.
 ///
 /// # Errors
 /// [`EnvelopeError::NoSolid`] if over a tenth of the area encloses nothing.
 pub fn envelope(mesh: &TriMesh, options: &EnvelopeOptions) -> Result<TriMesh, EnvelopeError> {
     let (progress, bounds) = (&options.progress, mesh.bounds());
     progress.report("envelope", 0.0)?;
-    let spacing = (bounds.extent().product() / VOXELS).cbrt().max(bounds.diagonal() / MAX_DIAGONAL);
+    let voxels = OutOfRange::check("voxels", options.voxels, 10_000..=100_000_000)? as f64;
+    let spacing = (bounds.extent().product() / voxels).cbrt().max(bounds.diagonal() / MAX_DIAGONAL);
     let grid = grid_around(&bounds, spacing, 3).map_err(|_| EnvelopeError::NoSolid)?;
     let index = SurfaceIndex::new(mesh);
     let walls = Walls::new(&index, grid);

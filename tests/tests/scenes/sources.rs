@@ -53,7 +53,7 @@ fn on_axis(share: f64) -> Point3<f64> {
 static COLON: LazyLock<Scene> = LazyLock::new(|| {
     let axis: Vec<_> = (0..=100).map(|i| on_axis(f64::from(i) / 100.0)).collect();
     let label = sampled(|p| u32::from(axis.iter().any(|on| (p - on).norm() < BOWEL)));
-    let base = on_axis(0.6) - Vector3::y() * (BOWEL - 3.0);
+    let base = on_axis(0.6) - Vector3::y() * BOWEL;
     let text = format!(
         "view.from = 'cavity'\n[[organ]]\nname = 'colon'\n{BARE}\ntissue = 'mucosa'\nwall = 3
         layer = [{{ tissue = 'fat', share = 0.25 }}, {{ tissue = 'gallbladder', share = 0.25 }}, {{ tissue = 'bone', share = 0.25 }}]

@@ -31,6 +31,9 @@ pub struct TubularCoordinates {
     stations: Vec<Station>,
 }
 
+/// A connected piece of a lining, and the centre line of its cavity.
+type Piece = (TriMesh, Vec<Point3<f64>>);
+
 /// A point of a centre line.
 #[derive(Debug, Clone, Copy)]
 struct Station {
@@ -51,12 +54,14 @@ impl TubularCoordinates {
         let nearest = SurfaceIndex::new(lining).closest_point(middle)?.triangle;
         let main = pieces.remove(pieces.iter().position(|piece| piece.contains(&nearest))?);
         let mut chain = VecDeque::from([(lining.submesh(&main), centre_line.to_vec())]);
+        let mut others = Vec::new();
         for piece in pieces.iter().map(|piece| lining.submesh(piece)) {
             match enclosed_by(&piece).and_then(|cavity| cavity::centre_line(&cavity)) {
-                Some(line) => attach(&mut chain, piece, line),
+                Some(line) => others.push((piece, line)),
                 None => chain[0].0.append(&piece),
             }
         }
+        attach(&mut chain, others);
 
         let (mut mesh, mut distances, mut stations) =
             (TriMesh::default(), Vec::new(), Vec::<Station>::new());
@@ -119,20 +124,25 @@ impl Coordinates for TubularCoordinates {
     }
 }
 
-/// Puts a piece at that end of `chain` which is nearest to an end of its `line`.
-fn attach(
-    chain: &mut VecDeque<(TriMesh, Vec<Point3<f64>>)>,
-    piece: TriMesh,
-    mut line: Vec<Point3<f64>>,
-) {
-    let last = &chain[chain.len() - 1].1;
-    let gaps = |end: Point3<f64>| [line[0], line[line.len() - 1]].map(|own| (own - end).norm());
-    let (before, after) = (gaps(chain[0].1[0]), gaps(last[last.len() - 1]));
-    let comes_first = before[0].min(before[1]) < after[0].min(after[1]);
-    if if comes_first { before[0] < before[1] } else { after[1] < after[0] } {
-        line.reverse();
+/// Adds `others` to the ends of `chain`, always across the shortest gap between the ends of two lines.
+fn attach(chain: &mut VecDeque<Piece>, mut others: Vec<Piece>) {
+    let end = |(_, line): &Piece, is_last: bool| line[if is_last { line.len() - 1 } else { 0 }];
+    loop {
+        let tips = [end(&chain[0], false), end(&chain[chain.len() - 1], true)];
+        let joints = (0..4 * others.len()).map(|k| (k / 4, k % 2 == 1, k % 4 > 1));
+        let gap = |&(other, by_last, is_after): &(usize, bool, bool)| {
+            (end(&others[other], by_last) - tips[usize::from(is_after)]).norm()
+        };
+        let Some((other, by_last, is_after)) = joints.min_by(|a, b| gap(a).total_cmp(&gap(b)))
+        else {
+            return;
+        };
+        let mut piece = others.remove(other);
+        if by_last == is_after {
+            piece.1.reverse();
+        }
+        chain.insert(if is_after { chain.len() } else { 0 }, piece);
     }
-    chain.insert(if comes_first { 0 } else { chain.len() }, (piece, line));
 }
 
 /// The points of `line`, which begins at the distance `start`. v is first 0 towards the patient's front.

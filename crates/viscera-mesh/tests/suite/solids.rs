@@ -19,6 +19,12 @@ fn all_of(pieces: &[TriMesh]) -> TriMesh {
     pieces.iter().fold(TriMesh::default(), |all, piece| joined(&all, piece))
 }
 
+fn coarse() -> EnvelopeOptions {
+    let mut options = EnvelopeOptions::default();
+    options.voxels = 120_000;
+    options
+}
+
 /// The surfaces of three labels in thick slices: a ball, one that is pressed into it, and a coat on both.
 fn labels() -> Vec<TriMesh> {
     let axes = Matrix3::from_diagonal(&Vector3::new(2.0, 2.0, 4.0));
@@ -92,7 +98,7 @@ fn a_capsule_with_what_it_holds_is_solid_within_its_outside() {
     {
         let heap = joined(&capsule, &contents);
         assert!(is_assembly(&heap));
-        let solid = envelope(&heap, &Default::default()).unwrap();
+        let solid = envelope(&heap, &coarse()).unwrap();
         assert_eq!(closed_euler(&solid), 2);
         assert!(distance_from_sphere(&solid, 20.0) < 0.1);
     }
@@ -106,7 +112,7 @@ fn overlapping_halves_of_a_wall_become_one_and_its_cavity_stays_unless_it_is_to_
     );
     let heap = joined(&half, &half.map_vertices(|p| Point3::new(p.x, -p.y, -p.z)).unwrap());
     assert!(is_assembly(&heap));
-    let mut options = EnvelopeOptions::default();
+    let mut options = coarse();
     for (fill, cavity, euler) in [(false, 14.0_f64, 4), (true, 0.0, 2)] {
         options.fill_cavities = fill;
         let solid = envelope(&heap, &options).unwrap();
@@ -123,7 +129,7 @@ fn overlapping_halves_of_a_wall_become_one_and_its_cavity_stays_unless_it_is_to_
 fn a_narrow_sinus_is_filled() {
     let sinus = |p: Point3<f64>| (p.x.hypot(p.y) - 2.5).max(-p.z);
     let kidney = implicit([17.3; 3], 0.7, |p| (p.coords.norm() - 16.0).max(-sinus(p)));
-    let solid = SurfaceIndex::new(&envelope(&kidney, &Default::default()).unwrap());
+    let solid = SurfaceIndex::new(&envelope(&kidney, &coarse()).unwrap());
     assert_eq!(closed_euler(solid.mesh()), 2);
     assert!([1.0, 5.0, 10.0].iter().all(|&z| solid.contains(&Point3::new(0.0, 0.0, z))));
 }
@@ -132,6 +138,6 @@ fn a_narrow_sinus_is_filled() {
 fn sheets_have_no_envelope() {
     let sheet = shapes::sheet([30.0; 2], [3; 2]);
     for sheets in [TriMesh::default(), joined(&sheet, &moved(&sheet, [50.0, 0.0, 1.0])), sheet] {
-        assert_eq!(envelope(&sheets, &Default::default()), Err(EnvelopeError::NoSolid));
+        assert_eq!(envelope(&sheets, &coarse()), Err(EnvelopeError::NoSolid));
     }
 }

@@ -2,7 +2,8 @@
 
 use nalgebra::Point3;
 use viscera_core::{OutOfRange, Seed};
-use viscera_geometry::pathology::{self, Lesion, Pathology, PathologyOptions, Place};
+use viscera_geometry::pathology::{self, Kind, Lesion, Pathology, PathologyOptions, Place};
+use viscera_mesh::SurfaceIndex;
 
 use super::Shape;
 use crate::OrganError;
@@ -49,6 +50,12 @@ fn grow_on(
             request.place = Place::Among(site(healthy, name)?.to_vec());
         } else if request.place == Place::Anywhere && healthy.is_hollow() {
             request.place = Place::Among(healthy.healthy_lining().vertices().to_vec());
+        } else if let (Place::At(point), Kind::Polyp, Some(_)) =
+            (&request.place, request.kind, healthy.traced_line())
+        {
+            // A point that was picked on a solid mask lies nearer to the outside of its wall.
+            let foot = SurfaceIndex::new(&healthy.healthy_lining()).closest_point(point);
+            request.place = Place::At(foot.map_or(*point, |foot| foot.position));
         }
         pathologies.push(request);
     }
