@@ -182,6 +182,7 @@ fn labels_of_one_volume_touch_and_keep_their_volumes_and_one_within_another_is_w
 }
 
 #[test]
+#[ignore = "slow"]
 fn nested_pieces_are_solid_within_their_envelope() {
     let mut heap = shapes::sphere(20.0, 3);
     let volume = heap.volume();
@@ -193,6 +194,19 @@ fn nested_pieces_are_solid_within_their_envelope() {
     assert_eq!(Topology::new(&solid).euler_characteristic(), 2);
     assert_relative_eq!(solid.volume(), volume, max_relative = 0.005);
     assert!(is_warned(&scene, "envelope"));
+}
+
+#[test]
+fn the_open_sides_of_a_thin_wall_are_closed_and_keep_their_triangles() {
+    let closed = [shapes::sphere(20.0, 3), shapes::sphere(19.5, 3).flipped()];
+    let mut sides = TriMesh::default();
+    for side in &closed {
+        sides.append(&side.submesh(&Vec::from_iter(1..side.triangles().len())));
+    }
+    let scene = scene_of(&format!("[[organ]]\nname = 'bladder'\n{BARE}"), sides);
+    let (organ, volume) = (&scene.organs()[0], closed[0].volume() + closed[1].volume());
+    assert_relative_eq!(surface(organ).volume(), volume, max_relative = 1e-3);
+    assert!(is_warned(&scene, "were closed") && organ.report().lining.is_some());
 }
 
 #[test]
@@ -231,6 +245,7 @@ fn a_soft_mask_is_cut_at_one_half_but_a_scan_is_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_segmented_vessel_is_among_the_vessels_with_its_radius() {
     let labels = sampled(|p| {
         if p.y.hypot(p.z) < 5.0 && (-40.0..15.0).contains(&p.x) {

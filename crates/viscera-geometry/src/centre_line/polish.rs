@@ -41,7 +41,9 @@ impl Interior<'_> {
     pub(super) fn polished(&self, way: &[usize]) -> Vec<Ball> {
         let rough = self.thinned(&self.balls_of(way));
         let centred = |i: usize| {
-            let [before, after] = [i.saturating_sub(2), (i + 2).min(rough.len() - 1)];
+            // The ends, where a path may turn aside into a cap, take the direction from farther in.
+            let middle = if rough.len() > 6 { i.clamp(3, rough.len() - 4) } else { i };
+            let [before, after] = [middle.saturating_sub(2), (middle + 2).min(rough.len() - 1)];
             self.centred(rough[i], &(rough[after].centre - rough[before].centre))
         };
         let centred: Vec<Ball> = (0..rough.len()).into_par_iter().map(centred).collect();
