@@ -115,7 +115,7 @@ impl Survey {
         self.ball(sample, radius).flatten().any(|other| chosen[other] && is_alike(other))
     }
 
-    /// The connected sets of `chosen` samples that are of one region.
+    /// The connected sets of `chosen` samples that are of one region, each in ascending order.
     pub(super) fn components(&self, chosen: &[bool]) -> Vec<Vec<usize>> {
         let mut sets = DisjointSets::new(chosen.len());
         for sample in (0..chosen.len()).filter(|&sample| chosen[sample]) {

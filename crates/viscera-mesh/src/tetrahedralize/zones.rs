@@ -37,6 +37,8 @@ const CELL_PER_RADIUS: f64 = 0.7;
 const SLENDER_SHARE: f64 = 0.22;
 /// Regions are looked up this many samples below the surface, where they are no longer in doubt.
 const DEPTH: f64 = 0.3;
+/// A thick part is a patch of a piece that has over this many times its volume.
+const PATCH_RATIO: usize = 3;
 /// About how many tetrahedra a small zone takes, with those that grade down to it.
 const TETS_PER_ZONE: usize = 160;
 
@@ -97,9 +99,8 @@ impl<'a> Zones<'a> {
         let pieces: Vec<_> =
             survey.components(&is_other).into_iter().filter(is_worthwhile).collect();
         let is_thick = thick_samples(&survey, &pieces, solid.uniform_edge(target as f64), kept);
-        let mut pieces: Vec<_> =
-            survey.components(&is_thick).into_iter().filter(is_worthwhile).collect();
-        pieces.sort_by_key(|piece| std::cmp::Reverse(piece.len()));
+        let thick = survey.components(&is_thick).into_iter().filter(is_worthwhile).collect();
+        let pieces = with_few_patches(thick, &pieces, target);
 
         let mut list = vec![Zone { region: bulk, volume: solid.volume }];
         let mut of_samples: Vec<_> =
@@ -165,6 +166,26 @@ impl<'a> Zones<'a> {
         };
         Some((self.region_at)(point)).filter(is_thin)
     }
+}
+
+/// The `thick` parts of `pieces`, the largest first. Of those that are only a patch of their piece,
+/// as in a layer that is barely thick enough, only as many as a quarter of `target` can follow.
+fn with_few_patches(
+    mut thick: Vec<Vec<usize>>,
+    pieces: &[Vec<usize>],
+    target: usize,
+) -> Vec<Vec<usize>> {
+    thick.sort_by_key(|part| std::cmp::Reverse(part.len()));
+    let mut patches = 0;
+    thick.retain(|part| {
+        let is_patch = |piece: &Vec<usize>| {
+            piece.len() > PATCH_RATIO * part.len() && piece.binary_search(&part[0]).is_ok()
+        };
+        let is_patch = pieces.iter().any(is_patch);
+        patches += usize::from(is_patch);
+        !is_patch || patches <= (target / 4).div_ceil(TETS_PER_ZONE)
+    });
+    thick
 }
 
 /// The samples of `pieces` that are in or next to a thick part of them: a morphological opening,

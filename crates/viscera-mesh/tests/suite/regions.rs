@@ -130,6 +130,17 @@ fn a_lining_covers_its_cavity_and_a_film_spoils_no_tetrahedra() {
 }
 
 #[test]
+fn a_layer_that_is_thick_only_in_patches_does_not_raise_the_count() {
+    let region_at = |p: &Point3<f64>| {
+        let bulge = (p.x / 5.0).sin() * (p.y / 5.0).sin() * (p.z / 5.0).sin();
+        usize::from((p.coords.norm() - 30.0).abs() < 1.0 + 5.0 * bulge.max(0.0))
+    };
+    let (_, report) =
+        tetrahedralize_regions(&shapes::sphere(40.0, 3), region_at, &with_count(1500)).unwrap();
+    assert_eq!(report.warnings(), [""; 0]);
+}
+
+#[test]
 fn a_region_to_be_kept_is_followed_however_small_or_else_named() {
     let mut options = with_count(500);
     options.kept_regions = vec![1, 7];

@@ -159,15 +159,17 @@ impl Regions {
 
     /// What lies at a `point` inside the organ.
     pub(crate) fn content(&self, point: &Point3<f64>) -> Content {
+        self.distinct(point).map_or_else(|| self.parenchyma(point), Content::Distinct)
+    }
+
+    /// The lesion, part or lining at a `point` inside the organ, if there is one.
+    pub(crate) fn distinct(&self, point: &Point3<f64>) -> Option<usize> {
         let lesion = self.shape.tumours.iter().position(|tumour| tumour.contains(point));
         let part = || Some(self.parts.iter().find(|part| part.contains(point))?.region);
         let lining =
             || Some(self.lining.as_ref().filter(|it| it.depth(point, 0.0).is_some())?.region);
         let lesion = lesion.map(|lesion| self.number(RegionKind::Lesion(lesion)));
-        lesion
-            .or_else(part)
-            .or_else(lining)
-            .map_or_else(|| self.parenchyma(point), Content::Distinct)
+        lesion.or_else(part).or_else(lining)
     }
 
     /// What would lie at `point` if there were no lesion, part or lining.

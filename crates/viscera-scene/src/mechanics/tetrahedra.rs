@@ -39,12 +39,15 @@ pub(super) fn fill(
     options.neighbours = neighbours.into_iter().map(Neighbour::surface).collect();
     options.seed = seed;
     options.progress = log.progress.clone();
-    let is_followed = |&region: &usize| {
-        !matches!(regions.list[region], RegionKind::Coat | RegionKind::Part(Origin::Inferred(_)))
+    let is_followed = |&region: &usize| match regions.list[region] {
+        RegionKind::Lesion(_) => true,
+        RegionKind::Part(origin) => !matches!(origin, Origin::Inferred(_)),
+        RegionKind::Lining => regions.lining.is_some(),
+        RegionKind::Bulk | RegionKind::Layer(_) | RegionKind::End(_) | RegionKind::Coat => false,
     };
     let followed_at =
-        |point: &_| Some(regions.at(point)).filter(is_followed).unwrap_or(Region::BULK);
-    let (mesh, mut report) = if (0..regions.list.len()).filter(is_followed).count() > 1 {
+        |point: &_| regions.distinct(point).filter(is_followed).unwrap_or(Region::BULK);
+    let (mesh, mut report) = if (0..regions.list.len()).any(|region| is_followed(&region)) {
         tetrahedralize_regions(&shape.mesh, followed_at, &options)?
     } else {
         tetrahedralize(&shape.mesh, &options)?
@@ -52,10 +55,11 @@ pub(super) fn fill(
     let missed = report.regions.drain(..).filter(RegionReport::is_missed).collect();
     log.warnings.extend(report.warnings());
 
-    // The borders of an inferred part are a guess, and not worth faces of their own.
+    // Layers and ends blend into each other, and an inferred part is a guess. Their borders are not
+    // worth faces of their own.
     let region = |(tet, &region): (usize, &usize)| {
-        let inferred = || Some(regions.at(&centroid(&mesh, tet))).filter(|it| !is_followed(it));
-        (region == Region::BULK).then(inferred).flatten().unwrap_or(region)
+        let at_centre = || Some(regions.at(&centroid(&mesh, tet))).filter(|it| !is_followed(it));
+        (region == Region::BULK).then(at_centre).flatten().unwrap_or(region)
     };
     let assigned = mesh.regions().iter().enumerate().map(region).collect();
     Ok(Tetrahedra { mesh: mesh.with_regions(assigned)?, quality: report.quality, missed })
