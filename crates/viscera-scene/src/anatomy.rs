@@ -28,7 +28,7 @@ use crate::generate::{Job, Jobs, Kept, Stage};
 use crate::tissue::TissueRecord;
 use crate::{GenerateError, OrganError};
 
-pub(crate) use cavity::traced_line;
+pub(crate) use cavity::{OBVIOUS_CAVITY, traced_line};
 pub(crate) use inclusion::Inclusion;
 pub use medial_file::{MedialFileError, read_medial_model};
 pub(crate) use parts::Origin;

@@ -247,6 +247,18 @@ fn a_template_of_nameless_labels_makes_the_one_within_a_part_and_runs() {
 }
 
 #[test]
+fn a_template_gives_a_wall_only_to_a_mesh_that_has_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut hollow = shapes::sphere(30.0, 2);
+    hollow.append(&shapes::sphere(27.0, 2).flipped());
+    let solid = shapes::sphere(30.0, 2).map_vertices(|p| p + nalgebra::vector![80.0, 0.0, 0.0]);
+    viscera_io::write_mesh(folder.path().join("bladder.stl"), &hollow).unwrap();
+    viscera_io::write_mesh(folder.path().join("stomach.stl"), &solid.unwrap()).unwrap();
+    let (_, case) = template(folder.path());
+    assert_eq!(Vec::from_iter(case.organs.iter().map(|organ| organ.wall.is_some())), [false, true]);
+}
+
+#[test]
 fn a_template_of_nothing_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let error = Case::template(folder.path(), &Progress::default()).unwrap_err().to_string();

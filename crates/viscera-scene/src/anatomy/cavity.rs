@@ -19,7 +19,7 @@ const ENTRANCE: &str = "cavity_entrance";
 /// A void is a cavity if it has this share of the organ's volume: the first where the case leads one
 /// to expect a cavity, and the second elsewhere, since a mask may have its vessels or a tumour cut out.
 const EXPECTED_CAVITY: f64 = 0.05;
-const OBVIOUS_CAVITY: f64 = 0.25;
+pub(crate) const OBVIOUS_CAVITY: f64 = 0.25;
 /// A wall that is not as asked is reported if it is so on this share of its area.
 const NOTABLE_SHARE: f64 = 0.005;
 

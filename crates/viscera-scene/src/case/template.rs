@@ -15,7 +15,6 @@ use viscera_texture::procedural::Tissue;
 use super::Case;
 use crate::SurfaceError;
 use crate::export::manifest::SCENE_FILES;
-use crate::tissue::record;
 use structures::{Choice, Structure, Survey};
 
 impl Case {
@@ -57,7 +56,7 @@ impl Display for Survey {
         {
             writeln!(f, "\n[[organ]]")?;
             keys(f, organ, None)?;
-            if let Some(wall) = organ.tissue.and_then(|tissue| record(tissue).wall) {
+            if let Some(wall) = organ.wall {
                 writeln!(
                     f,
                     "{:<28}# hollow; take this line out for a solid organ",

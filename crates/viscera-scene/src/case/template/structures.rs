@@ -5,15 +5,17 @@ use std::path::{Path, PathBuf};
 
 use nalgebra::Point3;
 use viscera_core::{Grid, Progress, Volume};
+use viscera_geometry::internal::find_cavity;
 use viscera_io::{Contents, Fault, ReadError, Segmentation, read_any};
-use viscera_mesh::{Bounds, SurfaceIndex, TriMesh, repair};
+use viscera_mesh::{Bounds, RepairOptions, SurfaceIndex, TriMesh, repair};
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::Record;
 
 use super::nodes;
 use crate::SurfaceError;
-use crate::anatomy::is_soft_mask;
 use crate::anatomy::voxels::{corners, nearest_voxel};
+use crate::anatomy::{OBVIOUS_CAVITY, is_soft_mask};
+use crate::tissue::record;
 
 /// A label of fewer voxels than a cube of three a side has no shape.
 const FEWEST_VOXELS: usize = 27;
@@ -37,6 +39,8 @@ pub(super) struct Structure {
     pub(super) tissue: Option<Tissue>,
     /// In mm³, if it is voxels.
     pub(super) volume: Option<f64>,
+    /// The thickness of the wall that it is to be given, unless it is solid or has a wall already.
+    pub(super) wall: Option<f64>,
     /// The place among the structures of the organ that it is a part of.
     pub(super) host: Option<usize>,
     pub(super) samples: Vec<Point3<f64>>,
@@ -175,6 +179,7 @@ impl Structure {
             choice: Choice::All,
             tissue,
             volume: None,
+            wall: tissue.and_then(|tissue| record(tissue).wall),
             host: None,
             samples,
             bounds,
@@ -193,17 +198,16 @@ impl Structure {
     }
 
     fn of_mesh(name: &str, source: &str, mesh: &TriMesh) -> Self {
-        let outward =
-            repair(mesh, &Default::default()).map_or_else(|_| mesh.clone(), |(mesh, _)| mesh);
-        let stride = outward.vertices().len().div_ceil(SAMPLES).max(1);
-        let samples = outward.vertices().iter().step_by(stride).copied().collect();
-        Self::new(
-            name,
-            source,
-            samples,
-            outward.bounds(),
-            Solid::Surface(SurfaceIndex::new(&outward)),
-        )
+        let closed = repair(mesh, &RepairOptions::default().fill_holes(true));
+        let closed = closed.map_or_else(|_| mesh.clone(), |(mesh, _)| mesh);
+        let stride = closed.vertices().len().div_ceil(SAMPLES).max(1);
+        let samples = closed.vertices().iter().step_by(stride).copied().collect();
+        let solid = Solid::Surface(SurfaceIndex::new(&closed));
+        let structure = Self::new(name, source, samples, closed.bounds(), solid);
+        Self {
+            wall: structure.wall.filter(|_| find_cavity(&closed, OBVIOUS_CAVITY).is_none()),
+            ..structure
+        }
     }
 
     pub(super) fn contains(&self, point: &Point3<f64>) -> bool {
