@@ -5,6 +5,7 @@
 //! surface and the borders and removes its slivers, and never changes the topology of its boundary.
 
 mod borders;
+mod cells;
 mod delaunay;
 mod detail;
 mod handles;

@@ -1,18 +1,16 @@
 //! The regions of a solid, sampled on a grid.
 
-use std::collections::HashMap;
-
 use nalgebra::{Point3, Quaternion, UnitQuaternion, Vector3};
 use viscera_core::internal::DisjointSets;
 use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
+use super::cells::{Cell, Cells, block};
 use super::solid::Solid;
 use crate::Bounds;
 
 /// The region at a point in the frame of the solid.
 pub(super) type RegionAt<'a> = &'a dyn Fn(&Point3<f64>) -> usize;
-type Cell = Vector3<i32>;
 
 /// A turn that keeps the grid oblique to flat layers and to voxels, which it would else miscount.
 const TURN: Quaternion<f64> = Quaternion::new(0.87, 0.19, 0.31, 0.33);
@@ -26,8 +24,9 @@ pub(super) struct Survey {
     pub(super) spacing: f64,
     /// The region of each sample.
     pub(super) regions: Vec<usize>,
-    cells: Vec<Cell>,
-    samples: HashMap<Cell, usize>,
+    cells: Cells,
+    /// The 57 steps of up to the square root of 5, whose cells fill a ball of radius 2.4.
+    ball_steps: Vec<Cell>,
     turn: UnitQuaternion<f64>,
 }
 
@@ -39,14 +38,14 @@ impl Survey {
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
         let turn = UnitQuaternion::from_quaternion(TURN);
+        let ball_steps = block(2).filter(|step| step.dot(step) <= 5).collect();
         let mut survey =
-            Self { spacing, regions: Vec::new(), cells: Vec::new(), samples: HashMap::new(), turn };
-        survey.cells = survey.cells_inside(solid);
-        for sample in 0..survey.cells.len() {
+            Self { spacing, regions: Vec::new(), cells: Cells::default(), ball_steps, turn };
+        survey.cells = Cells::new(survey.cells_inside(solid));
+        for sample in 0..survey.cells.list().len() {
             progress.check()?;
             survey.regions.push(region_at(&survey.position(sample)));
         }
-        survey.samples = survey.cells.iter().copied().zip(0..).collect();
         Ok(survey)
     }
 
@@ -75,7 +74,7 @@ impl Survey {
     }
 
     pub(super) fn position(&self, sample: usize) -> Point3<f64> {
-        self.to_solid(self.cells[sample].cast())
+        self.to_solid(self.cells.list()[sample].cast())
     }
 
     /// The volume that a sample stands for.
@@ -85,18 +84,26 @@ impl Survey {
 
     /// The samples in the cell of `point` and in those that touch it.
     pub(super) fn around(&self, point: &Point3<f64>) -> impl Iterator<Item = usize> {
-        let cell = self.to_grid(point).coords.map(|x| x.round() as i32);
-        block(1).filter_map(move |step| self.samples.get(&(cell + step)).copied())
+        let cell = self.cell_at(point);
+        block(1).filter_map(move |step| self.cells.find(cell + step))
+    }
+
+    /// The sample in the cell of `point`.
+    pub(super) fn at(&self, point: &Point3<f64>) -> Option<usize> {
+        self.cells.find(self.cell_at(point))
+    }
+
+    fn cell_at(&self, point: &Point3<f64>) -> Cell {
+        self.to_grid(point).coords.map(|x| x.round() as i32)
     }
 
     /// For each of some points spread over the ball about `sample`, the sample there, if any.
     fn ball(&self, sample: usize, radius: f64) -> impl Iterator<Item = Option<usize>> {
-        // The 57 cells within the square root of 5 have the volume of a ball of radius 2.4.
         let stride = radius / (2.4 * self.spacing);
-        block(2).filter(|step| step.dot(step) <= 5).map(move |step| {
-            let step = step.map(|x| (f64::from(x) * stride).round() as i32);
-            self.samples.get(&(self.cells[sample] + step)).copied()
-        })
+        let stretched = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|x| (x * stride).round() as i32);
+        let centre = self.cells.list()[sample];
+        let steps = self.ball_steps.iter();
+        steps.map(move |step| self.cells.find(centre + step.map(|x| stretched[(x + 2) as usize])))
     }
 
     /// The share of the ball about `sample` that is in the same region.
@@ -121,7 +128,7 @@ impl Survey {
         for sample in (0..chosen.len()).filter(|&sample| chosen[sample]) {
             // Half the neighbours are enough, since the others look back.
             for step in block(1).take(13) {
-                if let Some(&other) = self.samples.get(&(self.cells[sample] + step))
+                if let Some(other) = self.cells.find(self.cells.list()[sample] + step)
                     && chosen[other]
                     && self.regions[other] == self.regions[sample]
                 {
@@ -143,15 +150,14 @@ impl Survey {
         let region = self.regions[component[0]];
         let divisions =
             (ACCURATE_SAMPLES / component.len() as f64).cbrt().min(MAX_DIVISIONS).ceil();
-        let touching = |&sample: &usize| block(1).map(move |step| self.cells[sample] + step);
+        let touching = |&sample: &usize| block(1).map(move |step| self.cells.list()[sample] + step);
         let mut cells: Vec<_> = component.iter().flat_map(touching).collect();
         cells.sort_unstable_by_key(|&cell| <[i32; 3]>::from(cell));
         cells.dedup();
         let side = divisions as i32;
         let (mut fine, mut coarse) = (0.0, 0.0);
         for cell in cells {
-            coarse +=
-                f64::from(self.samples.get(&cell).is_some_and(|&s| self.regions[s] == region));
+            coarse += f64::from(self.cells.find(cell).is_some_and(|s| self.regions[s] == region));
             for k in 0..side.pow(3) {
                 let within = Cell::new(k % side, k / side % side, k / side / side).cast::<f64>();
                 let offset = (within.add_scalar(0.5) / divisions).add_scalar(-0.5);
@@ -161,11 +167,4 @@ impl Survey {
         }
         (fine * self.cell_volume() / divisions.powi(3), coarse * self.cell_volume())
     }
-}
-
-/// The steps to the cells of the cube that reaches `reach` cells each way.
-fn block(reach: i32) -> impl Iterator<Item = Cell> {
-    let side = 2 * reach + 1;
-    (0..side.pow(3))
-        .map(move |k| Cell::new(k % side - reach, k / side % side - reach, k / side / side - reach))
 }

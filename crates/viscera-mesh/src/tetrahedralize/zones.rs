@@ -146,6 +146,10 @@ impl<'a> Zones<'a> {
         if region == self.list[BULK].region {
             return BULK;
         }
+        let nearest = self.survey.at(&point).and_then(|sample| self.of_samples[sample]);
+        if let Some(zone) = nearest.filter(|&zone| self.list[zone].region == region) {
+            return zone;
+        }
         let rated = self.survey.around(&point).filter_map(|sample| {
             let (zone, offset) = (self.of_samples[sample]?, self.survey.position(sample) - point);
             Some((self.list[zone].region != region, offset.norm_squared(), zone))
