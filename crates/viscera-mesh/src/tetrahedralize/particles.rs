@@ -4,13 +4,14 @@
 //! Inner cells are told by the winding number, not by growing the outside, so cavities stay empty.
 
 use nalgebra::{Point3, Vector3};
+use viscera_core::internal::centroid;
 use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, PointIndex, Progress, Rng, Seed};
 
 use super::delaunay::delaunay;
 use super::solid::Solid;
 use super::splitting::split_edges;
-use super::{Draft, MIN_DRAFT_TETS, shape};
+use super::{Draft, MIN_DRAFT_TETS};
 use crate::tet_mesh::FACES;
 use crate::triangle::{sides, unit};
 
@@ -53,7 +54,7 @@ pub(super) fn mesh(
     relax(&mut nodes, fixed, spacing, |point| solid.contains(point).then_some(*point), progress)?;
 
     let mut tets = delaunay(&nodes, progress)?;
-    tets.retain(|tet| solid.contains(&shape::centroid(&tet.map(|node| nodes[node]))));
+    tets.retain(|tet| solid.contains(&centroid(&tet.map(|node| nodes[node]))));
     Ok(cut_off_pinches(Draft { nodes, tets }))
 }
 

@@ -12,10 +12,6 @@ pub(super) fn edges_of([a, b, c, d]: [usize; 4]) -> [[usize; 2]; 6] {
     [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]
 }
 
-pub(super) fn centroid(corners: &[Point3<f64>; 4]) -> Point3<f64> {
-    (corners.iter().map(|corner| corner.coords).sum::<Vector3<f64>>() / 4.0).into()
-}
-
 /// The cube of the summed squared edges over the squared volume, scaled to be 1 for a regular
 /// tetrahedron; infinite for an inverted one. Below 7.5, all dihedral angles are between 15 and
 /// 155 degrees.

@@ -1,7 +1,7 @@
 //! Filling an organ with tetrahedra that follow its regions and keep out of its neighbours.
 
-use nalgebra::{Point3, Vector3};
 use viscera_core::Seed;
+use viscera_core::internal::centroid;
 use viscera_mesh::{
     RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, tetrahedralize,
     tetrahedralize_regions,
@@ -58,7 +58,8 @@ pub(super) fn fill(
     // Layers and ends blend into each other, and an inferred part is a guess. Their borders are not
     // worth faces of their own.
     let region = |(tet, &region): (usize, &usize)| {
-        let at_centre = || Some(regions.at(&centroid(&mesh, tet))).filter(|it| !is_followed(it));
+        let at_centre =
+            || Some(regions.at(&centroid(&mesh.corners(tet)))).filter(|it| !is_followed(it));
         (region == Region::BULK).then(at_centre).flatten().unwrap_or(region)
     };
     let assigned = mesh.regions().iter().enumerate().map(region).collect();
@@ -72,10 +73,6 @@ fn kept(shape: &Shape, regions: &Regions) -> Vec<usize> {
     let parts = shape.parts.iter().filter(|part| part.role != Role::Vessel);
     let kinds = lesions.chain(parts.map(|part| RegionKind::Part(part.origin)));
     kinds.filter_map(|kind| regions.find(kind)).collect()
-}
-
-fn centroid(mesh: &TetMesh, tet: usize) -> Point3<f64> {
-    (mesh.corners(tet).iter().map(|corner| corner.coords).sum::<Vector3<f64>>() / 4.0).into()
 }
 
 impl Tetrahedra {
