@@ -63,12 +63,13 @@ fn with_wall(
 ) -> Result<Shape, OrganError> {
     let mesh = &shape.mesh;
     let has_void =
-        Topology::new(mesh).components().iter().any(|piece| mesh.submesh(piece).volume() < 0.0);
+        || Topology::new(mesh).components().iter().any(|piece| mesh.submesh(piece).volume() < 0.0);
     let has_cavity = find_cavity(mesh, OBVIOUS_CAVITY).is_some();
     log.warnings
         .extend(has_cavity.then(|| "it has a cavity of its own, which `wall` replaces".into()));
     // Hollowing ignores a closed void, but would follow the inner side of a wall with a mouth.
-    let filled = (has_cavity && !has_void).then(|| within_envelope(mesh, Cavities::AreFilled, log));
+    let filled =
+        (has_cavity && !has_void()).then(|| within_envelope(mesh, Cavities::AreFilled, log));
     let filled = filled.transpose()?.flatten();
 
     let mut options = HollowOptions::default();
