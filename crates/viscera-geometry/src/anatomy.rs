@@ -43,6 +43,7 @@ use crate::shape::ShapeModel;
 
 pub use hollow::{Hollow, HollowError, HollowOptions, WallSide, hollow};
 pub use press::{PressError, PressOptions, Pressed, press};
+pub use uterus::{Malformation, Phase, Version};
 
 /// An organ whose synthetic model comes with the library.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -15,7 +15,7 @@ pub(crate) fn perpendicular(axis: &Vector3<f64>, wanted: &Vector3<f64>) -> Vecto
 
 /// Rises smoothly from 0 at `from` to 1 at `to`; `to` may be the smaller.
 #[inline]
-pub(crate) fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
+pub fn smoothstep(from: f64, to: f64, x: f64) -> f64 {
     let t = ((x - from) * (to - from).recip()).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }

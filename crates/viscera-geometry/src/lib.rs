@@ -34,5 +34,6 @@ pub mod vessels;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cavity::{Cavity, find_cavity};
+    pub use crate::curve::smoothstep;
     pub use crate::medial::tubular::TubularCoordinates;
 }

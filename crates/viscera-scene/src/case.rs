@@ -17,6 +17,7 @@ mod rules;
 mod schema;
 mod template;
 mod tissue;
+mod uterus;
 mod view;
 
 use std::collections::BTreeMap;

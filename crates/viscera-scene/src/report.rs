@@ -35,6 +35,9 @@ pub struct OrganReport {
     pub regions: Vec<Region>,
     /// The place among them of the region that lines its cavity, if it has one.
     pub lining: Option<usize>,
+    /// That of the region that lines its cervical canal, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub canal: Option<usize>,
     /// Its tumours, in the case's order.
     pub pathologies: Vec<PathologyReport>,
     /// How well it was unwrapped.
@@ -142,6 +145,7 @@ impl OrganReport {
                 .map(|(&kind, tissue)| Region::new(kind, tissue))
                 .collect(),
             lining: regions.find(RegionKind::Lining),
+            canal: regions.find(RegionKind::Canal),
             pathologies: shape.tumours.iter().zip(kinds).map(PathologyReport::new).collect(),
             unwrap: UnwrapSummary { charts, seam_length_mm, l2_stretch },
             body,

@@ -177,6 +177,7 @@ impl Case {
                 _ => (bulk, organ.young),
             },
             RegionKind::Lining => (self.tissue(self.coverings_of(organ).lining), organ.young),
+            RegionKind::Canal => (self.tissue(Tissue::Endocervix.name()), organ.young),
             RegionKind::Part(Origin::Case(i)) => {
                 let part = &organ.parts[i];
                 let own = self.known_tissue_of_part(part).map(|tissue| (tissue, part.young));

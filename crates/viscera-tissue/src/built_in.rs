@@ -536,6 +536,17 @@ tissues! {
     .material(assumed(1e3))
     .called("hemorrhage, haemorrhage, hematoma, haematoma, thrombus, clot");
 
+    /// The lining of the cervical canal: paler than the endometrium, and finely papillary.
+    Endocervix = Record::new("endocervix", Organ, look([218, 172, 160], &[
+        layer(Clouds, 4.0, [200, 130, 126], 0.55).raised(0.2),
+        layer(Grain, 0.9, [232, 198, 186], 0.35).stretched(4.0).raised(0.08),
+        layer(Septa(0.25), 0.5, [188, 108, 110], 0.35).raised(-0.02),
+        layer(Capillaries(0.045), 1.6, [182, 70, 78], 0.4),
+    ]))
+    .roughness(0.14).translucency(0.6)
+    .material(assumed(25e3))
+    .called("endocervical lining");
+
     /// Grey metal.
     Implant = Record::new("implant", Accessory, look([168, 170, 174], &[
         layer(Clouds, 12.0, [148, 150, 156], 0.5),

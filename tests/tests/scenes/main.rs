@@ -17,6 +17,7 @@ mod sources;
 mod stored;
 mod structure;
 mod tissues;
+mod uterus;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

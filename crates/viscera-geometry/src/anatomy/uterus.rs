@@ -1,6 +1,7 @@
 //! The synthetic uterus.
 
 mod annotations;
+mod findings;
 mod patient;
 mod template;
 
@@ -10,6 +11,8 @@ use super::surface::Template;
 use crate::shape::ShapeModel;
 use patient::Patient;
 use template::UterusTemplate;
+
+pub use findings::{Malformation, Phase, Version};
 
 pub(super) fn model(distension: f64) -> Result<ShapeModel, AnatomyError> {
     let template = UterusTemplate { distension };

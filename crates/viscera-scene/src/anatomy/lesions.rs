@@ -66,6 +66,7 @@ fn grow_on(
     let lining = diseased.origins.iter().filter_map(|&origin| healthy.lining.get(origin).copied());
     Ok(Shape {
         lining: lining.collect(),
+        canal: diseased.origins.iter().filter_map(|&it| healthy.canal.get(it).copied()).collect(),
         mesh: diseased.mesh,
         tumours: diseased.tumours,
         ..Shape::clone(healthy)

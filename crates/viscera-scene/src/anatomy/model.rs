@@ -3,13 +3,17 @@
 use std::path::Path;
 
 use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
-use viscera_geometry::shape::{SampleOptions, ShapeModel, sample};
+use viscera_geometry::internal::smoothstep;
+use viscera_geometry::shape::{Organ, SampleOptions, ShapeModel, sample};
 use viscera_io::read_text;
 
 use super::{OrganKind, Shape};
 use crate::OrganError;
 use crate::case::Amount;
 use crate::generate::{Input, Job, Kept, Log, Stage};
+
+/// The endocervix gives way to the endometrium within this many millimetres of the internal os.
+const ISTHMUS: f64 = 2.5;
 
 /// This patient's organ, as its model has it.
 pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
@@ -27,7 +31,8 @@ pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
             options.covariates.insert(name.to_owned(), amount.value());
         }
     }
-    job.run(Stage::Shape, (&model, &options, OrganKind::of(job.organ)), draw)
+    let request = (&model, &options, OrganKind::of(job.organ), job.organ.is_built_in_uterus());
+    job.run(Stage::Shape, request, draw)
 }
 
 fn build(
@@ -47,7 +52,7 @@ fn build(
 }
 
 fn draw(
-    (model, options, kind): (&Kept<ShapeModel>, &SampleOptions, OrganKind),
+    (model, options, kind, is_uterus): (&Kept<ShapeModel>, &SampleOptions, OrganKind, bool),
     log: &mut Log,
 ) -> Result<Shape, OrganError> {
     let organ = sample(model, options)?;
@@ -58,6 +63,7 @@ fn draw(
     let kind = kind.with_cavity(organ.lining.iter().any(|&weight| weight > 0.5));
     Ok(Shape {
         kind,
+        canal: if is_uterus { canal(&organ) } else { Vec::new() },
         supports: points(&organ.supports),
         sites: organ.sites.iter().map(|(name, site)| (name.clone(), points(site))).collect(),
         lining: if kind == OrganKind::Hollow { organ.lining } else { Vec::new() },
@@ -67,4 +73,15 @@ fn draw(
         mesh: organ.mesh,
         ..Shape::default()
     })
+}
+
+/// Per vertex of the built-in `uterus`, the share of its lining that lies short of the internal os.
+fn canal(uterus: &Organ) -> Vec<f64> {
+    let (os, line) = (uterus.landmarks["internal_os"], &uterus.centre_line);
+    let distance = |i: usize| (line[i] - os).norm();
+    let nearest = (1..line.len() - 1).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+    let inward = nearest.map(|i| (line[i + 1] - line[i - 1]).normalize()).unwrap_or_default();
+    let beyond = uterus.mesh.vertices().iter().map(|vertex| (vertex - os).dot(&inward));
+    let weights = beyond.zip(&uterus.lining);
+    weights.map(|(beyond, lining)| lining * smoothstep(ISTHMUS, -ISTHMUS, beyond)).collect()
 }

@@ -1,25 +1,21 @@
 //! Which region of an organ lies where.
 
-use std::sync::Arc;
-
 use nalgebra::Point3;
-use viscera_core::Seed;
+use viscera_core::{OutOfRange, Seed};
 use viscera_geometry::medial::{Coordinates, Guide};
-use viscera_mesh::{SurfaceIndex, TriMesh};
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::Role;
 
 use super::coordinates::OrganCoordinates;
 use super::parts::{Origin, Part};
 use super::structure::{Blend, Layout, Structure};
-use super::{Inclusion, Shape, kidney};
+use super::{Inclusion, Lining, Shape, kidney};
 use crate::OrganError;
+use crate::case::Amount;
 use crate::generate::{Job, Kept, Log, Stage};
 
-/// The thickness of a cavity's lining in millimetres: an endometrium early in the cycle.
-const LINING_THICKNESS: f64 = 3.0;
-/// In the wall of a source it is no more than this share of the mean thickness, as the mucosa of the gut is.
-const LINING_SHARE: f64 = 0.3;
+/// An endometrium that the wall has no room for is reported if that is so on this share of its area.
+const NOTABLY_CRAMPED: f64 = 0.25;
 
 /// What a region is to its organ. The numbers are places in the lists of the organ's case.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -31,6 +27,8 @@ pub(crate) enum RegionKind {
     /// A covering too thin to have a volume.
     Coat,
     Lining,
+    /// The lining of a cervical canal.
+    Canal,
     Part(Origin),
 }
 
@@ -48,14 +46,6 @@ pub(crate) struct Regions {
     coordinates: Option<Kept<OrganCoordinates>>,
 }
 
-/// The tissue within some millimetres of a cavity.
-#[derive(Debug, Clone)]
-pub(crate) struct Lining {
-    pub(crate) region: usize,
-    pub(crate) thickness: f64,
-    surface: Arc<SurfaceIndex>,
-}
-
 /// What lies at a point within an organ.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Content {
@@ -70,6 +60,8 @@ pub(crate) enum Content {
 struct Plan {
     layout: Option<Layout>,
     has_coat: bool,
+    /// The thickness of the lining of a uterus.
+    endometrium: Option<f64>,
     /// For a kidney of which only the outline is known, the seed of its pyramids.
     kidney: Option<Seed>,
 }
@@ -81,6 +73,11 @@ pub(super) fn lay_out(
     coordinates: Option<Kept<OrganCoordinates>>,
 ) -> Result<Kept<Regions>, OrganError> {
     let (case, organ) = (job.case, job.organ);
+    if let Some(phase) = organ.drawn_phase().filter(|_| !shape.is_hollow()) {
+        let allowed =
+            "left out, as must `endometrium`: it has no cavity, unless you give it a `wall`";
+        return Err(OutOfRange::new("the phase", format!("{:?}", phase.name()), allowed).into());
+    }
     let tissue = case.tissue_of(organ);
     let mut parts = organ.parts.iter().filter_map(|part| case.known_tissue_of_part(part));
     let is_bare_kidney = tissue.name.as_str() == Tissue::Kidney.name()
@@ -89,6 +86,7 @@ pub(super) fn lay_out(
     let plan = Plan {
         layout: organ.is_structured().then(|| Layout::of(organ, job.seed)),
         has_coat: organ.layers.is_empty() && case.coverings_of(organ).coat.is_some(),
+        endometrium: organ.endometrium.map(Amount::value),
         kidney: is_bare_kidney.then(|| job.seed.split("kidney")),
     };
     job.run(Stage::Regions, (shape, coordinates, plan), Regions::new)
@@ -97,7 +95,7 @@ pub(super) fn lay_out(
 impl Regions {
     fn new(
         (shape, coordinates, plan): (&Kept<Shape>, Option<Kept<OrganCoordinates>>, Plan),
-        _: &mut Log,
+        log: &mut Log,
     ) -> Result<Self, OrganError> {
         let (layers, ends) = plan.layout.as_ref().map_or((0, 0), Layout::counts);
         let inferred = plan.kidney.map(|seed| kidney::parts(&shape.mesh, seed)).unwrap_or_default();
@@ -106,9 +104,12 @@ impl Regions {
         list.extend((0..layers).map(RegionKind::Layer));
         list.extend((0..ends).map(RegionKind::End));
         list.extend(plan.has_coat.then_some(RegionKind::Coat));
-        let lining = (shape.is_hollow() && layers == 0)
-            .then(|| Lining::new(list.len(), &shape.healthy_lining(), lining_thickness(shape)));
+        let lined = (list.len(), (!shape.canal.is_empty()).then_some(list.len() + 1));
         list.extend(shape.is_hollow().then_some(RegionKind::Lining));
+        list.extend(lined.1.map(|_| RegionKind::Canal));
+        let lining =
+            (shape.is_hollow() && layers == 0).then(|| Lining::of(shape, lined, plan.endometrium));
+        log.warnings.extend(plan.endometrium.zip(lining.as_ref()).and_then(shortfall));
 
         let mut parts: Vec<(usize, &Part)> =
             (list.len()..).zip(shape.parts.iter().chain(&inferred)).collect();
@@ -166,8 +167,7 @@ impl Regions {
     pub(crate) fn distinct(&self, point: &Point3<f64>) -> Option<usize> {
         let lesion = self.shape.tumours.iter().position(|tumour| tumour.contains(point));
         let part = || Some(self.parts.iter().find(|part| part.contains(point))?.region);
-        let lining =
-            || Some(self.lining.as_ref().filter(|it| it.depth(point, 0.0).is_some())?.region);
+        let lining = || Some(self.lining.as_ref()?.depth(point, 0.0)?.0);
         let lesion = lesion.map(|lesion| self.number(RegionKind::Lesion(lesion)));
         lesion.or_else(part).or_else(lining)
     }
@@ -197,7 +197,9 @@ impl Regions {
             let point = &shape.mesh.vertices()[vertex];
             let lesion = shape.tumours.iter().position(|tumour| tumour.weights[vertex] > 0.5);
             let part = || Some(self.parts.iter().find(|part| part.exposure(point) > 0.5)?.region);
-            let lining = (shape.lining_at(vertex) > 0.5).then_some(RegionKind::Lining);
+            let lined =
+                if shape.is_in_canal(vertex) { RegionKind::Canal } else { RegionKind::Lining };
+            let lining = (shape.lining_at(vertex) > 0.5).then_some(lined);
             let end = || {
                 let kind = structure?.in_stratum(&self.guide(point), 0).main();
                 matches!(kind, RegionKind::End(_)).then_some(kind)
@@ -209,19 +211,10 @@ impl Regions {
     }
 }
 
-fn lining_thickness(shape: &Shape) -> f64 {
-    let wall = 2.0 * shape.mesh.volume() / shape.mesh.area();
-    shape.traced_line().map_or(LINING_THICKNESS, |_| LINING_THICKNESS.min(LINING_SHARE * wall))
-}
-
-impl Lining {
-    pub(crate) fn new(region: usize, surface: &TriMesh, thickness: f64) -> Self {
-        Self { region, thickness, surface: Arc::new(SurfaceIndex::new(surface)) }
-    }
-
-    /// How far within its deep border `point` lies, unless it lies more than `margin` beyond.
-    pub(crate) fn depth(&self, point: &Point3<f64>, margin: f64) -> Option<f64> {
-        let nearest = self.surface.closest_point_within(point, self.thickness + margin)?;
-        Some(self.thickness - (point - nearest.position).norm())
-    }
+/// What to say if much of the wall is too thin for a `lining` of the thickness that was `asked` for.
+fn shortfall((asked, lining): (f64, &Lining)) -> Option<String> {
+    let percent = 100.0 * Some(lining.cramped_share()).filter(|&share| share > NOTABLY_CRAMPED)?;
+    Some(format!(
+        "around {percent:.0} % of the cavity the wall has no room for an endometrium of {asked:.1} mm, and it is thinner"
+    ))
 }

@@ -29,6 +29,9 @@ pub(crate) struct Shape {
     pub(crate) mesh: TriMesh,
     /// Per vertex, 1 in a cavity and 0 outside. It is empty unless the organ is hollow.
     pub(crate) lining: Vec<f64>,
+    /// Per vertex, 1 in the cervical canal, and 0 in the cavity of the body and outside. It is empty
+    /// unless the organ is the built-in uterus.
+    pub(crate) canal: Vec<f64>,
     /// Whether its source is a label or a mask.
     pub(super) is_from_mask: bool,
     pub(crate) parts: Vec<Part>,
@@ -77,14 +80,21 @@ impl Shape {
             > 1.5
     }
 
+    /// Whether `vertex` has the lining of a cervical canal rather than that of the cavity beyond.
+    pub(super) fn is_in_canal(&self, vertex: usize) -> bool {
+        self.canal.get(vertex).is_some_and(|&canal| canal > 0.5 * self.lining_at(vertex))
+    }
+
+    /// Whether `triangle` lies in a cavity, and is no tumour's.
+    pub(super) fn is_healthy_lining(&self, triangle: usize) -> bool {
+        let corner = self.mesh.triangles()[triangle][0];
+        self.is_lined(triangle) && self.tumours.iter().all(|tumour| tumour.weights[corner] < 0.5)
+    }
+
     /// The part of a cavity's surface that is no tumour's.
     pub(super) fn healthy_lining(&self) -> TriMesh {
-        let is_wanted = |&triangle: &usize| {
-            let corner = self.mesh.triangles()[triangle][0];
-            self.is_lined(triangle)
-                && self.tumours.iter().all(|tumour| tumour.weights[corner] < 0.5)
-        };
-        self.mesh.submesh(&Vec::from_iter((0..self.mesh.triangles().len()).filter(is_wanted)))
+        let healthy = (0..self.mesh.triangles().len()).filter(|&t| self.is_healthy_lining(t));
+        self.mesh.submesh(&Vec::from_iter(healthy))
     }
 
     /// Moves all that goes with a healthy surface, but not the surface itself.

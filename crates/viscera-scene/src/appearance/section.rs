@@ -15,7 +15,7 @@ use super::Subject;
 use super::cut_vessels::{CutVessels, lumen_colour};
 use super::look::{Filling, Look, tinted};
 use crate::anatomy::vessels::DeepVessels;
-use crate::anatomy::{Inclusion, Lining, OrganKind, RegionKind};
+use crate::anatomy::{Inclusion, Lining, LiningPlan, OrganKind, RegionKind};
 use crate::tissue::record;
 use crate::{FORMAT, Region};
 
@@ -35,8 +35,8 @@ pub(crate) struct SectionFile {
     patterns: Vec<Option<Pattern>>,
     /// The regions that have a surface of their own. Where they overlap, the first counts.
     pub(crate) inclusions: Vec<usize>,
-    /// The region of the lining and its thickness, if it has one.
-    lining: Option<(usize, f64)>,
+    #[serde(flatten)]
+    lining: LiningPlan,
     /// How many segments at the end of the organ's vessels are drawn.
     vessels: usize,
 }
@@ -93,7 +93,7 @@ impl Section {
             format: FORMAT,
             patterns,
             inclusions: inclusions.iter().map(|inclusion| inclusion.region).collect(),
-            lining: regions.lining.as_ref().map(|lining| (lining.region, lining.thickness)),
+            lining: regions.lining.as_ref().map(|lining| lining.plan.clone()).unwrap_or_default(),
             vessels: vessels.grown,
         };
         Self::assemble(file, inclusions, regions.lining.clone(), &vessels.trees, bounds)
@@ -111,17 +111,20 @@ impl Section {
         let is_sound = file.inclusions.iter().copied().all(has_pattern)
             && file
                 .lining
-                .is_none_or(|(region, thickness)| has_pattern(region) && thickness >= 0.0)
+                .regions()
+                .all(|(region, thickness)| has_pattern(region) && thickness >= 0.0)
             && file.vessels <= vessels.segments().len();
         let bounds = is_sound.then(|| organ.bounds())?;
         let inclusions = file.inclusions.iter().zip(surfaces);
         let inclusions =
             inclusions.map(|(&region, surface)| Inclusion::new(region, surface, &bounds)).collect();
-        let lining = file.lining.map(|(region, thickness)| {
-            let lined = (0..organ.triangles().len())
-                .filter(|&t| regions[organ.triangles()[t][0]] == region);
-            Lining::new(region, &organ.submesh(&Vec::from_iter(lined)), thickness)
-        });
+        let region_of = |triangle: usize| regions[organ.triangles()[triangle][0]];
+        let is_outside = |triangle: usize| {
+            let lined = file.lining.regions().map(|it| it.0);
+            !lined.chain(file.inclusions.iter().copied()).any(|it| it == region_of(triangle))
+        };
+        let lining = (file.lining.regions().count() > 0)
+            .then(|| Lining::new(file.lining.clone(), organ, |t| Some(region_of(t)), is_outside));
         Some(Self::assemble(file, inclusions, lining, vessels, bounds))
     }
 
@@ -171,8 +174,7 @@ impl Section {
         let margin = 0.5 * footprint;
         let inclusions =
             self.inclusions.iter().filter_map(|it| Some((it.region, it.depth(point, margin)?)));
-        let lining =
-            self.lining.iter().filter_map(|it| Some((it.region, it.depth(point, margin)?)));
+        let lining = self.lining.iter().filter_map(|it| it.depth(point, margin));
         // From front to back, each region takes its share of what the earlier ones leave.
         let (mut sum, mut left, mut in_lumen) = (Rgb::ZERO, 1.0, 0.0);
         for (region, depth) in inclusions.chain(lining) {

@@ -13,7 +13,8 @@ use viscera_texture::exemplar::Crop;
 use viscera_texture::procedural::Tissue;
 
 use super::{
-    Amount, Cutaway, Fibres, InclusionCase, Inside, MedialCase, PartCase, PathologyCase, schema,
+    Amount, Choice, Cutaway, Fibres, InclusionCase, Inside, MedialCase, PartCase, PathologyCase,
+    schema, uterus,
 };
 use crate::anatomy::OrganKind;
 
@@ -64,6 +65,21 @@ pub struct OrganCase {
     /// How far a built-in cavity is opened, from 0 at rest to 1, the default, for endoscopy.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub distension: Option<Amount>,
+    /// The hormonal state of a uterus, or a list to draw it from. By default it suits the patient's age.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(schema_with = "uterus::phase_schema")]
+    pub phase: Option<Choice>,
+    /// The thickness of the endometrium on each wall. By default it follows the phase and the age.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub endometrium: Option<Amount>,
+    /// The congenital form of the built-in uterus, or a list to draw it from. By default "none".
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(schema_with = "uterus::malformation_schema")]
+    pub malformation: Option<Choice>,
+    /// The way that the built-in uterus leans, or a list to draw it from. By default "anteverted".
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(schema_with = "uterus::version_schema")]
+    pub version: Option<Choice>,
     /// Moves the organ right, forward and headward.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub offset: Option<[f64; 3]>,
@@ -161,6 +177,10 @@ setters!(OrganCase {
     model: Option<impl Into<PathBuf>>,
     measurements: BTreeMap<String, Amount>,
     distension: Option<impl Into<Amount>>,
+    phase: Option<impl Into<Choice>>,
+    endometrium: Option<impl Into<Amount>>,
+    malformation: Option<impl Into<Choice>>,
+    version: Option<impl Into<Choice>>,
     offset: Option<[f64; 3]>,
     beside: Vec<String>,
     tissue: Option<Tissue>,

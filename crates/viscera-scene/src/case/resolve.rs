@@ -30,6 +30,7 @@ impl Case {
                 let usual = Amount::Between(self.lesion(pathology).unwrap_or_default().diameter);
                 pathology.diameter.get_or_insert(usual);
             }
+            organ.resolve_uterus(case.patient.age, self.seed_of(organ).split("ranges"));
             organ.resolve(self.seed_of(organ).split("ranges"));
         }
         case.name_likenesses();

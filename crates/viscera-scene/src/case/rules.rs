@@ -35,6 +35,7 @@ impl Case {
                 ),
             ]);
             let problem = organ.problem().or(among_others).map(str::to_owned);
+            let problem = problem.or_else(|| self.problem_of_uterus(organ));
             if let Some(problem) = problem.or_else(|| self.unknown_name_in(organ)) {
                 return Err(CaseError::Organ { name: organ.name.clone(), problem });
             }

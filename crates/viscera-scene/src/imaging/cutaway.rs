@@ -126,7 +126,7 @@ impl Organ {
         self.report.regions[region]
             .pathology
             .is_none()
-            .then_some(self.report.lining == Some(region))
+            .then_some([self.report.lining, self.report.canal].contains(&Some(region)))
     }
 
     /// The organ with the maps of its strata on the faces at their `levels`, given the tau and the

@@ -42,7 +42,7 @@ pub(super) fn fill(
     let is_followed = |&region: &usize| match regions.list[region] {
         RegionKind::Lesion(_) => true,
         RegionKind::Part(origin) => !matches!(origin, Origin::Inferred(_)),
-        RegionKind::Lining => regions.lining.is_some(),
+        RegionKind::Lining | RegionKind::Canal => regions.lining.is_some(),
         RegionKind::Bulk | RegionKind::Layer(_) | RegionKind::End(_) | RegionKind::Coat => false,
     };
     let followed_at =
