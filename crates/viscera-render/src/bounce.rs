@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use nalgebra::{Point3, Vector3};
 use viscera_core::{Image, Rgb, Sample, Seed};
 
+use crate::film::level;
 use crate::lamp::Lamp;
 use crate::object::Patch;
 use crate::view::View;
@@ -20,6 +21,10 @@ const RAYS: usize = 32;
 const REACH: isize = 2;
 /// The dim red light of the body cavity around an organ, on the scale of the lamp.
 const SURROUNDINGS: Rgb = [0.16, 0.09, 0.08];
+/// The share of the light that leaves a cavity's wall and comes back to a part of it that is in view.
+const RETURNED: f32 = 0.6;
+/// Brighter light, on the scale of the lamp, is met by too few rays to give a smooth mean.
+const BRIGHTEST: f32 = 4.0;
 
 #[derive(Debug, Clone, Copy)]
 struct Probe {
@@ -34,6 +39,8 @@ pub(crate) struct Bounce {
     probes: Image<Option<Probe>>,
     step: f64,
     eye: Point3<f64>,
+    /// Of each colour, over the probes.
+    pub(crate) median: Rgb,
 }
 
 impl Bounce {
@@ -47,7 +54,11 @@ impl Bounce {
                 irradiance(view, lamp, &patch, Seed::default().index(y * columns + x).uniform());
             Some(Probe { position: patch.position, normal: patch.normal, light })
         });
-        Self { probes, step, eye: view.eye }
+        let median = [0, 1, 2].map(|c| {
+            let lights = probes.pixels().iter().flatten().map(|probe| probe.light[c].into());
+            level(lights, 0.5).unwrap_or_default() as f32
+        });
+        Self { probes, step, eye: view.eye, median }
     }
 
     /// The indirect light that falls on `patch`, seen at a position in pixels.
@@ -84,9 +95,20 @@ fn irradiance(view: &View<'_>, lamp: &Lamp<'_>, patch: &Patch, twist: f64) -> Rg
         let (sin, cos) = libm::sincos(TAU * (twist + GOLDEN_TURN * ray as f64));
         let direction =
             (across * cos + along * sin) * spread.sqrt() + patch.normal * (1.0 - spread).sqrt();
-        let light = view
-            .trace(&origin, &direction)
-            .map_or(SURROUNDINGS, |other| lamp.diffuse(&other.patch));
+        let other = view.trace(&origin, &direction).map(|hit| hit.patch);
+        let light = if view.is_enclosed() {
+            other.map_or(Rgb::ZERO, |other| within_cavity(view, lamp, &other))
+        } else {
+            other.map_or(SURROUNDINGS, |other| lamp.diffuse(&other))
+        };
         sum.add_scaled(light, 1.0 / RAYS as f32)
     })
+}
+
+/// The light that leaves `patch` in a cavity: little if the lamp does not reach it, and otherwise with
+/// all further bounces, which sum as in an integrating sphere and deepen its colour.
+fn within_cavity(view: &View<'_>, lamp: &Lamp<'_>, patch: &Patch) -> Rgb {
+    let is_hidden = view.is_blocked(&view.above(patch), &view.eye);
+    let direct = lamp.shade(&Patch { roughness: 1.0, ..*patch }, if is_hidden { 0.0 } else { 1.0 });
+    [0, 1, 2].map(|c| RETURNED * direct[c].min(BRIGHTEST) / (1.0 - RETURNED * patch.albedo[c]))
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::Rgb;
 
 use crate::object::Patch;
@@ -15,6 +15,10 @@ const MIRRORED: f32 = 0.04;
 const SCATTER: [f32; 3] = [0.65, 0.3, 0.25];
 /// The cosine by which fully scattered light reaches past the edge of the shadow.
 const WRAP: f32 = 0.15;
+/// Tissue is matt under a fluid, which has nearly its refractive index. Light then enters it at any angle
+/// and wraps round it by this further cosine. The change takes place between these roughnesses.
+const IMMERSED_WRAP: f32 = 0.3;
+const IMMERSED: [f32; 2] = [0.82, 0.95];
 /// The share of fully scattered light that reaches into a cast shadow.
 const GLOW: f32 = 0.4;
 /// The angle that a light guide subtends widens every highlight by this much (as GGX alpha).
@@ -24,7 +28,7 @@ const GUIDE_WIDTH: f32 = 0.006;
 #[derive(Debug)]
 pub(crate) struct Lamp<'a> {
     view: &'a View<'a>,
-    subject_distance: f64,
+    pub(crate) subject_distance: f64,
 }
 
 impl<'a> Lamp<'a> {
@@ -53,16 +57,22 @@ impl<'a> Lamp<'a> {
         let cosine = patch.relief_normal.dot(&self.incidence(patch).0).clamp(0.0, 1.0) as f32;
         let mirrored =
             MIRRORED + 0.5 * (1.0 - patch.roughness - MIRRORED).max(0.0) * (1.0 - cosine).powi(5);
+        let mirrored = mirrored * (1.0 - immersion(patch));
         [0, 1, 2].map(|c| indirect[c] * (patch.albedo[c] + mirrored * (1.0 - patch.albedo[c])))
     }
 
     /// The direction to the lens, and the strength of the light at `patch`.
     fn incidence(&self, patch: &Patch) -> (Vector3<f64>, f32) {
-        let offset = (self.view.eye - patch.position) / self.subject_distance;
-        let towards = offset.try_normalize(0.0).unwrap_or(patch.normal);
-        // The beam fades to the side, and a lamp with a size is not infinitely bright close up.
-        let beam = (-towards.dot(&self.view.projection.axes.column(2))).max(0.0);
-        (towards, (1.05 * beam / (0.05 + offset.norm_squared())) as f32)
+        let towards = (self.view.eye - patch.position).try_normalize(0.0);
+        (towards.unwrap_or(patch.normal), self.strength_at(&patch.position))
+    }
+
+    /// The beam fades to the side, and a lamp with a size is not infinitely bright close up.
+    pub(crate) fn strength_at(&self, point: &Point3<f64>) -> f32 {
+        let offset = (point - self.view.eye) / self.subject_distance;
+        let direction = offset.try_normalize(0.0).unwrap_or_default();
+        let beam = direction.dot(&self.view.projection.axes.column(2)).max(0.0);
+        (1.05 * beam / (0.05 + offset.norm_squared())) as f32
     }
 }
 
@@ -71,7 +81,8 @@ fn scattered(patch: &Patch, towards: &Vector3<f64>) -> Rgb {
     let (smooth, relief) =
         (patch.normal.dot(towards) as f32, patch.relief_normal.dot(towards) as f32);
     [0, 1, 2].map(|c| {
-        let (cosine, wrap) = (relief + SCATTER[c] * (smooth - relief), WRAP * SCATTER[c]);
+        let cosine = relief + SCATTER[c] * (smooth - relief);
+        let wrap = WRAP * SCATTER[c] + immersion(patch) * IMMERSED_WRAP * (0.5 + SCATTER[c]);
         patch.albedo[c] * ((cosine + wrap) / (1.0 + wrap)).max(0.0)
     })
 }
@@ -84,5 +95,10 @@ fn highlight(patch: &Patch, towards: &Vector3<f64>) -> f32 {
     let distribution =
         alpha_squared / (PI * (cosine * cosine * (alpha_squared - 1.0) + 1.0).powi(2));
     let visibility = 0.25 / (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
-    PI * MIRRORED * distribution * visibility
+    PI * MIRRORED * distribution * visibility * (1.0 - immersion(patch))
+}
+
+/// 1 for tissue under a fluid, and 0 for tissue under a film of it.
+fn immersion(patch: &Patch) -> f32 {
+    ((patch.roughness - IMMERSED[0]) / (IMMERSED[1] - IMMERSED[0])).clamp(0.0, 1.0)
 }

@@ -1,7 +1,7 @@
 //! A CPU renderer of wet tissue, lit from the lens as an endoscope lights it.
 //!
-//! A [`Renderer`] holds [`Object`]s and takes pictures through a [`Camera`]. For a quick look at
-//! one mesh there is [`snapshot`].
+//! A [`Renderer`] holds [`Object`]s and takes pictures through a [`Camera`]. A [`Scope`] adds what a real
+//! endoscope does to them. For a quick look at one mesh there is [`snapshot`].
 //!
 //! ```
 //! use nalgebra::Vector3;
@@ -21,11 +21,13 @@ mod camera;
 mod cutaway;
 mod film;
 mod lamp;
+mod lighting;
 mod object;
 mod obstacle;
 mod overlay;
 pub mod plot;
 mod renderer;
+mod scope;
 mod shadow;
 mod snapshot;
 mod view;
@@ -35,4 +37,5 @@ pub use camera::{Camera, Lens};
 pub use object::Object;
 pub use overlay::Overlay;
 pub use renderer::{RenderError, RenderOptions, Renderer, Sighting};
+pub use scope::Scope;
 pub use snapshot::snapshot;

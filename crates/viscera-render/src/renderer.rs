@@ -2,17 +2,15 @@
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::internal::setters;
-use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, Seed, colour};
+use viscera_core::{Cancelled, Image, OutOfRange, Progress, Rgb, Sample, colour};
 use viscera_mesh::Plane;
 
-use crate::bounce::Bounce;
-use crate::film::{Film, level, metered_patches};
-use crate::lamp::Lamp;
+use crate::film::{Film, metered_patches};
+use crate::lighting::Lighting;
 use crate::object::Patch;
 use crate::obstacle::Obstacle;
-use crate::shadow::Shadows;
 use crate::view::{View, Visible};
-use crate::{Camera, Object, Overlay};
+use crate::{Camera, Object, Overlay, Scope};
 
 /// How a picture is taken.
 #[derive(Debug, Clone)]
@@ -32,6 +30,9 @@ pub struct RenderOptions {
     pub volume: Option<Overlay>,
     /// A dose whose colours are laid over the objects and the slice.
     pub wash: Option<Overlay>,
+    /// The endoscope that the picture is taken through. Its `background` is then black, and no `volume`
+    /// is drawn. Without one the picture is an illustration: sharp, and exposed to show all.
+    pub scope: Option<Scope>,
     /// Reports and cancellation.
     pub progress: Progress,
 }
@@ -44,6 +45,7 @@ setters!(RenderOptions {
     slice: Option<Overlay>,
     volume: Option<Overlay>,
     wash: Option<Overlay>,
+    scope: Option<Scope>,
     progress: Progress,
 });
 
@@ -57,6 +59,7 @@ impl Default for RenderOptions {
             slice: None,
             volume: None,
             wash: None,
+            scope: None,
             progress: Progress::default(),
         }
     }
@@ -114,41 +117,12 @@ impl<'a> Renderer<'a> {
         options.progress.report("rendering", 0.0)?;
 
         let subject = metered_patches(&view);
-        let distances = subject.iter().map(|(patch, _)| (patch.position - camera.eye).norm());
-        let distance = level(distances, 0.5).unwrap_or(1.0);
-        let (lamp, shadows) = (Lamp::new(&view, distance), Shadows::gather(&view, distance));
-        let bounce = Bounce::gather(&view, &lamp);
-        let reading = |&(patch, [x, y]): &(Patch, [f64; 2])| {
-            (
-                lamp.diffuse(&patch).add_scaled(lamp.ambient(&patch, bounce.at(&patch, x, y)), 1.0),
-                patch.albedo,
-            )
-        };
-        let film = Film::metered(&subject.iter().map(reading).collect::<Vec<_>>());
+        let lighting = Lighting::gather(&view, &subject);
         options.progress.report("rendering", 0.2)?;
-
-        let background = colour::to_linear(options.background);
-        let picture = Image::par_from_fn(view.size[0], view.size[1], |column, row| {
-            let twist = Seed::default().index(row * view.size[0] + column).uniform();
-            let (mut sum, mut indirect) = (Rgb::ZERO, None);
-            for sample in (0..samples).take_while(|_| options.progress.check().is_ok()) {
-                let [across, down] = place_in_pixel(sample, samples);
-                let (x, y) = (column as f64 + across, row as f64 + down);
-                let seen = view.sight_at(x, y).map_or(background, |sight| {
-                    let patch = match sight {
-                        Visible::Object(patch) => patch,
-                        Visible::Slice(light) => return light,
-                    };
-                    let twist = (sample as f64 + twist) / samples as f64;
-                    let direct = lamp.shade(&patch, shadows.light(&patch, [x, y], samples, twist));
-                    let indirect = *indirect.get_or_insert_with(|| bounce.at(&patch, x, y));
-                    film.expose(direct.add_scaled(lamp.ambient(&patch, indirect), 1.0))
-                });
-                sum = sum.add_scaled(seen, 1.0 / samples as f32);
-            }
-            let passage = view.passage_at(column as f64 + 0.5, row as f64 + 0.5, twist);
-            colour::to_srgb(passage.map_or(sum, |passage| passage.over(sum)))
-        });
+        let picture = match &options.scope {
+            Some(scope) => scope.take(&view, &lighting, samples, &options.progress)?,
+            None => illustrate(&view, &lighting, &subject, options),
+        };
         options.progress.report("rendering", 1.0)?;
         Ok(picture)
     }
@@ -171,8 +145,35 @@ impl<'a> Renderer<'a> {
     }
 }
 
+/// The picture on an ideal film, which is exposed for the `subject`.
+fn illustrate(
+    view: &View<'_>,
+    lighting: &Lighting<'_>,
+    subject: &[(Patch, [f64; 2])],
+    options: &RenderOptions,
+) -> Image<Rgb> {
+    let readings =
+        subject.iter().map(|(patch, place)| (lighting.unshadowed(patch, *place), patch.albedo));
+    let film = Film::metered(&Vec::from_iter(readings));
+    let (samples, background) = (options.samples, colour::to_linear(options.background));
+    Image::par_from_fn(view.size[0], view.size[1], |column, row| {
+        let (mut pixel, mut sum) = (lighting.pixel([column, row], samples), Rgb::ZERO);
+        for sample in (0..samples).take_while(|_| options.progress.check().is_ok()) {
+            let [across, down] = place_in_pixel(sample, samples);
+            let (x, y) = (column as f64 + across, row as f64 + down);
+            let seen = view.sight_at(x, y).map_or(background, |sight| match sight {
+                Visible::Object(patch) => film.expose(pixel.light(&patch, [x, y], sample)),
+                Visible::Slice(light) => light,
+            });
+            sum = sum.add_scaled(seen, 1.0 / samples as f32);
+        }
+        let passage = view.passage_at(column as f64 + 0.5, row as f64 + 0.5, pixel.twist);
+        colour::to_srgb(passage.map_or(sum, |passage| passage.over(sum)))
+    })
+}
+
 /// A Hammersley point: no two share a row or a column, which suits edges at any angle.
-fn place_in_pixel(sample: usize, samples: usize) -> [f64; 2] {
+pub(crate) fn place_in_pixel(sample: usize, samples: usize) -> [f64; 2] {
     let mirrored = f64::from((sample as u32).reverse_bits()) / 2f64.powi(32);
     [(sample as f64 + 0.5) / samples as f64, mirrored + 0.5 / samples.next_power_of_two() as f64]
 }

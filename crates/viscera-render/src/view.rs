@@ -2,8 +2,9 @@
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::{OutOfRange, Rgb};
-use viscera_mesh::RayHit;
+use viscera_mesh::{RayHit, TriMesh};
 
+use crate::Scope;
 use crate::camera::{Camera, Projection};
 use crate::object::Patch;
 use crate::obstacle::Intersection;
@@ -61,7 +62,23 @@ impl<'a> View<'a> {
         }
         options.volume.as_ref().map(|scan| scan.check("scan")).transpose()?;
         options.wash.as_ref().map(|dose| dose.check("dose")).transpose()?;
-        Ok(Self { renderer, options, eye: camera.eye, projection: camera.projection(size)?, size })
+        options.scope.as_ref().map(Scope::check).transpose()?;
+        let projection = camera.projection(size, options.scope.as_ref())?;
+        Ok(Self { renderer, options, eye: camera.eye, projection, size })
+    }
+
+    /// The shorter side of the picture, in pixels.
+    pub(crate) fn height(&self) -> f64 {
+        self.size[0].min(self.size[1]) as f64
+    }
+
+    /// Whether it is that of a scope within a body, where no light comes from outside.
+    pub(crate) fn is_enclosed(&self) -> bool {
+        self.options.scope.is_some()
+    }
+
+    pub(crate) fn meshes(&self) -> impl Iterator<Item = &TriMesh> {
+        self.renderer.obstacles.iter().map(|obstacle| obstacle.object.mesh)
     }
 
     /// The object that is seen at a position in pixels from the top left corner.
@@ -74,8 +91,12 @@ impl<'a> View<'a> {
 
     /// What is seen at a position in pixels from the top left corner.
     pub(crate) fn sight_at(&self, x: f64, y: f64) -> Option<Visible> {
-        let direction = self.projection.direction(x, y)?;
-        let hit = self.trace(&self.eye, &direction);
+        self.sight_along(&self.projection.direction(x, y)?)
+    }
+
+    /// What is seen in a unit `direction`.
+    pub(crate) fn sight_along(&self, direction: &Vector3<f64>) -> Option<Visible> {
+        let hit = self.trace(&self.eye, direction);
         let slice = self.options.slice.as_ref().zip(self.options.cut).and_then(|(scan, cut)| {
             let distance = (cut.point - self.eye).dot(&cut.normal) / direction.dot(&cut.normal);
             let is_nearest = hit.as_ref().is_none_or(|object| object.distance > distance);
