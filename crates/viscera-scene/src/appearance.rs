@@ -4,7 +4,9 @@ mod atlas;
 mod bake;
 mod cut_vessels;
 mod look;
+mod mucosa;
 mod section;
+mod signs;
 mod solid;
 mod synthesis;
 mod tiles;
@@ -19,7 +21,7 @@ use viscera_parameterization::Atlas;
 use crate::OrganError;
 use crate::anatomy::vessels::{self, DeepVessels};
 use crate::anatomy::{OrganAnatomy, Regions, Shape};
-use crate::case::{Budget, bared_levels};
+use crate::case::{Budget, Medium, bared_levels};
 use crate::generate::{Job, Kept, Stage};
 
 use look::Look;
@@ -53,6 +55,8 @@ struct Subject<'a> {
     looks: &'a [Look<'a>],
     /// How far synthesized textures grow with the thickness, if they do.
     scale: Option<f64>,
+    /// Whether it lies in a fluid, or has one in its cavity.
+    is_immersed: bool,
     budget: Budget,
     seed: Seed,
 }
@@ -66,6 +70,7 @@ impl<'a> Subject<'a> {
             looks,
             budget: atlas::budget(job.budget, shape.kind),
             seed: job.seed,
+            is_immersed: job.case.medium_of(job.organ) == Medium::Saline,
             scale: job.organ.texture_scale(),
         }
     }

@@ -15,6 +15,7 @@ mod quality;
 mod resolve;
 mod rules;
 mod schema;
+mod scope;
 mod template;
 mod tissue;
 mod uterus;
@@ -40,6 +41,7 @@ pub use parse::CaseError;
 pub use part::{Fibres, Inside, PartCase};
 pub use pathology::PathologyCase;
 pub use preset::Preset;
+pub use scope::{Medium, ScopeCase};
 pub use tissue::{Colour, TissueCase};
 pub use view::{Cutaway, Side, View};
 
@@ -64,6 +66,9 @@ pub struct Case {
     /// How the preview is taken.
     #[serde(default)]
     pub view: View,
+    /// The endoscope, and what it adds to the preview and to recorded frames.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scope: Option<ScopeCase>,
     /// Tissues beside the built-in ones.
     #[serde(default, rename = "tissue", skip_serializing_if = "Vec::is_empty")]
     pub tissues: Vec<TissueCase>,
@@ -84,6 +89,7 @@ setters!(Case {
     quality: Quality,
     patient: Patient,
     view: View,
+    scope: Option<ScopeCase>,
     tissues: Vec<TissueCase>,
     lesions: Vec<Lesion>,
     organs: Vec<OrganCase>,

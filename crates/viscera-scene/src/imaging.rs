@@ -2,6 +2,8 @@
 
 pub(crate) mod cutaway;
 mod endoscopy;
+mod hysteroscopy;
+mod lumen;
 mod picture;
 mod record;
 pub(crate) mod viewpoint;

@@ -153,6 +153,13 @@ impl Organ {
         self.kind != OrganKind::Backdrop
     }
 
+    /// Whether a `vertex` of the surface lies on a lining or on a lesion, and so not on the healthy outside.
+    pub(crate) fn may_be_in_cavity(&self, vertex: usize) -> bool {
+        let (report, region) = (&self.report, self.surface_regions[vertex]);
+        [report.lining, report.canal].contains(&Some(region))
+            || report.regions[region].pathology.is_some()
+    }
+
     /// The colour that a cut shows at `point`, averaged over a `footprint`.
     pub(crate) fn colour_within(&self, point: &Point3<f64>, footprint: f64) -> Rgb {
         self.section.colour(point, footprint, || self.solid.sample_clamped(point))

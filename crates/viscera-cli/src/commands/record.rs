@@ -25,6 +25,10 @@ pub(crate) struct Record {
     /// The side of the pictures in pixels
     #[arg(long, value_name = "N", default_value_t = 512)]
     size: usize,
+
+    /// Leave out all by which the case's scope spoils a picture
+    #[arg(long)]
+    clean: bool,
 }
 
 impl Record {
@@ -32,6 +36,7 @@ impl Record {
         let scene = Scene::load(&self.scene)?;
         let mut options = scene.preview_options().render;
         options.size = [self.size; 2];
+        options.scope = options.scope.map(|scope| if self.clean { scope.cleaned() } else { scope });
         options.progress = context.console.progress();
         Ok(scene.record(&self.output, &scene.camera_path(self.frames as usize), &options)?)
     }

@@ -36,6 +36,10 @@ pub(crate) struct Render {
     #[arg(long, value_name = "SIDE")]
     from: Option<Side>,
 
+    /// Leave out all by which the case's scope spoils a picture
+    #[arg(long)]
+    clean: bool,
+
     #[command(flatten)]
     opening: Opening,
 
@@ -106,6 +110,7 @@ impl Render {
         let mut options = scene.preview_options();
         let render = &mut options.render;
         render.size = self.size.map_or(render.size, |side| [side; 2]);
+        render.scope = render.scope.map(|scope| if self.clean { scope.cleaned() } else { scope });
         let scan = ct.map(read_volume).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
         *(if volume { &mut render.volume } else { &mut render.slice }) = scan;
         render.wash =

@@ -8,6 +8,7 @@ use viscera_parameterization::blend::{BlendOptions, Raster, SeamBlend, Texel, Ti
 use viscera_texture::procedural::encode_slope;
 
 use super::atlas::texel_width;
+use super::signs::{Marks, SignField, Signs};
 use super::tiles::{ColourAndHeight, Tile, TiledSurface, Tiles, TumourSurface};
 use super::{Subject, synthesis};
 use crate::OrganError;
@@ -44,13 +45,16 @@ pub(super) fn maps(
     let tiles = Tiles::new(subject, atlas, fibres.is_some(), &log.progress.part(0.0..0.5))?;
     log.progress.report("baking", 0.5)?;
     let noise = |name: &str| GradientNoise::new(subject.seed.split(name));
+    let texel = texel_width(atlas, shape.is_hollow(), side);
+    let is_marked = subject.looks.iter().any(|look| look.mucosa.is_some());
     let baker = Baker {
         subject,
         atlas,
         tiles,
         fibres,
         blend: SeamBlend::new(atlas, &BlendOptions::default())?,
-        vessels: Visibility::new(vessels, texel_width(atlas, shape.is_hollow(), side))?,
+        vessels: Visibility::new(vessels, texel)?,
+        signs: is_marked.then(|| SignField::new(shape, texel, subject.seed.split("signs"))),
         flush: noise("flush"),
         border: noise("border"),
         shift: noise("shift"),
@@ -97,6 +101,7 @@ struct Baker<'a> {
     fibres: Option<Image<Rgb>>,
     blend: SeamBlend,
     vessels: Visibility,
+    signs: Option<SignField>,
     flush: GradientNoise,
     border: GradientNoise,
     shift: GradientNoise,
@@ -111,6 +116,9 @@ impl Baker<'_> {
     fn shade(&self, texel: Texel) -> Baked {
         let point = self.atlas.mesh().mesh().point_at(texel.triangle, texel.weights);
         let [red, green, blue, height, roughness, translucency] = self.shading(texel, &point);
+        let marks = self.marks(texel, &point);
+        let [red, green, blue] = marks.map_or([red, green, blue], |it| it.on([red, green, blue]));
+        let Marks { height: relief, hidden, .. } = marks.unwrap_or_default();
         let flush = self.flush.fractal(point / FLUSH_WIDTH, 2);
         // Where tissue is flushed its vessels are wide open, too.
         let blood = match self.vessels.at(&point) {
@@ -119,33 +127,70 @@ impl Baker<'_> {
                 let shallowness = 1.0
                     + 1.2 * flush
                     + DEPTH_VARIATION * self.depth.fractal(point / self.depth_length, 2);
-                vessel * (translucency * shallowness).clamp(0.0, 1.0)
+                vessel * (translucency * shallowness).clamp(0.0, 1.0) * (1.0 - hidden)
             }
         };
         let tint = |c: usize| (1.0 - FLUSH[c] * flush) * (1.0 - blood * (1.0 - BLOOD[c]));
         Baked {
             colour: colour::to_bytes([red * tint(0), green * tint(1), blue * tint(2)]),
-            roughness: (255.0 * roughness * (1.0 - WETNESS * flush)) as u8,
-            height: height + VESSEL_RELIEF * blood,
+            roughness: (255.0 * roughness * (1.0 - WETNESS * flush))
+                .mix(255.0, self.immersion(texel)) as u8,
+            height: height + relief + VESSEL_RELIEF * blood,
             chart_scale: self.atlas.chart_scales()[self.atlas.triangle_charts()[texel.triangle]]
                 as f32,
         }
     }
 
+    /// The value at `texel` of `weights` that are given for the vertices of the organ's shape.
+    fn share(&self, texel: Texel, weights: &[f64]) -> f32 {
+        let corners = self.atlas.mesh().mesh().triangles()[texel.triangle];
+        let weight =
+            |i: usize| texel.weights[i] * weights[self.atlas.source_vertices()[corners[i]]];
+        (0..3).map(weight).sum::<f64>() as f32
+    }
+
+    /// 1 under a fluid. That has nearly the refractive index of tissue, and so leaves it no gloss.
+    fn immersion(&self, texel: Texel) -> f32 {
+        let Subject { shape, is_immersed, .. } = self.subject;
+        match (is_immersed, shape.is_hollow()) {
+            (false, _) => 0.0,
+            (true, false) => 1.0,
+            (true, true) => self.share(texel, &shape.lining),
+        }
+    }
+
+    /// The marks on the lining or the lesion at `texel`, if it lies in the cavity of a uterus.
+    fn marks(&self, texel: Texel, point: &Point3<f64>) -> Option<Marks> {
+        let (field, shape, tiles) = (self.signs.as_ref()?, self.subject.shape, &self.tiles);
+        let lined = Some(self.share(texel, &shape.lining)).filter(|&share| share > 0.0)?;
+        let canal = tiles.canal.iter().map(|canal| (canal, &shape.canal));
+        let lesions = tiles.tumours.iter().zip(&shape.tumours);
+        let over = canal.chain(lesions.map(|(it, tumour)| (&it.surface, &tumour.weights)));
+        let signs =
+            over.fold(tiles.lining.as_ref()?.signs, |under: Signs<f32>, (over, weights)| {
+                let share = self.share(texel, weights);
+                under.zip_with(over.signs, |under, over| under.mix(over, share))
+            });
+        (signs.flush > 0.0).then(|| field.at(point, &signs.map(|sign| sign * lined)))
+    }
+
     fn shading(&self, texel: Texel, point: &Point3<f64>) -> Shading {
-        let corners = self.atlas.mesh().mesh().triangles()[texel.triangle]
-            .map(|v| self.atlas.source_vertices()[v]);
-        let share = |weights: &[f64]| {
-            (0..3).map(|i| texel.weights[i] * weights[corners[i]]).sum::<f64>() as f32
-        };
+        let share = |weights: &[f64]| self.share(texel, weights);
         let sides = self.blend.samples(texel.triangle, texel.weights);
         let read = |tile: &Tile| self.read(tile, sides.clone(), point);
         let tiled = |it: &TiledSurface| shading(read(&it.tile), it.roughness, it.translucency);
         let (Subject { shape, regions, .. }, tiles) = (self.subject, &self.tiles);
 
         let outside = || self.fibrous(texel).unwrap_or_else(|| tiled(&tiles.outside));
+        let lined = |lining| match &tiles.canal {
+            Some(canal) => {
+                let in_canal = share(&shape.canal) / share(&shape.lining);
+                mix(in_canal, || tiled(lining), || tiled(canal))
+            }
+            None => tiled(lining),
+        };
         let mut wall = match &tiles.lining {
-            Some(lining) => mix(share(&shape.lining), outside, || tiled(lining)),
+            Some(lining) => mix(share(&shape.lining), outside, || lined(lining)),
             None => outside(),
         };
         for (part, surface) in regions.parts.iter().zip(&tiles.parts).rev() {

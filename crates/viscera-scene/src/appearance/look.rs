@@ -6,6 +6,7 @@ use viscera_texture::aggregate::Preset;
 use viscera_texture::exemplar::{Crop, Exemplar, PrepareOptions, prepare};
 use viscera_texture::procedural::{Tissue, TissueTexture};
 
+use super::mucosa::{Constitution, Mucosa};
 use crate::OrganError;
 use crate::anatomy::{OrganAnatomy, RegionKind};
 use crate::case::{Amount, Fibres, Inside, PartCase};
@@ -22,6 +23,8 @@ pub(crate) struct Look<'a> {
     pub(super) colour: Option<Rgb>,
     /// The photograph that its surface is made from.
     pub(super) photograph: Option<Photograph>,
+    /// The surface that it has in the cavity of a uterus, unless the case has given it a look.
+    pub(super) mucosa: Option<Mucosa>,
     pub(super) fibres: Option<Fibres>,
     fibre_angle: f32,
     pub(super) filling: Filling<'a>,
@@ -54,6 +57,8 @@ pub(crate) fn looks<'a>(
     let mut photographs = Photographs { job, read: Vec::new() };
     let own_photo = Photo::new(organ.photo.as_deref(), organ.crop, organ.raw, organ.pixel_size);
     let photographed = regions.find(RegionKind::Lining).unwrap_or(regions.outermost());
+    let constitution = (organ.drawn_phase())
+        .map(|phase| Constitution::draw(phase, &job.case.patient, job.seed.split("constitution")));
     let mut looks = Vec::new();
     for (region, (&kind, tissue)) in regions.list.iter().zip(&anatomy.tissues).enumerate() {
         let of_part = |part: &'a PartCase| (part.fibres, part.fibre_angle, part.inside.as_ref());
@@ -71,11 +76,20 @@ pub(crate) fn looks<'a>(
             }
         };
         let of_organ = own_photo.as_ref().filter(|_| region == photographed);
+        let photograph = of_organ.map(|photo| photographs.read(photo)).transpose()?.or(of_tissue);
+        let seed = job.seed.split("look").index(region);
+        // The lining keeps its look as lesions, which come before it among the regions, come and go.
+        let is_lining = matches!(kind, RegionKind::Lining | RegionKind::Canal);
+        let own_seed = if is_lining { job.seed.split(tissue.like.name()) } else { seed };
+        let mucosa = constitution
+            .filter(|_| colour.is_none() && photograph.is_none())
+            .and_then(|patient| patient.mucosa(tissue.like, own_seed));
         looks.push(Look {
             tissue: tissue.like,
-            seed: job.seed.split("look").index(region),
-            colour,
-            photograph: of_organ.map(|photo| photographs.read(photo)).transpose()?.or(of_tissue),
+            seed,
+            colour: colour.or(mucosa.filter(|_| is_lining).map(|it| it.colour_within())),
+            photograph,
+            mucosa,
             fibres,
             fibre_angle: fibre_angle.map_or(0.0, Amount::value) as f32,
             filling: inside.map_or(Ok(Filling::Tissue), |inside| photographs.filling(inside))?,

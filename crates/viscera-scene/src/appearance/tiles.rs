@@ -1,6 +1,6 @@
 //! The tiling textures of an organ's tissues, and the junctions between them.
 
-use viscera_core::{Image, Progress, Rgb, Sample};
+use viscera_core::{Image, Progress, Rgb, Sample, colour};
 use viscera_geometry::pathology::Tumour;
 use viscera_parameterization::{Atlas, internal};
 use viscera_texture::markov::{SynthesizeOptions, synthesize};
@@ -9,6 +9,8 @@ use viscera_texture::metamorphosis::{MorphOptions, morph};
 use super::Subject;
 use super::atlas::texel_width;
 use super::look::Look;
+use super::mucosa::Mucosa;
+use super::signs::Signs;
 use crate::OrganError;
 use crate::anatomy::RegionKind;
 use crate::case::Quality;
@@ -31,6 +33,8 @@ pub(super) struct TiledSurface {
     pub(super) roughness: f32,
     /// How much of the vessels under it shows, from 0 to 1.
     pub(super) translucency: f32,
+    /// What is to be marked on it.
+    pub(super) signs: Signs<f32>,
 }
 
 /// The surface of a tumour, and how its wall turns into it.
@@ -46,6 +50,7 @@ pub(super) struct TumourSurface {
 pub(super) struct Tiles {
     pub(super) outside: TiledSurface,
     pub(super) lining: Option<TiledSurface>,
+    pub(super) canal: Option<TiledSurface>,
     pub(super) tumours: Vec<TumourSurface>,
     /// In the order of the regions' parts.
     pub(super) parts: Vec<TiledSurface>,
@@ -62,15 +67,17 @@ impl Tiles {
         let Subject { shape, regions, budget, .. } = subject;
         let maker = TileMaker { subject, progress };
         let texel = |is_lining: bool| texel_width(atlas, is_lining, budget.map);
-        let wall = |region: usize, is_lining: bool| maker.surface(region, None, texel(is_lining));
+        let wall = |region: usize, is_lining: bool| {
+            maker.surface(region, None, texel(is_lining), is_lining)
+        };
         let is_unused = is_synthesized && shape.tumours.is_empty();
         let outside = if is_unused {
             procedural(&subject.looks[regions.outermost()], 1, texel(false))?
         } else {
             wall(regions.outermost(), false)?
         };
-        let lining =
-            regions.find(RegionKind::Lining).map(|region| wall(region, true)).transpose()?;
+        let lined = |kind| regions.find(kind).map(|region| wall(region, true)).transpose();
+        let (lining, canal) = (lined(RegionKind::Lining)?, lined(RegionKind::Canal)?);
         let tumour = |(i, tumour): (usize, &Tumour)| {
             let is_lined =
                 shape.lining.iter().zip(&tumour.weights).any(|(&a, &b)| a > 0.5 && b > 0.5);
@@ -79,6 +86,7 @@ impl Tiles {
                 regions.number(RegionKind::Lesion(i)),
                 Some(wall),
                 texel(is_lined),
+                is_lined,
             )?;
             Ok(TumourSurface { junction: maker.junction(wall, &surface.tile)?, surface })
         };
@@ -96,6 +104,7 @@ impl Tiles {
                 .collect::<Result<_, _>>()?,
             outside,
             lining,
+            canal,
         })
     }
 }
@@ -112,12 +121,15 @@ impl TileMaker<'_> {
         region: usize,
         wall: Option<&Tile>,
         texel: f64,
+        is_in_cavity: bool,
     ) -> Result<TiledSurface, OrganError> {
         self.progress.check()?;
         let (look, budget) = (&self.subject.looks[region], self.subject.budget);
         let side = wall.map(|wall| wall.image().width());
         let Some(photograph) = &look.photograph else {
-            return procedural(look, side.unwrap_or(budget.tile), wall.map_or(texel, Tile::pitch));
+            let tissue =
+                procedural(look, side.unwrap_or(budget.tile), wall.map_or(texel, Tile::pitch))?;
+            return Ok(look.mucosa.filter(|_| is_in_cavity).into_iter().fold(tissue, as_mucosa));
         };
         let standard = Quality::Standard.budget();
         let standard_texel = texel * budget.map as f64 / standard.map as f64;
@@ -161,7 +173,21 @@ impl TileMaker<'_> {
 fn procedural(look: &Look<'_>, side: usize, pitch: f64) -> Result<TiledSurface, OrganError> {
     let (points, record) = (look.texture().tile(side, pitch)?, record(look.tissue));
     let tile = Tile::new(points.map(|point| with_height(point.colour, point.height)), pitch);
-    Ok(TiledSurface { tile, roughness: record.roughness, translucency: record.translucency })
+    let (roughness, translucency) = (record.roughness, record.translucency);
+    Ok(TiledSurface { tile, roughness, translucency, signs: Signs::default() })
+}
+
+/// A `tissue` with as much of its pattern as a `mucosa` shows, about the colour that this has without blood.
+fn as_mucosa(tissue: TiledSurface, mucosa: Mucosa) -> TiledSurface {
+    let (pixels, bloodless) = (tissue.tile.image(), colour::to_srgb(mucosa.bloodless));
+    let share = 1.0 / pixels.pixels().len() as f32;
+    let mean = pixels.pixels().iter().fold([0.0; 4], |mean, &pixel| mean.add_scaled(pixel, share));
+    let pixels = pixels.map(|pixel| {
+        let [red, green, blue, height] = pixel.add_scaled(mean, -1.0);
+        with_height(bloodless.add_scaled([red, green, blue], mucosa.grain), height * mucosa.grain)
+    });
+    let Mucosa { translucency, signs, .. } = mucosa;
+    TiledSurface { tile: Tile::new(pixels, tissue.tile.pitch()), translucency, signs, ..tissue }
 }
 
 fn with_height([red, green, blue]: Rgb, height: f32) -> ColourAndHeight {

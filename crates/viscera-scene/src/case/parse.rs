@@ -6,6 +6,7 @@ use std::str::FromStr;
 use serde::Deserialize;
 use toml::de::{DeTable, Deserializer};
 
+use viscera_core::OutOfRange;
 use viscera_core::internal::has_extension;
 use viscera_io::{ReadError, read_text_file};
 
@@ -40,6 +41,9 @@ pub enum CaseError {
     /// The view is given twice.
     #[error("give the view either `from` or `eye`")]
     View,
+    /// A number of the scope is out of range.
+    #[error(transparent)]
+    Scope(OutOfRange),
     /// An organ's keys do not go together.
     #[error("organ {name:?}: {problem}")]
     #[non_exhaustive]

@@ -18,6 +18,7 @@ impl Case {
         case.patient.age = self.patient.age.map(|age| age.draw(patient.split("age")));
         case.patient.parity =
             self.patient.parity.map(|parity| parity.draw_whole(patient.split("parity")));
+        case.scope.iter_mut().for_each(|scope| scope.resolve(self.seed_of_scope()));
         for tissue in &mut case.tissues {
             tissue.resolve(Seed::new(self.seed).split("tissue").split(&tissue.name));
         }
@@ -47,6 +48,10 @@ impl Case {
                 part.tissue = like(&part.custom_tissue).unwrap_or(part.tissue);
             }
         }
+    }
+
+    pub(crate) fn seed_of_scope(&self) -> Seed {
+        Seed::new(self.seed).split("scope")
     }
 
     /// An organ's seed hangs on its name alone, so that other organs may come and go.
@@ -135,7 +140,7 @@ impl PathologyCase {
     }
 }
 
-fn draw_all<const N: usize>(amounts: [(&str, &mut Option<Amount>); N], seed: Seed) {
+pub(super) fn draw_all<const N: usize>(amounts: [(&str, &mut Option<Amount>); N], seed: Seed) {
     for (key, amount) in amounts {
         *amount = amount.map(|amount| amount.draw(seed.split(key)));
     }

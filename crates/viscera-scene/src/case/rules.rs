@@ -7,6 +7,7 @@ use viscera_io::safe_file_name;
 
 use super::{
     Amount, Case, CaseError, Fibres, InclusionCase, Inside, OrganCase, PartCase, PathologyCase,
+    ScopeCase,
 };
 use crate::export::manifest::SCENE_FILES;
 
@@ -43,6 +44,7 @@ impl Case {
         if self.view.from.is_some() && self.view.eye.is_some() {
             return Err(CaseError::View);
         }
+        self.scope.iter().try_for_each(ScopeCase::check).map_err(CaseError::Scope)?;
         if self.organs.is_empty() { Err(CaseError::NoOrgan) } else { Ok(()) }
     }
 }

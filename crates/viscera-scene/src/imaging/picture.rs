@@ -1,10 +1,12 @@
 //! Pictures of a scene: whole, or opened to show what lies within.
 
+use std::borrow::Cow;
+
 use nalgebra::{Point3, Vector3};
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, Grid, Image, Rgb};
 use viscera_mesh::{Bounds, Plane};
-use viscera_render::{Camera, RenderError, RenderOptions, Renderer};
+use viscera_render::{Camera, Lens, RenderError, RenderOptions, Renderer, Scope};
 
 use super::viewpoint;
 use crate::anatomy::voxels::corners;
@@ -23,7 +25,8 @@ pub struct PictureOptions {
     pub cutaway: Option<Cutaway>,
     /// Where the camera stands. By default it faces what is cut, or else it is the scene's.
     pub from: Option<Side>,
-    /// The size, a cutting plane, a slice of a scan in it, and a dose.
+    /// The size, a cutting plane, a slice of a scan in it, and a dose. A scope is used only for the
+    /// scene's own camera, and from a cavity or a port.
     pub render: RenderOptions,
 }
 
@@ -98,7 +101,16 @@ impl Scene {
         let (side, samples) = self.case.quality.budget().preview;
         let mut options = PictureOptions::default();
         (options.render.size, options.render.samples) = ([side; 2], samples);
+        options.render.scope = self.scope();
         options
+    }
+
+    /// The scope of the case. In a uterus, a case that has none has a clean one.
+    fn scope(&self) -> Option<Scope> {
+        let is_in_uterus = self.camera.lens == Lens::Endoscope
+            && self.case.organs.iter().any(|organ| organ.phase.is_some());
+        let own = self.case.scope.as_ref().map(|scope| scope.scope(self.case.seed_of_scope()));
+        own.or(is_in_uterus.then(Scope::default))
     }
 
     /// A picture of the scene. A backdrop is left out unless the camera is within it.
@@ -149,7 +161,11 @@ impl Scene {
         };
         let backdrops = backdrops.into_iter().map(|(organ, _)| organ).filter(surrounds);
         objects.extend(backdrops.map(|organ| organ.object(footprint)));
-        let picture = Renderer::new(objects).render(&camera, &options.render);
+        let mut render = Cow::Borrowed(&options.render);
+        if render.scope.is_some() && camera != self.camera && camera.lens != Lens::Endoscope {
+            render.to_mut().scope = None;
+        }
+        let picture = Renderer::new(objects).render(&camera, &render);
         options.render.progress.check()?;
         Ok(picture?)
     }
@@ -179,7 +195,7 @@ impl Scene {
         Ok(match (options.from, facing) {
             (Some(side), _) => match side.direction() {
                 Some(direction) => framing(direction),
-                None => viewpoint::within(&self.organs, side)?,
+                None => viewpoint::within(&self.organs, &self.case, side)?,
             },
             (None, Some(direction)) => framing(direction),
             (None, None) if is_as_previewed || points.is_empty() => self.camera,

@@ -11,7 +11,8 @@ use viscera_mesh::SurfaceIndex;
 use viscera_render::{Camera, Lens, RenderError, RenderOptions, Renderer, Sighting};
 
 use super::endoscopy::Course;
-use super::viewpoint::{CLEARANCE, scoped};
+use super::hysteroscopy::Examination;
+use super::viewpoint::{CLEARANCE, ENDOSCOPE_FIELD, Optics, scoped};
 use crate::{FORMAT, Organ, Scene};
 
 /// An endoscope goes up to this share of the way to what it first looks at, in this many steps.
@@ -50,19 +51,16 @@ pub enum RecordError {
 }
 
 impl Scene {
-    /// `count` cameras, starting with the preview's. An endoscope advances through the cavity, clear
-    /// of walls and tumours, and looks to either side. Any other camera swings round its subject.
+    /// `count` cameras along the way that the scene's scope takes.
     ///
-    /// In the cavity of an organ from a `source`, the endoscope instead follows the centre line from end to end.
+    /// In a uterus it moves as a surgeon does: through the canal to a panorama, to each ostium, and close to
+    /// each lesion. In the cavity of an organ from a `source` it follows the centre line from end to end.
+    /// Elsewhere it starts as the preview's camera: an endoscope advances, clear of walls and tumours, and looks
+    /// to either side, and any other camera swings round its subject.
     pub fn camera_path(&self, count: usize) -> Vec<Camera> {
         let start = self.camera;
-        if let Some(course) = self.course_along_cavity() {
-            let along = |i: usize| course.at(i as f64 / count as f64);
-            let fitted = |mut camera: Camera| {
-                camera.field_of_view = start.field_of_view;
-                camera
-            };
-            return (0..count).map(along).map(fitted).collect();
+        if let Some(cameras) = self.path_through_cavity(count) {
+            return cameras.into_iter().map(|it| it.field_of_view(start.field_of_view)).collect();
         }
         let course = (start.lens == Lens::Endoscope).then(|| self.course(start.eye, start.target));
         let camera = |i: usize| {
@@ -82,11 +80,16 @@ impl Scene {
         (0..count).map(camera).collect()
     }
 
-    /// The course through the cavity that the preview is taken in, if it has a traced centre line.
-    fn course_along_cavity(&self) -> Option<Course<'_>> {
+    /// The path through the cavity that the preview is taken in, if it is a uterus's or has a traced centre line.
+    fn path_through_cavity(&self, count: usize) -> Option<Vec<Camera>> {
         let is_port = |organ: &Organ| organ.report.landmarks.get("port") == Some(&self.camera.eye);
         let is_inside = self.camera.lens == Lens::Endoscope && !self.organs.iter().any(is_port);
-        scoped(&self.organs).filter(|_| is_inside).and_then(Course::through)
+        let organ = scoped(&self.organs).filter(|_| is_inside && self.case.view.eye.is_none())?;
+        if let Some(course) = Course::through(organ) {
+            return Some((0..count).map(|i| course.at(i as f64 / count as f64)).collect());
+        }
+        let wall = SurfaceIndex::new(organ.surface.mesh());
+        Some(Examination::of(organ, &wall, Optics::of(&self.case, ENDOSCOPE_FIELD))?.tour(count))
     }
 
     /// Points from `start` toward `goal`, sliding along whatever is in the way.
@@ -178,11 +181,12 @@ impl Scene {
             write_image(path("normals")?, &normals.map(|normal| normal.map(|c| 0.5 + 0.5 * c)))?;
             write_image(path("labels")?, &labels)?;
         }
-        staged.write(INDEX, format!("{:#}\n", self.frame_index(cameras, options.size)))?;
+        staged.write(INDEX, format!("{:#}\n", self.frame_index(cameras, options)))?;
         Ok(staged.commit()?)
     }
 
-    fn frame_index(&self, cameras: &[Camera], size: [usize; 2]) -> Value {
+    fn frame_index(&self, cameras: &[Camera], options: &RenderOptions) -> Value {
+        let size = options.size;
         let regions = self
             .organs
             .iter()
@@ -202,6 +206,7 @@ impl Scene {
         json!({
             "format": FORMAT,
             "size": size,
+            "scope": options.scope,
             "depth_step_mm": DEPTH_STEP,
             "labels": labels.collect::<Vec<_>>(),
             "frames": frames.collect::<Vec<_>>(),
