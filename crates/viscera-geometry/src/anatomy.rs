@@ -32,12 +32,12 @@ mod omentum;
 mod population;
 mod press;
 mod surface;
-mod uterus;
+pub(crate) mod uterus;
 
 use std::fmt;
 
-use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
+use viscera_core::{OutOfRange, Seed};
 
 use crate::shape::ShapeModel;
 
@@ -53,9 +53,11 @@ pub enum BuiltIn {
     ///
     /// - Measurements: `fundus_length`, `fundus_width`, `fundus_depth`, `cervix_length`,
     ///   `cervix_width`, `cervix_depth`, `total_length`.
-    /// - Covariates: `age`, `parity`.
-    /// - Landmarks: `external_os`, `internal_os`, `cavity_fundus`, `left_ostium`, `right_ostium`, and
-    ///   the ends of the measurements.
+    /// - Covariates: `age`, `parity`, and `oestrogen`: how far hormones have built the uterus up, in
+    ///   standard deviations.
+    /// - Landmarks: `external_os`, `internal_os`, `cavity_fundus`, `left_ostium`, `right_ostium`,
+    ///   `left_cornu` and `right_cornu` (in the lumen, 8 mm before each ostium), and the ends of the
+    ///   measurements.
     /// - Sites, all on the lining: `fundus`, `corpus` (its parts `anterior`, `posterior`, `left`,
     ///   `right`), `cornua` (`left_cornu`, `right_cornu`), `cervix`.
     Uterus,
@@ -108,20 +110,46 @@ pub enum BuiltIn {
     Bowel,
 }
 
-/// Settings of [`BuiltIn::model`].
+/// Settings of [`BuiltIn::model`]. Only the uterus has any.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct AnatomyOptions {
     /// How far the cavity of the uterus is opened, from 0, a slit, to 1, the default, as in
     /// hysteroscopy. A seed gives the same patient at every distension, though on other triangles.
     pub distension: f64,
+    /// The hormonal state, which gives the lining its relief.
+    pub phase: Phase,
+    /// The thickness of the endometrium on each wall in mm, 3 by default. A thicker one has higher
+    /// folds, and leaves less room.
+    pub endometrium: f64,
+    /// The congenital form of the cavity.
+    pub malformation: Malformation,
+    /// The way that the uterus leans.
+    pub version: Version,
+    /// Draws the cavity's width, depth, funnels, fundus and folds, which all shapes of one model share.
+    /// Without it the cavity is an average one.
+    pub cavity: Option<Seed>,
 }
 
-setters!(AnatomyOptions { distension: f64 });
+setters!(AnatomyOptions {
+    distension: f64,
+    phase: Phase,
+    endometrium: f64,
+    malformation: Malformation,
+    version: Version,
+    cavity: Option<Seed>,
+});
 
 impl Default for AnatomyOptions {
     fn default() -> Self {
-        Self { distension: 1.0 }
+        Self {
+            distension: 1.0,
+            phase: Phase::default(),
+            endometrium: 3.0,
+            malformation: Malformation::default(),
+            version: Version::default(),
+            cavity: None,
+        }
     }
 }
 
@@ -188,11 +216,11 @@ impl BuiltIn {
     /// [`sample`](crate::shape::sample) many organs.
     ///
     /// # Errors
-    /// If the distension is not from 0 to 1.
+    /// If the distension is not from 0 to 1, or the endometrium of a uterus not from 0.1 to 12 mm.
     pub fn model(self, options: &AnatomyOptions) -> Result<ShapeModel, AnatomyError> {
-        let distension = OutOfRange::check("distension", options.distension, 0.0..=1.0)?;
+        OutOfRange::check("distension", options.distension, 0.0..=1.0)?;
         match self {
-            Self::Uterus => uterus::model(distension),
+            Self::Uterus => uterus::model(options),
             Self::Liver => liver::model(),
             Self::Gallbladder => gallbladder::model(),
             Self::Omentum => omentum::model(),

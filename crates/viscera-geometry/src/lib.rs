@@ -33,6 +33,7 @@ pub mod vessels;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::anatomy::uterus::ENDOMETRIUM;
     pub use crate::cavity::{Cavity, find_cavity};
     pub use crate::curve::smoothstep;
     pub use crate::medial::tubular::TubularCoordinates;

@@ -141,9 +141,12 @@ fn the_endoscope_stays_in_the_cavity_and_its_depths_lie_on_the_wall() {
                 * f64::from(frame.depth[(x, y)]);
         assert!(wall.signed_distance(&seen).abs() < 1e-3);
     }
+    // From the canal, where the tour begins, the isthmus may hide a lesion.
+    let frames: Vec<_> = HYSTEROSCOPY.frames(&cameras, &options).map(Result::unwrap).collect();
     for tissue in [Tissue::Endometrium, Tissue::Myoma, Tissue::Polyp] {
         let region =
             uterus.report().regions.iter().position(|region| region.tissue == tissue).unwrap();
-        assert!(frame.labels.pixels().contains(&(region as u16 + 1)), "{tissue}");
+        let label = region as u16 + 1;
+        assert!(frames.iter().any(|frame| frame.labels.pixels().contains(&label)), "{tissue}");
     }
 }

@@ -62,9 +62,15 @@ impl Profile {
         let knot = place.max(0.0) as usize;
         let t = place.max(0.0) - knot as f64;
         let value = |k: usize| self.values[(knot + k).saturating_sub(3).min(self.values.len() - 1)];
-        let s = 1.0 - t;
-        let inner = |t: f64| 4.0 + t * t * (3.0 * t - 6.0);
-        (s * s * s * value(0) + inner(t) * value(1) + inner(s) * value(2) + t * t * t * value(3))
-            / 6.0
+        let [a, b, c, d] = spline_weights(t);
+        (a * value(0) + b * value(1) + c * value(2) + d * value(3)) / 6.0
     }
+}
+
+/// Six times the weights of four values in a cubic B-spline, at the share `t` between the middle two.
+#[inline]
+pub(super) fn spline_weights(t: f64) -> [f64; 4] {
+    let s = 1.0 - t;
+    let inner = |t: f64| 4.0 + t * t * (3.0 * t - 6.0);
+    [s * s * s, inner(t), inner(s), t * t * t]
 }

@@ -29,7 +29,7 @@ pub(crate) fn draw(model: &ShapeModel, seed: u64) -> Organ {
     sample(model, &options).unwrap()
 }
 
-fn assert_sound(organ: &Organ, kind: BuiltIn) {
+pub(crate) fn assert_sound(organ: &Organ, kind: BuiltIn) {
     let genus = match kind {
         BuiltIn::Uterus => 2,
         BuiltIn::Bowel => 1,
@@ -43,29 +43,6 @@ fn assert_sound(organ: &Organ, kind: BuiltIn) {
     // The creases of the fat skew its triangles.
     let least = if kind == BuiltIn::Omentum { 10.0 } else { 15.0 };
     assert!(least_angle(&organ.mesh) > least, "{kind:?}: {}", least_angle(&organ.mesh));
-}
-
-#[test]
-fn from_the_internal_os_both_ostia_are_in_sight_across_a_roomy_cavity() {
-    for seed in 0..6 {
-        let organ = draw(&DISTENDED, seed);
-        assert_sound(&organ, BuiltIn::Uterus);
-        let (index, eye) = (SurfaceIndex::new(&organ.mesh), organ.landmarks["internal_os"]);
-        for ostium in ["left_ostium", "right_ostium"] {
-            assert!(
-                !index.is_occluded(&eye, &(organ.landmarks[ostium] - eye), 1.0),
-                "{ostium} of {seed}"
-            );
-        }
-        assert!(organ.landmarks["left_ostium"].x < organ.landmarks["right_ostium"].x);
-        let clearances: Vec<f64> =
-            organ.centre_line.iter().map(|p| index.signed_distance(p)).collect();
-        assert!(
-            clearances[..clearances.len() - 1].iter().all(|&room| room > 1.5),
-            "{clearances:?}"
-        );
-        assert!(clearances.iter().any(|&room| room > 9.0), "{clearances:?}");
-    }
 }
 
 #[test]
@@ -202,13 +179,5 @@ fn two_hundred_seeds_need_no_second_draw() {
     let uteri = [0.0, 0.5].map(|distension| (BuiltIn::Uterus, uterus(distension).unwrap()));
     for (kind, model) in BuiltIn::ALL.iter().map(|&kind| (kind, model(kind))).chain(uteri) {
         (0..200).for_each(|seed| assert_sound(&draw(&model, seed), kind));
-    }
-}
-
-#[test]
-#[ignore = "builds 21 models"]
-fn the_tubes_are_open_at_every_distension() {
-    for step in 0..=20 {
-        assert_sound(&draw(&uterus(f64::from(step) / 20.0).unwrap(), 0), BuiltIn::Uterus);
     }
 }

@@ -7,3 +7,4 @@ mod correspondence;
 mod model;
 mod neighbours;
 mod populations;
+mod uterus;

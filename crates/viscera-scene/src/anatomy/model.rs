@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn, Phase};
 use viscera_geometry::internal::smoothstep;
 use viscera_geometry::shape::{Organ, SampleOptions, ShapeModel, sample};
 use viscera_io::read_text;
 
 use super::{OrganKind, Shape};
 use crate::OrganError;
-use crate::case::Amount;
 use crate::generate::{Input, Job, Kept, Log, Stage};
 
 /// The endocervix gives way to the endometrium within this many millimetres of the internal os.
@@ -18,8 +17,8 @@ const ISTHMUS: f64 = 2.5;
 /// This patient's organ, as its model has it.
 pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
     let file = job.inputs.get(job.organ.model.as_deref().unwrap_or(Path::new("")));
-    let distension = job.organ.distension.map_or(1.0, Amount::value);
-    let model = job.run(Stage::Model, (job.organ.built_in(), distension, file), build)?;
+    let anatomy = job.organ.anatomy_options(job.seed.split("cavity"));
+    let model = job.run(Stage::Model, (job.organ.built_in(), &anatomy, file), build)?;
 
     let mut options = SampleOptions::default();
     options.seed = job.seed.split("shape");
@@ -31,18 +30,30 @@ pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
             options.covariates.insert(name.to_owned(), amount.value());
         }
     }
+    // Where the case gives measurements, it is they that decide the size.
+    if job.organ.is_built_in_uterus() && options.measurements.is_empty() {
+        options.covariates.insert("oestrogen".to_owned(), oestrogen(anatomy.phase));
+    }
     let request = (&model, &options, OrganKind::of(job.organ), job.organ.is_built_in_uterus());
     job.run(Stage::Shape, request, draw)
 }
 
+/// How far hormones have built up a uterus in this `phase`, in standard deviations.
+fn oestrogen(phase: Phase) -> f64 {
+    match phase {
+        Phase::Atrophic => -2.0,
+        Phase::Menstrual => -0.3,
+        Phase::Secretory => 0.8,
+        _ => 0.2,
+    }
+}
+
 fn build(
-    (built_in, distension, file): (Option<BuiltIn>, f64, Input<'_>),
+    (built_in, options, file): (Option<BuiltIn>, &AnatomyOptions, Input<'_>),
     _: &mut Log,
 ) -> Result<ShapeModel, OrganError> {
     if let Some(built_in) = built_in {
-        let mut options = AnatomyOptions::default();
-        options.distension = distension;
-        return Ok(built_in.model(&options)?);
+        return Ok(built_in.model(options)?);
     }
     let path = file.path.to_owned();
     if !path.exists() {

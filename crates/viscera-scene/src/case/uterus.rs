@@ -2,14 +2,13 @@
 
 use schemars::{Schema, SchemaGenerator, json_schema};
 use viscera_core::Seed;
-use viscera_geometry::anatomy::{BuiltIn, Malformation, Phase, Version};
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn, Malformation, Phase, Version};
+use viscera_geometry::internal::ENDOMETRIUM;
 use viscera_texture::procedural::Tissue;
 
 use super::rules::first_broken;
 use super::{Amount, Case, Choice, OrganCase};
 
-/// The thinnest and the thickest endometrium that a case may ask for, in millimetres.
-const ENDOMETRIUM: [f64; 2] = [0.1, 12.0];
 /// The age of a patient whose case gives none.
 const USUAL_AGE: f64 = 38.0;
 /// Cycles begin at this age, and end between those two.
@@ -69,7 +68,24 @@ impl OrganCase {
         self.built_in() == Some(BuiltIn::Uterus)
     }
 
-    pub(crate) fn has_endometrial_keys(&self) -> bool {
+    /// The settings of a resolved organ's built-in model. Only a uterus has any, and needs the `seed`.
+    pub(crate) fn anatomy_options(&self, seed: Seed) -> AnatomyOptions {
+        let usual = AnatomyOptions::default();
+        if !self.is_built_in_uterus() {
+            return usual;
+        }
+        let malformation = first(self.malformation.as_ref()).and_then(Malformation::from_name);
+        let version = first(self.version.as_ref()).and_then(Version::from_name);
+        AnatomyOptions::default()
+            .distension(self.distension.map_or(usual.distension, Amount::value))
+            .phase(self.drawn_phase().unwrap_or_default())
+            .endometrium(self.endometrium.map_or(usual.endometrium, Amount::value))
+            .malformation(malformation.unwrap_or_default())
+            .version(version.unwrap_or_default())
+            .cavity(seed)
+    }
+
+    fn has_endometrial_keys(&self) -> bool {
         self.phase.is_some() || self.endometrium.is_some()
     }
 

@@ -58,7 +58,7 @@ impl Stage {
         self.budget().0
     }
 
-    /// Whether its result is the same for every seed.
+    /// Whether its result is, as a rule, the same for every seed.
     pub(super) fn is_seedless(self) -> bool {
         matches!(self, Self::Model | Self::Source | Self::Photograph)
     }

@@ -6,14 +6,19 @@ use nalgebra::{Point3, Vector2, Vector3};
 use viscera_core::GradientNoise;
 use viscera_mesh::TriMesh;
 
-use super::template::{
-    CAVITY_FUNDUS, FUNDUS, INTERNAL_OS, OSTIUM, UterusTemplate, away_from_tubes,
-};
+use super::Version;
+use super::template::{FUNDUS, INTERNAL_OS, UterusTemplate};
 use crate::anatomy::field::{bump, mix, ramp};
 use crate::anatomy::population::{Member, Traits};
 
-/// How far the axis leans forward from the vertical at the internal os, in degrees.
+/// How far the axis leans forward from the vertical at the internal os, in degrees, or else backward.
 const ANTEVERSION: f64 = 50.0;
+const RETROVERSION: f64 = 35.0;
+/// About how far to the side a cornu lies, and how high the cavity's roof.
+const CORNU: f64 = 18.1;
+const ROOF: f64 = 66.8;
+/// The size of the broad swells of either face of the wall.
+const SWELLS: [f64; 3] = [13.0, 13.0, 16.0];
 /// The stretch of the axis that flexes, in mm from the internal os.
 const ISTHMUS: [f64; 2] = [-25.0, 15.0];
 /// The axis is tabulated every millimetre, this far to either side of the internal os.
@@ -23,41 +28,39 @@ const AXIS_REACH: usize = 90;
 pub(super) struct TemplateVertex {
     position: Point3<f64>,
     lining: f64,
-    /// The displacement at a noise of 1, in broad swells and in fine folds.
+    /// The displacement at a noise of 1, and where that noise is read.
     swell: Vector3<f64>,
-    fold: Vector3<f64>,
-    /// Where each of those noises is read.
     among_swells: [f64; 3],
-    among_folds: [f64; 3],
     /// The displacement to the right with each birth, which leaves the external os a slit.
     slit: f64,
 }
 
-pub(super) fn spots(template: &UterusTemplate, mesh: &TriMesh) -> Vec<TemplateVertex> {
-    let spot = |(&position, normal): (&Point3<f64>, Vector3<f64>)| {
-        let lining = template.lining(&position);
-        let room = mix(0.3, 1.0, template.distension * ramp(26.0, 42.0, position.z));
-        // The tubes and the lip of the os bend too tightly to be moved along their normals.
-        let normal = normal * away_from_tubes(&position) * ramp(3.0, 10.0, position.coords.norm());
-        let among = |size: [f64; 3]| {
-            position.coords.component_div(&Vector3::from(size)).add_scalar(0.37).into()
-        };
+/// The vertices of the template's `smooth` mesh, at the places that they have in its `relief`.
+pub(super) fn spots(
+    template: &UterusTemplate,
+    smooth: &TriMesh,
+    relief: &[Point3<f64>],
+) -> Vec<TemplateVertex> {
+    let spot = |((p, normal), &position): ((&Point3<f64>, Vector3<f64>), &Point3<f64>)| {
+        let lining = template.lining(p);
+        let room = (template.cavity.section(p.x, p.z).room() / 7.0).min(1.1);
+        // The lip of the os, too, bends too tightly to be moved along its normals.
+        let normal = normal * template.away_from_bends(p, 9.0) * ramp(3.0, 10.0, p.coords.norm());
         TemplateVertex {
             position,
             lining,
-            swell: normal * mix(0.7, 1.1 * room, lining),
-            fold: normal * 0.42 * room.sqrt() * lining,
-            among_swells: among([13.0, 13.0, 16.0]),
-            among_folds: among([3.6, 3.6, 6.5]),
-            slit: 0.1 * position.x * ramp(13.0, 2.0, position.coords.norm()),
+            swell: normal * mix(0.7, room, lining),
+            among_swells: p.coords.component_div(&Vector3::from(SWELLS)).add_scalar(0.37).into(),
+            slit: 0.1 * p.x * ramp(13.0, 2.0, p.coords.norm()),
         }
     };
-    mesh.vertices().iter().zip(mesh.vertex_normals()).map(spot).collect()
+    smooth.vertices().iter().zip(smooth.vertex_normals()).zip(relief).map(spot).collect()
 }
 
 pub(super) struct Patient {
     age: f64,
     parity: f64,
+    oestrogen: f64,
     /// Scales of width, depth and length.
     body: Vector3<f64>,
     cervix: Vector3<f64>,
@@ -82,25 +85,28 @@ pub(super) struct Patient {
 type AxisFrame = [Vector2<f64>; 2];
 
 impl Patient {
-    pub(super) fn new(mut traits: Traits) -> Self {
+    pub(super) fn new(mut traits: Traits, version: Version) -> Self {
         let age = traits.draw(45.0, 13.0);
         let parity = traits.draw(1.6, 1.3).round().max(0.0);
-        // A uterus grows with each birth and shrinks with the years; its cervix does both less.
-        let size = traits.draw(1.0, 0.05) + 0.04 * (parity - 1.6) - 0.003 * (age - 45.0);
+        // Births and hormones enlarge a uterus, and the years shrink it; its cervix changes less.
+        let oestrogen = traits.draw(0.0, 1.0);
+        let size = traits.draw(1.0, 0.03) + 0.04 * oestrogen + 0.04 * (parity - 1.6)
+            - 0.003 * (age - 45.0);
         Self {
             age,
             parity,
+            oestrogen,
             body: Vector3::new(0.065, 0.075, 0.07).map(|spread| traits.draw(size, spread)),
             cervix: Vector3::new(0.07, 0.07, 0.11).map(|spread| traits.draw(size.sqrt(), spread)),
             plumpness: traits.draw(0.0, 0.05),
             cavity: Vector2::new(0.03, 0.06).map(|spread| traits.draw(0.0, spread)),
             eccentricity: traits.draw(0.0, 0.9),
-            saddle: traits.draw(0.0, 1.3),
+            saddle: traits.draw(0.0, 0.5),
             dome: traits.draw(0.0, 1.6),
             tilt: traits.draw(0.0, 1.3),
             deviation: traits.draw(0.0, 3.0),
             torsion: traits.draw(0.0, 5.0).to_radians(),
-            axis: flexed_axis(traits.draw(30.0, 15.0).to_radians()),
+            axis: flexed_axis(version, traits.draw(30.0, 15.0).to_radians()),
             noise: GradientNoise::new(traits.seed),
         }
     }
@@ -108,28 +114,32 @@ impl Patient {
     pub(super) fn member(&self, spots: &[TemplateVertex]) -> Member {
         Member {
             shape: spots.iter().map(|spot| self.flex(self.proportion(self.sculpt(spot)))).collect(),
-            covariates: vec![("age", self.age), ("parity", self.parity)],
+            covariates: vec![
+                ("age", self.age),
+                ("parity", self.parity),
+                ("oestrogen", self.oestrogen),
+            ],
         }
     }
 
     /// The traits of one face of the wall: irregularity, and the cavity's place within the serosa.
     fn sculpt(&self, spot: &TemplateVertex) -> Point3<f64> {
         let p = spot.position;
-        let noise = |place: [f64; 3]| f64::from(self.noise.at(place));
         let slit = spot.slit * (self.parity - 1.6);
-        let rough = p + Vector3::x() * slit + spot.swell * noise(spot.among_swells);
+        let rough =
+            p + Vector3::x() * slit + spot.swell * f64::from(self.noise.at(spot.among_swells));
         if spot.lining == 0.0 {
             return rough;
         }
         let in_body = ramp(INTERNAL_OS - 4.0, INTERNAL_OS + 14.0, p.z);
-        let between_cornua = bump(0.0, OSTIUM[0], p.x);
-        let short_of_stumps = ramp(28.0, OSTIUM[0], p.x.abs());
+        let between_cornua = bump(0.0, CORNU, p.x);
+        let short_of_stumps = ramp(28.0, CORNU, p.x.abs());
         let shift = Vector3::new(
             p.x * self.cavity.x * in_body * short_of_stumps,
             (p.y * self.cavity.y + self.eccentricity * between_cornua) * in_body,
-            -self.saddle * between_cornua * ramp(CAVITY_FUNDUS - 25.0, CAVITY_FUNDUS, p.z),
+            -self.saddle * between_cornua * ramp(ROOF - 25.0, ROOF, p.z),
         );
-        rough + spot.fold * noise(spot.among_folds) + shift * spot.lining
+        rough + shift * spot.lining
     }
 
     /// The traits of the whole, with z measured from the internal os afterwards.
@@ -143,11 +153,11 @@ impl Patient {
         // The turn is small enough for the first terms of its cosine and sine.
         let turn = self.torsion * up;
         let across = plan * (1.0 - turn * turn / 2.0) + Vector2::new(-plan.y, plan.x) * turn;
-        let dome = self.dome * ramp(CAVITY_FUNDUS - 4.0, FUNDUS + 4.0, p.z) * bump(0.0, 27.0, p.x);
+        let dome = self.dome * ramp(ROOF - 4.0, FUNDUS + 4.0, p.z) * bump(0.0, 27.0, p.x);
         Point3::new(
             across.x + self.deviation * up,
             across.y,
-            height * stretch + dome + self.tilt * up * p.x * OSTIUM[0].recip(),
+            height * stretch + dome + self.tilt * up * p.x * CORNU.recip(),
         )
     }
 
@@ -161,10 +171,14 @@ impl Patient {
     }
 }
 
-/// The axis through the internal os, which is the origin, bent forward by `flexion` in all.
-fn flexed_axis(flexion: f64) -> Vec<AxisFrame> {
+/// The axis through the internal os, which is the origin, bent by `flexion` in all the way that it leans.
+fn flexed_axis(version: Version, flexion: f64) -> Vec<AxisFrame> {
+    let (degrees, flexion) = match version {
+        Version::Anteverted => (ANTEVERSION, flexion),
+        Version::Retroverted => (-RETROVERSION, -flexion),
+    };
     let bent = |height: f64| flexion * ramp(ISTHMUS[0], ISTHMUS[1], height);
-    let lean = |height: f64| (ANTEVERSION.to_radians() + bent(height) - bent(0.0)).sin_cos();
+    let lean = |height: f64| (degrees.to_radians() + bent(height) - bent(0.0)).sin_cos();
     let mut centre = Vector2::zeros();
     let stations = (0..=2 * AXIS_REACH).map(|i| {
         let height = i as f64 - AXIS_REACH as f64;
