@@ -37,4 +37,5 @@ pub mod internal {
     pub use crate::cavity::{Cavity, find_cavity};
     pub use crate::curve::smoothstep;
     pub use crate::medial::tubular::TubularCoordinates;
+    pub use crate::pathology::detour::detour;
 }

@@ -1,7 +1,8 @@
-//! Myomas and polyps, asked for in clinical terms and grown on any closed surface (Harders 2008, 2.5).
+//! Myomas, polyps and adhesions, asked for in clinical terms and grown on any closed surface (Harders 2008, 2.5).
 //!
 //! A tumour grows along the surface's outward normal, which in a hollow organ leads into the cavity. It leans and
-//! flattens where it meets another wall or an earlier tumour, and the organ stays one manifold surface.
+//! flattens where it meets another wall or an earlier tumour, unless the organ
+//! [gives way](PathologyOptions::gives_way). The organ stays one manifold surface.
 //!
 //! ```
 //! use viscera_geometry::pathology::{self, Kind, Pathology, PathologyOptions};
@@ -15,12 +16,18 @@
 //! # Ok::<(), pathology::PathologyError>(())
 //! ```
 
+mod adhesion;
 mod automaton;
 mod bed;
 mod body;
+pub(crate) mod detour;
+mod fit;
+mod form;
+mod give_way;
 mod grow;
 mod head;
 mod kind;
+mod margin;
 mod membrane;
 mod particles;
 mod patch;
@@ -28,17 +35,22 @@ mod pose;
 mod proportions;
 mod refine;
 mod request;
+mod room;
 mod skeleton;
+mod stretch;
 mod tumour;
 mod wall;
 
+use nalgebra::Point3;
 use viscera_core::internal::setters;
 use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::{Topology, TriMesh};
 
-use grow::Grower;
+pub use form::Form;
+use grow::{Grower, Grown};
 pub use kind::{Kind, Lesion, Morphology};
 pub use request::{Attachment, Growth, Pathology, Place};
+use room::Room;
 pub use tumour::Tumour;
 use wall::Wall;
 
@@ -50,17 +62,33 @@ pub struct PathologyOptions {
     pub stages: usize,
     /// The number of particles in a head that is grown from them, from 200 to 20,000. The default is 1,000.
     pub particles: usize,
+    /// Whether the organ makes room for a tumour that does not fit, so that a firm one stays round. Its points then
+    /// move, and what goes with it must be [carried](Diseased::carry) along. By default it keeps its shape.
+    pub gives_way: bool,
+    /// The lumen, in mm, that such an organ leaves between a firm tumour and the opposite wall. The default is none.
+    pub passage: f64,
+    /// Per vertex of a hollow organ, the thickness of the cavity's lining in mm, or `None` on the outside. Type 3 touches
+    /// the lining and types 4 to 7 do not. If it is empty, as by default, each grows from the side that its place is on.
+    pub lining: Vec<Option<f64>>,
     /// The source of randomness. It is split by each pathology's position in the list.
     pub seed: Seed,
     /// Reports progress, and can cancel.
     pub progress: Progress,
 }
 
-setters!(PathologyOptions { stages: usize, particles: usize, seed: Seed, progress: Progress });
+setters!(PathologyOptions { stages: usize, particles: usize, gives_way: bool, passage: f64, lining: Vec<Option<f64>>, seed: Seed, progress: Progress });
 
 impl Default for PathologyOptions {
     fn default() -> Self {
-        Self { stages: 0, particles: 1000, seed: Seed::default(), progress: Progress::default() }
+        Self {
+            stages: 0,
+            particles: 1000,
+            gives_way: false,
+            passage: 0.0,
+            lining: Vec::new(),
+            seed: Seed::default(),
+            progress: Progress::default(),
+        }
     }
 }
 
@@ -68,13 +96,52 @@ impl Default for PathologyOptions {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Diseased {
-    /// The one closed surface. Away from the tumours its triangles are the healthy organ's.
+    /// The one closed surface. Away from the tumours its triangles are the healthy organ's, unless that gave way.
     pub mesh: TriMesh,
     /// Per vertex, the healthy organ's vertex that it is or lies nearest to; on a tumour, the one at its base.
     /// This carries per-vertex values over to `mesh`.
     pub origins: Vec<usize>,
     /// The tumours, in the order asked for.
     pub tumours: Vec<Tumour>,
+    rooms: Vec<Room>,
+}
+
+impl Diseased {
+    /// Whether the organ has made room for any tumour.
+    pub fn gave_way(&self) -> bool {
+        !self.rooms.is_empty()
+    }
+
+    /// Where a `point` in or near the healthy organ has moved as that gave way. The map is smooth and invertible.
+    pub fn carry(&self, point: &Point3<f64>) -> Point3<f64> {
+        self.rooms.iter().fold(*point, |point, room| room.carry(&point))
+    }
+
+    /// The healthy organ's per-vertex `values` on `mesh`, by the [`origins`](Self::origins). None give none.
+    pub fn carry_values<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.origins.iter().filter_map(|&origin| values.get(origin).copied()).collect()
+    }
+
+    fn add(&mut self, Grown { tumour, graft, room }: Grown) {
+        if let Some(room) = room {
+            room.shift(&mut self.tumours);
+            self.rooms.push(room);
+        }
+        for earlier in &mut self.tumours {
+            let carried = graft.origins.iter().zip(&graft.weights);
+            earlier.weights = carried
+                .map(|(&origin, weight)| earlier.weights[origin].min(1.0 - weight))
+                .collect();
+        }
+        self.origins = graft.origins.iter().map(|&origin| self.origins[origin]).collect();
+        self.mesh = graft.mesh;
+        self.tumours.push(tumour);
+    }
+}
+
+/// The name of a `kind` with its indefinite article.
+fn one(kind: &Kind) -> String {
+    format!("{} {kind}", if *kind == Kind::Adhesion { "an" } else { "a" })
 }
 
 /// Why tumours could not be grown.
@@ -87,7 +154,7 @@ pub enum PathologyError {
     )]
     NotClosed,
     /// The same request with the diameter `largest` succeeds.
-    #[error("a {kind} of {} mm does not fit there; the largest that does is {largest} mm", grow::rounded(*diameter))]
+    #[error("{} of {} mm does not fit there; the largest that does is {largest} mm", one(kind), grow::rounded(*diameter))]
     #[non_exhaustive]
     TooLarge {
         /// Its place in the list, from 0.
@@ -110,7 +177,8 @@ pub enum PathologyError {
     },
     /// The place has no point, or one that is not finite.
     #[error(
-        "the place of a {kind} has no point, or one that is not finite; give a point near the surface"
+        "the place of {} has no point, or one that is not finite; give a point near the surface",
+        one(kind)
     )]
     #[non_exhaustive]
     NoPlace {
@@ -120,13 +188,20 @@ pub enum PathologyError {
         kind: Kind,
     },
     /// A stalk was described for a tumour that has none.
-    #[error("a {kind} of type 1 or 2 has no stalk; leave the stalk out, or ask for type 0")]
+    #[error("{} of type 1 to 6 has no stalk; leave the stalk out, or ask for type 0", one(kind))]
     #[non_exhaustive]
     NoStalk {
         /// Its place in the list, from 0.
         index: usize,
         /// What it is.
         kind: Kind,
+    },
+    /// An adhesion found no two walls to join.
+    #[error("an adhesion needs two healthy walls that face each other, and finds none there")]
+    #[non_exhaustive]
+    NoCavity {
+        /// Its place in the list, from 0.
+        index: usize,
     },
     /// A size or an option is out of range.
     #[error(transparent)]
@@ -137,6 +212,7 @@ pub enum PathologyError {
 }
 
 /// Grows `pathologies` on `organ`, one after another. A later one yields to the earlier ones and does not change them.
+/// Adhesions come last, and in an organ that gives way firm tumours come first.
 ///
 /// # Errors
 /// [`PathologyError::TooLarge`] if one cannot fit, and others if the organ is not closed or a request makes no sense.
@@ -150,37 +226,48 @@ pub fn grow(
         mesh: organ.clone(),
         origins: (0..organ.vertices().len()).collect(),
         tumours: Vec::new(),
+        rooms: Vec::new(),
     };
-    for (index, request) in pathologies.iter().enumerate() {
+    let mut order: Vec<(usize, &Pathology)> = pathologies.iter().enumerate().collect();
+    order.sort_by_key(|(_, it)| {
+        (it.kind == Kind::Adhesion, options.gives_way && !it.proportions().is_firm())
+    });
+    for (turn, &(index, request)) in order.iter().enumerate() {
         let share = |done: usize| done as f64 / pathologies.len() as f64;
+        let (own, lining) =
+            (Vec::from_iter(0..diseased.origins.len()), diseased.carry_values(&options.lining));
         let grower = Grower {
-            wall: &Wall::new(
-                &diseased.mesh,
-                (0..diseased.mesh.vertices().len()).collect(),
-                &diseased.tumours,
-            ),
+            wall: &Wall::new(&diseased.mesh, own, &diseased.tumours, &lining),
             options,
             seed: options.seed.split("pathology").index(index),
-            progress: options.progress.part(share(index)..share(index + 1)),
+            progress: options.progress.part(share(turn)..share(turn + 1)),
         };
-        let Some((tumour, graft)) = grower.grow(request)? else {
-            let Pathology { kind, diameter, .. } = *request;
-            let too_large = |largest| PathologyError::TooLarge { index, kind, diameter, largest };
-            return Err(grower
-                .largest(request)?
-                .map_or(PathologyError::NoRoom { index, kind }, too_large));
-        };
-        for earlier in &mut diseased.tumours {
-            let carried = graft.origins.iter().zip(&graft.weights);
-            earlier.weights = carried
-                .map(|(&origin, weight)| earlier.weights[origin].min(1.0 - weight))
-                .collect();
+        let request = request.carried(|point| diseased.carry(point));
+        match grower.grow_or_adapt(&request)? {
+            Some(grown) => diseased.add(grown),
+            None => return Err(refusal(index, &request, grower.largest(&request)?)),
         }
-        diseased.origins = graft.origins.iter().map(|&origin| diseased.origins[origin]).collect();
-        diseased.mesh = graft.mesh;
+    }
+
+    let lining = diseased.carry_values(&options.lining);
+    let mut tumours: Vec<_> = order.iter().zip(std::mem::take(&mut diseased.tumours)).collect();
+    tumours.sort_by_key(|((index, _), _)| *index);
+    for (_, mut tumour) in tumours {
+        tumour.margin =
+            tumour.margin_in(&diseased.mesh, |vertex| lining.get(vertex).map(Option::is_some));
         diseased.tumours.push(tumour);
     }
     Ok(diseased)
+}
+
+/// The error for a `request` that did not grow, given the `largest` diameter with which it does.
+fn refusal(index: usize, request: &Pathology, largest: Option<f64>) -> PathologyError {
+    let Pathology { kind, diameter, .. } = *request;
+    match largest {
+        Some(largest) => PathologyError::TooLarge { index, kind, diameter, largest },
+        None if kind == Kind::Adhesion => PathologyError::NoCavity { index },
+        None => PathologyError::NoRoom { index, kind },
+    }
 }
 
 fn check(
@@ -190,6 +277,14 @@ fn check(
 ) -> Result<(), PathologyError> {
     OutOfRange::check("stages", options.stages, ..=100)?;
     OutOfRange::check("particles", options.particles, 200..=20_000)?;
+    OutOfRange::check("passage", options.passage, 0.0..=f64::MAX)?;
+    for &thickness in options.lining.iter().flatten() {
+        OutOfRange::check("the thickness of the lining", thickness, 0.0..=f64::MAX)?;
+    }
+    if !options.lining.is_empty() {
+        let count = organ.vertices().len();
+        OutOfRange::check("the length of lining", options.lining.len(), count..=count)?;
+    }
     if pathologies.is_empty() {
         return Ok(());
     }
@@ -199,14 +294,15 @@ fn check(
     }
     for (index, request) in pathologies.iter().enumerate() {
         let kind = request.kind;
-        if request.attachment != Attachment::Pedunculated
+        if !request.attachment.is_stalked()
             && request.stalk_length.or(request.stalk_diameter).is_some()
         {
             return Err(PathologyError::NoStalk { index, kind });
         }
-        if !request.place.is_valid() {
+        if !(request.place.is_valid() && request.other_place.iter().all(Place::is_valid)) {
             return Err(PathologyError::NoPlace { index, kind });
         }
+        request.check_kind()?;
         request.check_sizes(organ.bounds().diagonal())?;
     }
     Ok(())

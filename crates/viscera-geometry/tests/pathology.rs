@@ -242,7 +242,7 @@ fn requests_that_make_no_sense_are_named() {
     );
     assert!(message(&organ, |request| request.diameter = 1e300).contains("the largest that does"));
     assert!(
-        serde_json::from_str::<Attachment>("3").unwrap_err().to_string().starts_with("type is 3")
+        serde_json::from_str::<Attachment>("8").unwrap_err().to_string().starts_with("type is 8")
     );
 }
 

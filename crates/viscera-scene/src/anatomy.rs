@@ -98,8 +98,8 @@ fn settle(
     neighbours: &[&Kept<Shape>],
 ) -> Result<OrganAnatomy, OrganError> {
     let placed = placement::place(job, healthy, neighbours)?;
-    let coordinates = coordinates::of(job, &placed)?;
-    let shape = lesions::grow(job, &placed)?;
+    let lesions::Grown { shape, host } = lesions::grow(job, &placed)?;
+    let coordinates = coordinates::of(job, &host)?;
     let regions = regions::lay_out(job, &shape, coordinates)?;
     let tissues =
         regions.list.iter().map(|&region| job.case.tissue_in(job.organ, region)).collect();

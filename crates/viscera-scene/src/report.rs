@@ -6,12 +6,13 @@ use std::collections::BTreeMap;
 
 use nalgebra::{Point3, Vector3};
 use serde::{Deserialize, Serialize};
-use viscera_geometry::pathology::{Attachment, Growth, Kind, Tumour};
+use viscera_geometry::pathology::{Attachment, Form, Growth, Kind, Tumour};
 use viscera_mesh::Topology;
 use viscera_parameterization::UnwrapReport;
 use viscera_texture::procedural::Tissue;
 
 use crate::anatomy::{OrganAnatomy, OrganKind, Origin, RegionKind};
+use crate::case::PathologyCase;
 use crate::generate::Job;
 use crate::tissue::{TissueName, TissueRecord};
 
@@ -29,7 +30,7 @@ pub struct OrganReport {
     pub measurements_mm: BTreeMap<String, f64>,
     /// The landmarks of its model.
     pub landmarks: BTreeMap<String, Point3<f64>>,
-    /// The middle of a healthy cavity, from its entrance inward; empty for a solid organ.
+    /// The middle of its cavity, from the entrance inward; empty for a solid organ.
     pub centre_line: Vec<Point3<f64>>,
     /// What the numbers of its regions stand for, in the body and on the surface.
     pub regions: Vec<Region>,
@@ -75,16 +76,22 @@ pub struct PathologyReport {
     pub kind: Kind,
     /// The name of its kind, if that is one of the case's own.
     pub custom_kind: Option<String>,
-    /// Its clinical type.
+    /// Its FIGO type. It means nothing for an adhesion.
     pub attachment: Attachment,
     /// How it was grown.
     pub growth: Growth,
+    /// Its form, unless its growth or its kind's proportions decided that.
+    pub form: Option<Form>,
+    /// The site that it grew at, unless the case named none or it had to move.
+    pub site: Option<String>,
     /// Its largest diameter, without the stalk.
     pub diameter_mm: f64,
     /// Its volume, without the stalk.
     pub volume_mm3: f64,
     /// The share of its volume that lies outside the healthy wall.
     pub protrusion: f64,
+    /// The least thickness of wall beyond it: to the serosa for types 0 to 4, and to the cavity for types 5 to 7.
+    pub margin_mm: Option<f64>,
     /// The point of the healthy wall that it grew from.
     pub base: Point3<f64>,
     /// The middle of its head.
@@ -130,7 +137,6 @@ impl OrganReport {
         let &UnwrapReport { charts, seam_length_mm, l2_stretch, .. } = unwrap;
         let has_volume =
             shape.kind != OrganKind::Backdrop && Topology::new(&shape.mesh).is_closed();
-        let kinds = job.organ.pathologies.iter().map(|pathology| pathology.custom_kind.clone());
         Self {
             name: job.organ.name.clone(),
             area_mm2: shape.mesh.area(),
@@ -146,7 +152,12 @@ impl OrganReport {
                 .collect(),
             lining: regions.find(RegionKind::Lining),
             canal: regions.find(RegionKind::Canal),
-            pathologies: shape.tumours.iter().zip(kinds).map(PathologyReport::new).collect(),
+            pathologies: shape
+                .tumours
+                .iter()
+                .zip(&job.organ.pathologies)
+                .map(PathologyReport::new)
+                .collect(),
             unwrap: UnwrapSummary { charts, seam_length_mm, l2_stretch },
             body,
         }
@@ -184,17 +195,24 @@ impl Region {
 }
 
 impl PathologyReport {
-    fn new((tumour, custom_kind): (&Tumour, Option<String>)) -> Self {
+    fn new((tumour, case): (&Tumour, &PathologyCase)) -> Self {
         let &Tumour { kind, attachment, growth, protrusion, base, centre, axis, .. } = tumour;
         let (diameter_mm, volume_mm3) = (tumour.diameter, tumour.volume);
         Self {
             kind,
-            custom_kind,
+            custom_kind: case.custom_kind.clone(),
             attachment,
             growth,
+            form: tumour.form,
+            site: case
+                .site
+                .as_ref()
+                .filter(|_| !tumour.is_moved)
+                .and_then(|it| it.names().first().cloned()),
             diameter_mm,
             volume_mm3,
             protrusion,
+            margin_mm: tumour.margin,
             base,
             centre,
             axis,

@@ -62,7 +62,8 @@ fn a_probe_finds_each_tumour_and_nothing_in_the_cavity() {
     let probe = uterus.probe();
     for (i, tumour) in uterus.report().pathologies.iter().enumerate() {
         assert_eq!(probe.region(&tumour.centre).unwrap().pathology, Some(i));
-        let tip = tumour.centre + 0.45 * tumour.diameter_mm * tumour.axis;
+        let along = (0..).map(|step| tumour.centre + 0.1 * f64::from(step) * tumour.axis);
+        let tip = along.take_while(|point| probe.region(point).is_some()).last().unwrap();
         assert_eq!(probe.nearest_surface(&tip).unwrap().region.pathology, Some(i));
         assert!(probe.nearest_vessel(&tip).unwrap().distance < 3.0);
     }

@@ -1,8 +1,13 @@
 //! Growth by a cellular automaton (Harders 2008, 2.5.3).
 //!
-//! The lattice is laid along the tumour's axis and stretched to its proportions. Only the front, the cells at the
+//! The lattice is laid along the tumour's axis, and stretched to its proportions if the request gives them. If not, the
+//! shape comes of clones that arise at the surface and outgrow their neighbours.
+//!
+//! Only the front, the cells at the
 //! tumour's surface, can change, so the rules visit no others. The tumour's states are stored in a frame that travels
 //! with it, which makes the rule *move* a change of one offset.
+
+use std::ops::Range;
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::{Cancelled, Progress, Rng};
@@ -26,6 +31,15 @@ const RESISTANCE: f32 = 0.25;
 const COVER: f32 = 0.2;
 /// The wall is sampled at every so many cells.
 const SAMPLING: isize = 9;
+/// A cell's vigour is the percentage of its chance that it takes. Where clones arise, that of the first cell is low
+/// and theirs is from this range.
+const FULL_VIGOUR: u8 = 100;
+const FIRST_VIGOUR: u8 = 30;
+const CLONE_VIGOUR: Range<f64> = 60.0..100.0;
+/// The least and the most clones, the shares of its final radius at which they arise, and their radius then in cells.
+const CLONES: [usize; 2] = [2, 5];
+const CLONE_ONSET: Range<f64> = 0.3..0.7;
+const CLONE_RADIUS: f64 = 3.5;
 
 type Cell = Vector3<isize>;
 
@@ -45,12 +59,30 @@ pub(super) fn grow(
     rng: &mut Rng,
     progress: &Progress,
 ) -> Result<(Head, Vec<Head>), Cancelled> {
-    let mut automaton = Automaton::new(bed, pose);
+    let proportions = bed.proportions;
+    let ball = Vector3::repeat(pose.semi_axes.product().cbrt());
+    let pose = &Pose {
+        semi_axes: if proportions.is_open { ball } else { pose.semi_axes },
+        ..pose.clone()
+    };
+    let has_clones = proportions.is_open || proportions.morphology.lobes > 0;
+    let count = if has_clones { CLONES[0] + rng.below(CLONES[1] - CLONES[0] + 1) } else { 0 };
+    let mut onsets: Vec<f64> = (0..count).map(|_| rng.range(CLONE_ONSET)).collect();
+
+    let start = pose.frame.inverse_transform_vector(&(pose.origin - pose.centre));
+    let offset = start.component_div(&pose.semi_axes).map(|x| (x * RADIUS).round() as isize);
+    let vigour = if has_clones { FIRST_VIGOUR } else { FULL_VIGOUR };
+    let mut automaton = Automaton::new(tissue_states(bed, pose), offset, vigour);
     let distance = automaton.offset.abs().sum() as f64;
     let mut younger = Vec::new();
     while automaton.size() < 1.0 && !automaton.front.is_empty() {
         progress.report("automaton", automaton.size())?;
         automaton.grow(rng);
+        for _ in onsets.extract_if(.., |onset| *onset <= automaton.size()).collect::<Vec<_>>() {
+            let bias =
+                if proportions.morphology.grows_at_tip { Vector3::z() } else { Vector3::zeros() };
+            automaton.found_clone(&(rng.direction() + bias), rng.range(CLONE_VIGOUR) as u8);
+        }
         // The global rule: the tumour moves as often as it must to arrive when it is grown.
         while automaton.offset.abs().sum() as f64 > distance * (1.0 - automaton.size()).max(0.0) {
             automaton.advance();
@@ -69,30 +101,33 @@ struct Automaton {
     tumour: Vec<u8>,
     /// Per cell of `tumour`, its chance to grow, which is positive once it has a neighbour with tumour.
     chance: Vec<f32>,
+    /// Per cell of `tumour`, the vigour that it has from the first neighbour to reach it.
+    vigour: Vec<u8>,
     tissue: Vec<f32>,
     /// From a cell of `tumour` to the same cell of `tissue`. It is zero when the tumour has arrived.
     offset: Cell,
     /// The cells that have a chance to grow and are not full.
     front: Vec<isize>,
     full_cells: usize,
+    /// The sum of their positions.
+    moment: Cell,
     /// The Moore neighbourhood: the step to each neighbour, and along how many axes it goes.
     moore: Vec<(isize, isize)>,
 }
 
 impl Automaton {
-    fn new(bed: &Bed, pose: &Pose) -> Self {
+    /// One tumour cell of this `vigour`, at an `offset` from the middle of the `tissue`.
+    fn new(tissue: Vec<f32>, offset: Cell, vigour: u8) -> Self {
         let steps = (0..27).map(|i| Cell::new(i % 3 - 1, i / 3 % 3 - 1, i / 9 - 1));
-        let start = pose
-            .frame
-            .inverse_transform_vector(&(pose.origin - pose.centre))
-            .component_div(&pose.semi_axes);
         let mut automaton = Self {
             tumour: vec![0; SIDE.pow(3) as usize],
             chance: vec![0.0; SIDE.pow(3) as usize],
-            tissue: tissue_states(bed, pose),
-            offset: start.map(|x| (x * RADIUS).round() as isize),
+            vigour: vec![vigour; SIDE.pow(3) as usize],
+            tissue,
+            offset,
             front: Vec::new(),
             full_cells: 0,
+            moment: Cell::zeros(),
             moore: steps
                 .map(|step| (index(&step), step.abs().sum()))
                 .filter(|&(_, axes)| axes > 0)
@@ -115,13 +150,17 @@ impl Automaton {
         let mut invaded = Vec::new();
         self.front.retain(|&at| {
             let state = &mut self.tumour[at as usize];
-            let chance =
-                self.chance[at as usize] * (1.0 - RESISTANCE * self.tissue[(at + shift) as usize]);
+            let chance = self.chance[at as usize] * f32::from(self.vigour[at as usize])
+                / f32::from(FULL_VIGOUR)
+                * (1.0 - RESISTANCE * self.tissue[(at + shift) as usize]);
             if *state > 0 || rng.uniform() < f64::from(chance) {
                 *state += 1;
                 invaded.extend((*state == 1).then_some(at));
             }
-            self.full_cells += usize::from(*state == FULL);
+            if *state == FULL {
+                self.full_cells += 1;
+                self.moment += cell(at);
+            }
             *state < FULL
         });
         for at in invaded {
@@ -131,9 +170,26 @@ impl Automaton {
             }
             for &(step, axes) in &self.moore {
                 let chance = &mut self.chance[(at + step) as usize];
-                self.front.extend((*chance == 0.0).then_some(at + step));
+                if *chance == 0.0 {
+                    self.front.push(at + step);
+                    self.vigour[(at + step) as usize] = self.vigour[at as usize];
+                }
                 *chance += (1.0 - *chance) * if axes == 1 { FACE_CHANCE } else { CORNER_CHANCE };
             }
+        }
+    }
+
+    /// Gives this `vigour` to the patch of the front that lies farthest in a `direction`.
+    fn found_clone(&mut self, direction: &Vector3<f64>, vigour: u8) {
+        let cells = self.front.iter().map(|&at| cell(at).cast::<f64>());
+        let Some(founder) = cells.max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
+        else {
+            return;
+        };
+        for &at in
+            self.front.iter().filter(|&&at| (cell(at).cast() - founder).norm() < CLONE_RADIUS)
+        {
+            self.vigour[at as usize] = vigour;
         }
     }
 
@@ -188,13 +244,18 @@ impl Automaton {
         }
     }
 
-    /// The tumour with its cover, measured along spokes from its first cell.
+    /// The tumour with its cover, measured along spokes from its centroid.
     fn head(&self, pose: &Pose) -> Head {
         let cell_size = pose.semi_axes / RADIUS;
         let centre = pose.centre + pose.frame * self.offset.cast::<f64>().component_mul(&cell_size);
+        let middle = match self.full_cells {
+            0 => Vector3::repeat(MIDDLE as f64),
+            count => self.moment.cast::<f64>() / count as f64,
+        };
         let reach = |unit: &Vector3<f64>| {
             let state = |half_cells: isize| {
-                let cell = (unit * 0.5 * half_cells as f64).map(|x| x.round() as isize + MIDDLE);
+                let cell = (middle + unit * 0.5 * half_cells as f64)
+                    .map(|x| (x.round() as isize).clamp(0, SIDE - 1));
                 f64::from(self.tumour[index(&cell) as usize]) / f64::from(FULL)
             };
             1.0 + 0.5 * (1..2 * MIDDLE - 2).map(state).sum::<f64>()

@@ -6,7 +6,9 @@ use nalgebra::{Point3, Rotation3, Vector3};
 use viscera_mesh::SurfacePoint;
 
 use super::head::Head;
+use super::margin::FarSide;
 use super::proportions::Proportions;
+use super::tumour::Tumour;
 use super::wall::Wall;
 use crate::curve::smoothstep;
 
@@ -24,6 +26,8 @@ const BED_FADE: f64 = 0.7;
 const STALK_JOIN: [f64; 2] = [1.5, 0.9];
 /// A spoke that meets the wall at a grazing angle is shortened as if at this cosine.
 const GRAZING: f64 = 0.35;
+/// For a margin or a passage it is this one. They are so wide that the wall curves away within them.
+const STEEP: f64 = 0.8;
 /// Within this many footprints of the base a head leaves room for the junction: this share of the
 /// fillet if it has a stalk, and this share if it has none.
 const JUNCTION_REACH: f64 = 2.2;
@@ -33,6 +37,10 @@ const SESSILE_JUNCTION: f64 = 0.2;
 /// until this share of the gap is left.
 const SAFE_STEP: f64 = 0.7;
 const ARRIVED: f64 = 0.1;
+/// A passage is kept ever more between these cosines of a spoke to the wall's normal.
+const OPPOSITE: [f64; 2] = [0.5, 0.85];
+/// An intramural head keeps this share of its cover from any point of the surface that it lies under.
+const LEAST_COVER: f64 = 0.75;
 
 pub(super) struct Bed<'a> {
     pub wall: &'a Wall<'a>,
@@ -44,6 +52,7 @@ pub(super) struct Bed<'a> {
     pub join_weights: Vec<f64>,
     /// Points at the edge of the bed where a narrow passage begins, such as an ostium. A tumour must not cover them.
     pub passages: Vec<Point3<f64>>,
+    pub far_side: FarSide,
 }
 
 /// What lies along one spoke of a head.
@@ -131,7 +140,17 @@ impl<'a> Bed<'a> {
             .iter()
             .zip(inset)
             .map(|(&open, inset)| if open { smoothstep(0.0, fade, inset) } else { 0.0 });
-        Self { wall, proportions, base, normal, join_weights: join_weights.collect(), passages }
+        let base_is_lined = wall.is_lined(wall.vertex(&base));
+        let far_side = FarSide { base: base.position, normal, base_is_lined };
+        Self {
+            wall,
+            proportions,
+            base,
+            normal,
+            join_weights: join_weights.collect(),
+            passages,
+            far_side,
+        }
     }
 
     /// How much the tumour may join the wall at `foot`, from 0 to 1.
@@ -176,8 +195,10 @@ impl<'a> Bed<'a> {
     ) -> SpokeCast {
         let (proportions, mut crossings, mut travelled) =
             (self.proportions, [f64::INFINITY; 2], 0.0);
+        let widest =
+            (proportions.gap() / GRAZING).max(proportions.margin.max(proportions.passage) / STEEP);
         for crossed in 0.. {
-            let remaining = limit + 3.0 * proportions.gap() + proportions.fillet() - travelled;
+            let remaining = limit + widest + proportions.fillet() - travelled;
             let Some(hit) =
                 self.wall.index.cast_ray(&(from + direction * travelled), direction, remaining)
             else {
@@ -185,20 +206,39 @@ impl<'a> Bed<'a> {
             };
             travelled += hit.distance;
             let foot = SurfacePoint::new(self.wall.index.mesh(), hit.triangle, hit.weights);
-            if proportions.is_stalked()
+            if !proportions.crosses_surface()
                 || crossed == crossings.len()
                 || self.join_weight(&foot) < 0.5
             {
                 let facing = -self.wall.normal(&foot).dot(direction);
-                let clearance =
-                    if facing > 0.0 { self.clearance(&foot.position) } else { proportions.gap() };
-                let room = (travelled - clearance / facing.abs().max(GRAZING)).clamp(0.0, limit);
+                let (narrow, wide) = if facing > 0.0 {
+                    let opposite =
+                        smoothstep(OPPOSITE[0], OPPOSITE[1], direction.dot(&self.normal));
+                    (self.clearance(&foot.position), opposite * proportions.passage)
+                } else {
+                    (proportions.gap(), self.tissue_under(&foot))
+                };
+                let setback =
+                    (narrow / facing.abs().max(GRAZING)).max(wide / facing.abs().max(STEEP));
+                let room = (travelled - setback).clamp(0.0, limit);
                 return SpokeCast { room, crossings, starts_buried };
             }
             crossings[crossed] = travelled;
             travelled += 1e-6 * proportions.diameter;
         }
         SpokeCast { room: limit, crossings, starts_buried }
+    }
+
+    /// The tissue that is to remain between a head and the surface at `foot`, if more than its gap.
+    fn tissue_under(&self, foot: &SurfacePoint) -> f64 {
+        let (wall, proportions) = (self.wall, self.proportions);
+        if self.far_side.has(&foot.position, &wall.normal(foot), wall.is_lined(wall.vertex(foot))) {
+            proportions.margin
+        } else if proportions.attachment.is_intramural() {
+            LEAST_COVER * proportions.cover
+        } else {
+            0.0
+        }
     }
 
     /// How far a head stays from the wall at `point`. Near the bed it leaves room for the junction.
@@ -215,20 +255,18 @@ impl<'a> Bed<'a> {
     /// Shortens `room` so that a spoke stays out of the earlier tumours inside the wall, where they have no triangles.
     fn room_before_tumours(&self, from: &Point3<f64>, direction: &Vector3<f64>, room: f64) -> f64 {
         let gap = self.proportions.gap();
-        self.wall.tumours.iter().filter(|tumour| tumour.stalk.is_empty()).fold(
-            room,
-            |room, tumour| {
-                let mut travelled = 0.0;
-                while travelled < room {
-                    let free = tumour.body.head.distance(&(from + direction * travelled)) - gap;
-                    if free < ARRIVED * gap {
-                        return travelled;
-                    }
-                    travelled += SAFE_STEP * free;
+        let bodies = self.wall.tumours.iter().filter_map(Tumour::mass);
+        bodies.filter(|body| body.stalk.is_none()).fold(room, |room, body| {
+            let mut travelled = 0.0;
+            while travelled < room {
+                let free = body.head.distance(&(from + direction * travelled)) - gap;
+                if free < ARRIVED * gap {
+                    return travelled;
                 }
-                room
-            },
-        )
+                travelled += SAFE_STEP * free;
+            }
+            room
+        })
     }
 }
 

@@ -1,19 +1,21 @@
 //! One tumour from request to surface: the choice of a place, growth, and the check of the result.
 
 use viscera_core::{Cancelled, Progress, Seed};
-use viscera_mesh::SurfacePoint;
+use viscera_mesh::{SurfacePoint, TriMesh};
 
-use super::bed::{Bed, protrusion};
-use super::head::{Head, largest_diameter};
+use super::bed::Bed;
+use super::body::Body;
+use super::fit::fit;
+use super::head::Head;
 use super::membrane::{COARSE_EDGE, Membrane};
 use super::patch::{Graft, Patch};
-use super::pose::{PROTRUSION_TOLERANCE, Pose, UNCOMPRESSED};
+use super::pose::Pose;
 use super::proportions::Proportions;
-use super::refine::refine_around;
-use super::request::{Growth, Pathology};
+use super::request::{Growth, Pathology, SMALLEST};
+use super::room::Room;
 use super::tumour::Tumour;
 use super::wall::Wall;
-use super::{PathologyOptions, automaton, particles, skeleton};
+use super::{Kind, PathologyOptions, automaton, particles, skeleton};
 
 /// The most places at which a tumour is grown before it is said not to fit.
 const ATTEMPTS: usize = 4;
@@ -21,8 +23,12 @@ const ATTEMPTS: usize = 4;
 const TOLERANCE: f64 = 0.06;
 /// Nor is one that adds less than this share of its protruding volume to the organ.
 const LEAST_ADDED: f64 = 0.7;
-/// A place where the tumour keeps less of its volume than this is tried only after all others.
-const CRAMPED: f64 = UNCOMPRESSED - 0.1;
+/// Nor is a firm one that keeps less of its free volume than this.
+const LEAST_KEPT_FIRM: f64 = 0.94;
+/// The pose of a firm one may call for dents of 7 % of its radius, which is the cube root of this.
+const LEAST_UNDENTED: f64 = 0.8;
+/// A place where the tumour keeps this much less of its volume than it would at ease is tried only after all others.
+const CRAMPED: f64 = 0.1;
 /// The search for the largest tumour that fits shrinks it by this factor, down to this share of the
 /// organ's diagonal, and then bisects this often.
 const SHRINKAGE: f64 = 0.8;
@@ -32,15 +38,9 @@ const BISECTIONS: usize = 3;
 const RETRY_EDGE: f64 = 0.6;
 /// The share of the work that the method of growth has, before the membrane is finished.
 const GROWTH_SHARE: f64 = 0.8;
-/// No spoke of a fitted head is longer than this many diameters.
-const LONGEST_SPOKE: f64 = 0.75;
-/// A head is scaled until its diameter is off by less than this share, but at most this often, and
-/// moved at most this often.
-const FITTED: f64 = 0.005;
-const SCALINGS: usize = 5;
-const SHIFTS: usize = 2;
-/// Near its middle, a ball's protrusion changes by this much for each radius that it moves.
-const PROTRUSION_PER_RADIUS: f64 = 0.75;
+/// A tumour that may shrink does so by this factor, at most so often: to 18 % of its diameter.
+const ADAPTATION: f64 = 0.75;
+const ADAPTATIONS: i32 = 6;
 
 /// `length` to three digits.
 pub(super) fn rounded(length: f64) -> f64 {
@@ -54,30 +54,79 @@ pub(super) struct Grower<'a> {
     pub progress: Progress,
 }
 
+/// A tumour, the organ with it, and the room that the organ made first.
+pub(super) struct Grown {
+    pub tumour: Tumour,
+    pub graft: Graft,
+    pub room: Option<Room>,
+}
+
 impl Grower<'_> {
-    /// The tumour and the organ with it, or `None` if it fits nowhere in its place.
-    pub(super) fn grow(&self, request: &Pathology) -> Result<Option<(Tumour, Graft)>, Cancelled> {
+    /// The tumour as asked for, or else smaller or in its other place, as far as the request allows.
+    pub(super) fn grow_or_adapt(&self, request: &Pathology) -> Result<Option<Grown>, Cancelled> {
+        let smallest = SMALLEST * self.wall.mesh.bounds().diagonal();
+        for shrinkings in 0..=if request.may_shrink { ADAPTATIONS } else { 0 } {
+            let request = request.scaled(ADAPTATION.powi(shrinkings));
+            if shrinkings > 0 && request.diameter < smallest {
+                break;
+            }
+            if let Some(grown) = self.grow(&request)? {
+                return Ok(Some(grown));
+            }
+            // It rather shrinks once than moves.
+            if let Some(place) =
+                request.other_place.clone().filter(|_| shrinkings > 0 || !request.may_shrink)
+                && let Some(mut grown) = self.grow(&request.place(place))?
+            {
+                grown.tumour.is_moved = true;
+                return Ok(Some(grown));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The tumour as asked for, or `None` if it fits nowhere in its place.
+    fn grow(&self, request: &Pathology) -> Result<Option<Grown>, Cancelled> {
         if request.diameter > self.wall.mesh.bounds().diagonal() {
             return Ok(None);
         }
-        let proportions = Proportions::draw(request, self.seed);
+        if request.kind == Kind::Adhesion {
+            return self.grow_adhesion(request);
+        }
+        let proportions = Proportions::draw(request, self.options, self.seed);
+        let mut rng = self.seed.split("place").rng();
+        let places = self.wall.candidates(request, proportions.footprint(), &mut rng);
+        let pressed = if proportions.is_firm { None } else { self.grow_pressed(request, &places)? };
+        match pressed {
+            None if self.options.gives_way => self.grow_with_room(request, &places),
+            pressed => Ok(pressed),
+        }
+    }
+
+    /// The tumour at one of the `places`, pressed into the room that there is.
+    fn grow_pressed(
+        &self,
+        request: &Pathology,
+        places: &[SurfacePoint],
+    ) -> Result<Option<Grown>, Cancelled> {
         let (mut cramped, mut attempts) = (Vec::new(), 0);
         let mut attempt = |base: SurfacePoint, pose: &Pose| {
             attempts += 1;
             if attempts > ATTEMPTS {
                 Ok(None)
             } else {
-                self.on_bed(&proportions, base, |bed| self.grow_at(bed, pose, request.growth))
+                self.on_bed(&self.proportions_at(request, &base), base, |bed| {
+                    self.grow_at(bed, pose)
+                })
             }
         };
-        for base in self.wall.candidates(
-            &request.place,
-            proportions.footprint(),
-            &mut self.seed.split("place").rng(),
-        ) {
+        for &base in places {
             self.progress.check()?;
-            let Some(pose) = self.on_bed(&proportions, base, Pose::find) else { continue };
-            if pose.free_volume_fraction < CRAMPED {
+            let proportions = self.proportions_at(request, &base);
+            let pose =
+                self.on_bed(&proportions, base, |bed| Pose::find(bed, proportions.least_kept()));
+            let Some(pose) = pose else { continue };
+            if pose.free_volume_fraction < proportions.kept_at_ease() - CRAMPED {
                 cramped.push((base, pose));
             } else if let Some(grown) = attempt(base, &pose)? {
                 return Ok(Some(grown));
@@ -85,6 +134,12 @@ impl Grower<'_> {
         }
         cramped.sort_by(|a, b| b.1.free_volume_fraction.total_cmp(&a.1.free_volume_fraction));
         cramped.iter().find_map(|(base, pose)| attempt(*base, pose).transpose()).transpose()
+    }
+
+    /// The proportions of the tumour in the wall at `base`.
+    pub(super) fn proportions_at(&self, request: &Pathology, base: &SurfacePoint) -> Proportions {
+        let drawn = Proportions::draw(request, self.options, self.seed);
+        drawn.in_wall(self.wall.thickness(base), self.wall.lining(base))
     }
 
     /// The largest diameter below the request's that does grow, to about 3 %, as a number of three digits.
@@ -111,32 +166,36 @@ impl Grower<'_> {
     }
 
     /// Calls `work` with the bed at `base`, on a wall whose triangles there are smaller than the tumour.
-    fn on_bed<R>(
+    pub(super) fn on_bed<R>(
         &self,
         proportions: &Proportions,
         base: SurfacePoint,
         work: impl FnOnce(&Bed) -> R,
     ) -> R {
-        let near = self.wall.index.triangles_near(&base.position, proportions.footprint());
-        let Some((mesh, parents)) =
-            refine_around(self.wall.mesh, &near, &base.position, proportions.diameter)
-        else {
-            return work(&Bed::new(self.wall, proportions, base));
-        };
-        let wall = Wall::new(&mesh, parents, self.wall.tumours);
-        work(&Bed::new(&wall, proportions, wall.foot(&base.position)))
+        self.wall.refined(&base.position, proportions.footprint(), proportions.diameter, |wall| {
+            work(&Bed::new(wall, proportions, wall.foot(&base.position)))
+        })
     }
 
-    fn grow_at(
-        &self,
-        bed: &Bed,
-        pose: &Pose,
-        growth: Growth,
-    ) -> Result<Option<(Tumour, Graft)>, Cancelled> {
+    /// The tumour in its best pose on `bed`.
+    pub(super) fn pose_and_grow(&self, bed: &Bed) -> Result<Option<Grown>, Cancelled> {
+        let least = bed.proportions.least_kept().min(LEAST_UNDENTED);
+        Pose::find(bed, least).map_or(Ok(None), |pose| self.grow_at(bed, &pose))
+    }
+
+    fn grow_at(&self, bed: &Bed, pose: &Pose) -> Result<Option<Grown>, Cancelled> {
         let Some(patch) = Patch::around(bed) else { return Ok(None) };
         let flat = Membrane::new(bed, pose.stalk.as_ref(), &patch);
-        let (head, membrane, stages) = self.form(bed, pose, growth, &flat)?;
-        let body = pose.body(fit(bed, head));
+        let (head, membrane, stages) = self.form(bed, pose, &flat)?;
+        let (head, kept) = fit(bed, head);
+        if bed.proportions.is_firm && kept < LEAST_KEPT_FIRM {
+            return Ok(None);
+        }
+        let body = pose.body(head);
+        if bed.proportions.attachment.is_intramural() {
+            let stages = vec![bed.wall.mesh.clone(); stages.len()];
+            return Ok(accept(bed, body, Graft::unchanged(bed.wall), stages));
+        }
 
         // Should the membrane tangle in a narrow place, it starts again from the flat wall with shorter edges.
         for (mut membrane, edge) in [(membrane, COARSE_EDGE), (flat, RETRY_EDGE * COARSE_EDGE)] {
@@ -152,13 +211,7 @@ impl Grower<'_> {
                 .iter()
                 .filter_map(|stage| Some(patch.graft(bed, stage, &body)?.mesh))
                 .collect();
-            let mut tumour = Tumour::measure(bed, growth, body, &graft);
-            tumour.stages = stages;
-            let added = graft.mesh.volume() - bed.wall.mesh.volume();
-            let as_asked = added > LEAST_ADDED * tumour.protrusion * tumour.volume
-                && (tumour.diameter / bed.proportions.diameter - 1.0).abs() < TOLERANCE
-                && bed.proportions.attachment.protrusion().contains(&tumour.protrusion);
-            return Ok(as_asked.then_some((tumour, graft)));
+            return Ok(accept(bed, body, graft, stages));
         }
         Ok(None)
     }
@@ -168,7 +221,6 @@ impl Grower<'_> {
         &self,
         bed: &Bed,
         pose: &Pose,
-        growth: Growth,
         flat: &Membrane<'a>,
     ) -> Result<(Head, Membrane<'a>, Vec<Membrane<'a>>), Cancelled> {
         let (mut rng, progress) =
@@ -176,7 +228,7 @@ impl Grower<'_> {
         let sizes: Vec<f64> = (1..=self.options.stages)
             .map(|stage| stage as f64 / (self.options.stages + 1) as f64)
             .collect();
-        let (head, younger) = match growth {
+        let (head, younger) = match bed.proportions.growth {
             Growth::Skeleton => {
                 let head = skeleton::design(bed.proportions, pose, &mut rng);
                 let younger = sizes.iter().map(|&size| head.scaled(&pose.origin, size)).collect();
@@ -210,32 +262,15 @@ impl Grower<'_> {
     }
 }
 
-/// Scales `head` until, pressed against what is in its way, it has the diameter asked for, and moves one without a
-/// stalk along its axis until it protrudes as asked.
-fn fit(bed: &Bed, mut head: Head) -> Head {
-    let proportions = bed.proportions;
-    let limit = LONGEST_SPOKE * proportions.diameter;
-    let (mut casts, mut shifts) = (bed.cast_spokes(&head, limit), 0);
-    let mut scalings = 0;
-    loop {
-        let mut pressed = head.clone();
-        pressed.yield_to(casts.iter().map(|cast| cast.room));
-        let shortfall = proportions.diameter
-            / largest_diameter(&pressed.rim().collect::<Vec<_>>()).max(0.5 * proportions.diameter);
-        let excess = if proportions.is_stalked() {
-            0.0
-        } else {
-            protrusion(&pressed, &casts) - proportions.protrusion
-        };
-        if (shortfall - 1.0).abs() > FITTED && scalings < SCALINGS {
-            head = head.scaled(&head.centre, shortfall);
-            scalings += 1;
-        } else if excess.abs() > PROTRUSION_TOLERANCE && shifts < SHIFTS {
-            head.centre -= head.axis() * (excess / PROTRUSION_PER_RADIUS * proportions.semi_axes.z);
-            casts = bed.cast_spokes(&head, limit);
-            shifts += 1;
-        } else {
-            return pressed;
-        }
-    }
+/// Measures the tumour, and returns it if it is as it was asked for.
+fn accept(bed: &Bed, body: Body, graft: Graft, stages: Vec<TriMesh>) -> Option<Grown> {
+    let (wall, proportions) = (bed.wall, bed.proportions);
+    let mut tumour = Tumour::measure(bed, body, &graft);
+    tumour.stages = stages;
+    let added = graft.mesh.volume() - wall.mesh.volume();
+    let as_asked = added >= LEAST_ADDED * tumour.protrusion * tumour.volume
+        && (tumour.diameter / proportions.diameter - 1.0).abs() < TOLERANCE
+        && proportions.attachment.protrusion().contains(&tumour.protrusion)
+        && tumour.keeps_margin(wall.mesh, |vertex| wall.is_lined(vertex));
+    as_asked.then_some(Grown { tumour, graft, room: None })
 }

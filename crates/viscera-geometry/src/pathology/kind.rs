@@ -6,7 +6,10 @@ use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
 
-use super::Attachment;
+use super::{Attachment, Form};
+
+/// A lesion that keeps at least this share of its volume is firm.
+const FIRM: f64 = 0.85;
 
 /// What grows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +20,8 @@ pub enum Kind {
     Myoma,
     /// A soft, elongated overgrowth of the lining.
     Polyp,
+    /// A band of scar that joins two walls of a cavity.
+    Adhesion,
 }
 
 /// All that sets one kind of lesion apart. Start from a [`Kind::lesion`] to describe another.
@@ -33,8 +38,10 @@ pub struct Lesion {
     /// Its usual type.
     #[serde(rename = "type")]
     pub attachment: Attachment,
-    /// The form that it takes.
+    /// Its proportions.
     pub morphology: Morphology,
+    /// The forms that a case draws from for one that is designed by its skeleton. With none, it has its proportions.
+    pub forms: Vec<Form>,
 }
 
 setters!(Lesion {
@@ -43,6 +50,7 @@ setters!(Lesion {
     diameter: [f64; 2],
     attachment: Attachment,
     morphology: Morphology,
+    forms: Vec<Form>,
 });
 
 /// The proportions of a kind of lesion. A pair is a range that each lesion draws from.
@@ -50,9 +58,9 @@ setters!(Lesion {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Morphology {
-    /// The ratio of the shorter to the longer of its length and its width, from 0.5 to 1.
+    /// The ratio of the shorter to the longer of its length and its width, from 0.4 to 1.
     pub roundness: [f64; 2],
-    /// The ratio of its two diameters across its axis, from 1 to 2.
+    /// The ratio of its two diameters across its axis, from 1 to 3.
     pub width_to_depth: [f64; 2],
     /// The length of its stalk in diameters, from 0.1 to 3.
     pub stalk_length: [f64; 2],
@@ -74,7 +82,14 @@ pub struct Morphology {
     pub unevenness: f64,
     /// The depth of the grooves between its lobes, likewise.
     pub lobulation: f64,
-    /// The share of its volume that it keeps when pressed as flat as it can be, from 0.2 to 0.9.
+    /// The height of its small lumps, likewise. Each lesion has from half to one and a half times as much.
+    pub roughness: f64,
+    /// The most knobs or lobes that it has, up to 16. It has at least half as many.
+    pub lobes: usize,
+    /// The depth of the clefts between those, as a share of its radius up to 0.45.
+    pub cleft: f64,
+    /// The share of its volume that it keeps when pressed as flat as it can be, from 0.2 to 0.9. From 0.85 it is firm:
+    /// an organ that [gives way](super::PathologyOptions::gives_way) does not dent it at all.
     pub firmness: f64,
 }
 
@@ -91,12 +106,15 @@ setters!(Morphology {
     taper: f64,
     unevenness: f64,
     lobulation: f64,
+    roughness: f64,
+    lobes: usize,
+    cleft: f64,
     firmness: f64,
 });
 
 impl Kind {
     /// Every built-in kind.
-    pub const ALL: &[Self] = &[Self::Myoma, Self::Polyp];
+    pub const ALL: &[Self] = &[Self::Myoma, Self::Polyp, Self::Adhesion];
 
     /// Its record.
     pub fn lesion(self) -> Lesion {
@@ -120,8 +138,12 @@ impl Kind {
                     taper: 0.0,
                     unevenness: 0.025,
                     lobulation: 0.012,
-                    firmness: 0.42,
+                    roughness: 0.0,
+                    lobes: 0,
+                    cleft: 0.2,
+                    firmness: 0.9,
                 },
+                forms: vec![Form::Round],
             },
             // A softly lobed pear, which draws the lining up with it.
             Self::Polyp => Lesion {
@@ -142,8 +164,21 @@ impl Kind {
                     taper: 0.16,
                     unevenness: 0.045,
                     lobulation: 0.055,
+                    roughness: 0.0,
+                    lobes: 0,
+                    cleft: 0.3,
                     firmness: 0.33,
                 },
+                forms: vec![Form::Pear, Form::Tongue, Form::Slab, Form::Lobed],
+            },
+            // Of its proportions, only the ratio of its width to its thickness counts.
+            Self::Adhesion => Lesion {
+                name: "adhesion".into(),
+                tissue: "serosa".into(),
+                diameter: [2.5, 7.0],
+                attachment: Attachment::Sessile,
+                morphology: Morphology::default().width_to_depth([1.5, 3.0]),
+                forms: vec![Form::Filmy, Form::Band, Form::Column],
             },
         }
     }
@@ -152,7 +187,12 @@ impl Kind {
 /// A nameless solid tumour that grows as a myoma does.
 impl Default for Lesion {
     fn default() -> Self {
-        Self { name: String::new(), tissue: "tumour".into(), ..Kind::Myoma.lesion() }
+        Self {
+            name: String::new(),
+            tissue: "tumour".into(),
+            forms: Vec::new(),
+            ..Kind::Myoma.lesion()
+        }
     }
 }
 
@@ -170,14 +210,18 @@ impl fmt::Display for Kind {
 }
 
 impl Morphology {
+    pub(super) fn is_firm(&self) -> bool {
+        self.firmness >= FIRM
+    }
+
     /// Whether lesions can be grown in this form.
     ///
     /// # Errors
     /// If a number lies outside the range that its field states, or a pair has the higher first.
     pub fn check(&self) -> Result<(), OutOfRange> {
         let bounded = [
-            ("roundness", self.roundness, [0.5, 1.0]),
-            ("width_to_depth", self.width_to_depth, [1.0, 2.0]),
+            ("roundness", self.roundness, [0.4, 1.0]),
+            ("width_to_depth", self.width_to_depth, [1.0, 3.0]),
             ("stalk_length", self.stalk_length, [0.1, 3.0]),
             ("stalk_diameter", self.stalk_diameter, [0.1, 0.6]),
             ("lean", self.lean, [0.0, 1.4]),
@@ -186,6 +230,9 @@ impl Morphology {
             ("taper", [self.taper; 2], [0.0, 0.4]),
             ("unevenness", [self.unevenness; 2], [0.0, 0.15]),
             ("lobulation", [self.lobulation; 2], [0.0, 0.15]),
+            ("roughness", [self.roughness; 2], [0.0, 0.15]),
+            ("lobes", [self.lobes as f64; 2], [0.0, 16.0]),
+            ("cleft", [self.cleft; 2], [0.0, 0.45]),
             ("firmness", [self.firmness; 2], [0.2, 0.9]),
         ];
         for (name, [low, high], [least, most]) in bounded {

@@ -2,9 +2,11 @@
 //!
 //! Harders leaves the outcome to constants that must be tuned. Here the request sets them: the particles' spacing
 //! follows from the volume, their number in each round from a radius that grows steadily, and the cluster is led along
-//! the path from its origin to its place.
+//! the path from its origin to its place. If the request gives no proportions, the shape comes of a few particles at the
+//! surface that keep dividing, and so push out lobes.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use nalgebra::{Point3, Vector3};
 use viscera_core::internal::centroid;
@@ -12,11 +14,13 @@ use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Rng};
 use viscera_mesh::Bounds;
 
+use super::Morphology;
 use super::bed::Bed;
 use super::body::Stalk;
 use super::head::{FINE, Head, even_directions};
 use super::membrane::{COARSE_EDGE, Membrane, NearestWall};
 use super::pose::Pose;
+use super::proportions::Proportions;
 use crate::buckets::Buckets;
 
 /// Rounds of division in which the head grows, and rounds in which it then comes to rest.
@@ -52,6 +56,20 @@ const TIP_STRIDE: f64 = 0.22;
 /// The particles that line a hollow in the wall are this many spacings apart, and this many outside it.
 const CUP_SPACING: f64 = 0.8;
 const CUP_OFFSET: f64 = 0.45;
+/// The hollow for a head that finds its own shape is this many times as wide.
+const OPEN_CUP: f64 = 1.3;
+/// The least and the most growing tips of such a head, and the shares of its final radius at which they arise.
+const TIPS: [usize; 2] = [2, 4];
+const TIP_ONSET: Range<f64> = 0.35..0.75;
+/// The share of the divisions that they have.
+const TIP_SHARE: f64 = 0.9;
+/// A tip rests while it is this many times as far from the middle as the nearest side: if it is free, and under a
+/// capsule. That side is sought in so many directions.
+const FREE_REACH: f64 = 1.9;
+const CAPSULE_REACH: f64 = 1.55;
+const SIDES: usize = 24;
+/// How far their daughters are turned inward, against a random direction of length 1.
+const TIP_DRIVE: f64 = 0.5;
 
 /// The head that `count` particles form. `watch` sees the membrane after each round, with the share of growth done.
 pub(super) fn grow<'a>(
@@ -68,6 +86,10 @@ pub(super) fn grow<'a>(
         cluster.grow_stalk(stalk, membrane, rng);
     }
     let cup = if pose.stalk.is_none() { cluster.line_cup(pose) } else { Vec::new() };
+    let Proportions { is_open, morphology, .. } = *bed.proportions;
+    let has_tips = is_open || morphology.lobes > 0;
+    let tip_count = if has_tips { TIPS[0] + rng.below(TIPS[1] - TIPS[0] + 1) } else { 0 };
+    let mut onsets: Vec<f64> = (0..tip_count).map(|_| rng.range(TIP_ONSET)).collect();
     for round in 1..=ROUNDS + RESTING_ROUNDS {
         let size = (round as f64 / ROUNDS as f64).min(1.0);
         if pose.stalk.is_none() {
@@ -75,18 +97,13 @@ pub(super) fn grow<'a>(
             cluster.myometrium =
                 cup.iter().map(|particle| pose.origin.lerp(particle, size)).collect();
         }
-        let tip = bed
-            .proportions
-            .morphology
-            .grows_at_tip
-            .then(|| pose.origin.lerp(&pose.centre, TIP_LEAD * size));
-        while (cluster.tumour.len() as f64) < count as f64 * size.powi(3) {
-            let mother = tip.unwrap_or_else(|| {
-                cluster.tumour.get(rng.below(cluster.tumour.len())).copied().unwrap_or(pose.origin)
-            });
-            cluster.divide(&mother, rng);
+        for _ in onsets.extract_if(.., |onset| *onset <= size) {
+            let bias =
+                if morphology.grows_at_tip { pose.frame * Vector3::z() } else { Vector3::zeros() };
+            cluster.tips.push(rng.direction() + bias);
         }
-        cluster.lead(pose, size);
+        cluster.proliferate(pose, size, (count as f64 * size.powi(3)).ceil() as usize, rng);
+        cluster.lead(pose, size, if is_open { 0.0 } else { STRETCH_POWER });
         cluster.settle(membrane);
         watch(size, membrane)?;
     }
@@ -109,6 +126,8 @@ struct Cluster<'a> {
     bounds: Bounds,
     /// The particles that move.
     tumour: Vec<Point3<f64>>,
+    /// The directions in which it has a growing tip.
+    tips: Vec<Vector3<f64>>,
     /// Those of the stalk, which have matured and no longer do.
     stalk: Vec<Point3<f64>>,
     /// Fixed particles that keep the tumour out of the muscle.
@@ -120,15 +139,54 @@ impl<'a> Cluster<'a> {
         let bounds = Bounds::of([&pose.centre])
             .padded(DOMAIN * bed.proportions.diameter)
             .union(&Bounds::of([&bed.base.position]));
-        Self { bed, spacing, bounds, tumour: Vec::new(), stalk: Vec::new(), myometrium: Vec::new() }
+        Self {
+            bed,
+            spacing,
+            bounds,
+            tumour: Vec::new(),
+            tips: Vec::new(),
+            stalk: Vec::new(),
+            myometrium: Vec::new(),
+        }
     }
 
     fn divide(&mut self, mother: &Point3<f64>, rng: &mut Rng) {
         self.tumour.push(mother + rng.direction() * (BIRTH_DISTANCE * self.spacing));
     }
 
-    /// Draws the cluster halfway to where `pose` has it at this `size`, and a little towards the pose's proportions.
-    fn lead(&mut self, pose: &Pose, size: f64) {
+    /// The particle that lies farthest in a `direction`.
+    fn tip(&self, direction: &Vector3<f64>) -> Option<Point3<f64>> {
+        let along = |particle: &Point3<f64>| particle.coords.dot(direction);
+        self.tumour.iter().copied().max_by(|a, b| along(a).total_cmp(&along(b)))
+    }
+
+    /// Lets particles divide until there are `count`. A tip's daughter is born behind it (equation 2.22).
+    fn proliferate(&mut self, pose: &Pose, size: f64, count: usize, rng: &mut Rng) {
+        let Morphology { grows_at_tip, has_capsule, .. } = self.bed.proportions.morphology;
+        let middle = centroid(&self.tumour);
+        let sides =
+            even_directions(SIDES).filter_map(|it| Some((self.tip(&it)? - middle).dot(&it)));
+        let radius = sides.fold(f64::INFINITY, f64::min);
+        let reach = radius * if has_capsule { CAPSULE_REACH } else { FREE_REACH };
+        let tips = self.tips.iter().filter_map(|direction| self.tip(direction));
+        let tips: Vec<Point3<f64>> = tips.filter(|tip| (tip - middle).norm() < reach).collect();
+        while self.tumour.len() < count {
+            if !tips.is_empty() && rng.chance(TIP_SHARE) {
+                let tip = tips[rng.below(tips.len())];
+                let inward = (middle - tip).try_normalize(0.0).unwrap_or_default();
+                self.divide(&(tip + inward * (TIP_DRIVE * BIRTH_DISTANCE * self.spacing)), rng);
+            } else if grows_at_tip && self.tips.is_empty() {
+                self.divide(&pose.origin.lerp(&pose.centre, TIP_LEAD * size), rng);
+            } else {
+                let mother = self.tumour.get(rng.below(self.tumour.len()));
+                self.divide(&mother.copied().unwrap_or(pose.origin), rng);
+            }
+        }
+    }
+
+    /// Draws the cluster halfway to where `pose` has it at this `size`. Its proportions make up this `power` of their
+    /// ratio to the pose's.
+    fn lead(&mut self, pose: &Pose, size: f64, power: f64) {
         let middle = centroid(&self.tumour);
         let local =
             |particle: &Point3<f64>| pose.frame.inverse_transform_vector(&(particle - middle));
@@ -137,9 +195,8 @@ impl<'a> Cluster<'a> {
             .iter()
             .map(|particle| local(particle).map(|x| x * x + OWN_VARIANCE * self.spacing.powi(2)))
             .sum();
-        let stretch = pose
-            .semi_axes
-            .zip_map(&spread, |wanted, spread| (wanted / spread.sqrt()).powf(STRETCH_POWER));
+        let stretch =
+            pose.semi_axes.zip_map(&spread, |wanted, spread| (wanted / spread.sqrt()).powf(power));
         let stretch = stretch / stretch.product().cbrt();
         let goal = middle.lerp(&pose.origin.lerp(&pose.centre, size), 0.5);
         self.tumour.iter_mut().for_each(|particle| {
@@ -180,7 +237,8 @@ impl<'a> Cluster<'a> {
 
     /// Particles that line the hollow which the grown tumour has in the wall.
     fn line_cup(&self, pose: &Pose) -> Vec<Point3<f64>> {
-        let head = self.bed.yielded(pose.ellipsoid());
+        let width = if self.bed.proportions.is_open { OPEN_CUP } else { 1.0 };
+        let head = self.bed.yielded(pose.ellipsoid()).scaled(&pose.centre, width);
         let count = 4.0 * PI * (head.longest() / (CUP_SPACING * self.spacing)).powi(2);
         let rim = |direction: Vector3<f64>| (head.point(&direction), direction);
         let buried = even_directions(count as usize)

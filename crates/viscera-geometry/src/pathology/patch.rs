@@ -1,10 +1,12 @@
 //! Lifts the triangles around a bed out of the organ, and puts the grown membrane in their place.
 
+use nalgebra::Point3;
 use viscera_mesh::{Bounds, TriMesh, self_intersections};
 
 use super::bed::{BED_REACH, Bed};
 use super::body::Body;
 use super::membrane::{FINE_EDGE, Membrane, NearestWall};
+use super::wall::Wall;
 use crate::curve::smoothstep;
 use crate::geodesic::EdgeGraph;
 
@@ -34,7 +36,7 @@ pub(super) struct Graft {
     pub weights: Vec<f64>,
     /// Per vertex, the vertex of the earlier surface that it is, or lies nearest to; on the tumour, the base.
     pub origins: Vec<usize>,
-    /// The triangles from this one on are the membrane's.
+    /// The triangles from this one on are the tumour's.
     first_new: usize,
 }
 
@@ -103,19 +105,49 @@ impl Patch {
             weights[number] = smoothstep(WEIGHT_CUTOFF, 1.0 - WEIGHT_CUTOFF, weight)
         });
 
-        let kept = wall.mesh.triangles().iter().zip(&self.lifted).filter(|(_, lifted)| !**lifted);
-        let mut triangles: Vec<[usize; 3]> = kept.map(|(corners, _)| *corners).collect();
-        let first_new = triangles.len();
-        triangles
-            .extend(skin.triangles().iter().map(|corners| corners.map(|corner| numbers[corner])));
-        let (mesh, used) = submesh(&TriMesh::new(vertices, triangles).ok()?, |_| true)?;
-        let (weights, origins) =
-            used.iter().map(|&vertex| (weights[vertex], wall.parents[origins[vertex]])).unzip();
-        Some(Graft { mesh, weights, origins, first_new })
+        let new = skin.triangles().iter().map(|corners| corners.map(|corner| numbers[corner]));
+        Graft::new(
+            wall,
+            vertices,
+            |triangle| self.lifted[triangle],
+            new.collect(),
+            &weights,
+            &origins,
+        )
     }
 }
 
 impl Graft {
+    /// The organ with `new` triangles in place of those that are removed. `vertices` begin with the wall's, and each
+    /// has one of the `weights`, and as its origin a vertex of the wall.
+    pub(super) fn new(
+        wall: &Wall,
+        vertices: Vec<Point3<f64>>,
+        is_removed: impl Fn(usize) -> bool,
+        new: Vec<[usize; 3]>,
+        weights: &[f64],
+        origins: &[usize],
+    ) -> Option<Self> {
+        let kept = wall.mesh.triangles().iter().enumerate().filter(|(it, _)| !is_removed(*it));
+        let mut triangles: Vec<[usize; 3]> = kept.map(|(_, corners)| *corners).collect();
+        let first_new = triangles.len();
+        triangles.extend(new);
+        let (mesh, used) = submesh(&TriMesh::new(vertices, triangles).ok()?, |_| true)?;
+        let (weights, origins) =
+            used.iter().map(|&vertex| (weights[vertex], wall.parents[origins[vertex]])).unzip();
+        Some(Self { mesh, weights, origins, first_new })
+    }
+
+    /// The organ with a tumour that does not reach its surface.
+    pub(super) fn unchanged(wall: &Wall) -> Self {
+        Self {
+            mesh: wall.mesh.clone(),
+            weights: vec![0.0; wall.parents.len()],
+            origins: wall.parents.clone(),
+            first_new: wall.mesh.triangles().len(),
+        }
+    }
+
     /// Whether the new triangles are manifold, and neither fold over nor cross any other.
     /// Faults that the organ had elsewhere are its own.
     pub(super) fn is_sound(&self) -> bool {

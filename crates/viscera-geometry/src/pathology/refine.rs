@@ -7,12 +7,14 @@ use viscera_mesh::TriMesh;
 
 use crate::curve::along_segment;
 
-/// `mesh` with every edge shorter than `length` or than its distance to `centre`, and the vertex of `mesh` that each
-/// vertex stems from. `None` if the triangles `near` the centre have no longer edge to begin with.
+/// `mesh` with every edge shorter than `length` or than its distance to the ball of this `reach` about `centre`,
+/// and the vertex of `mesh` that each vertex stems from.
+/// `None` if the triangles `near` the centre have no longer edge to begin with.
 pub(super) fn refine_around(
     mesh: &TriMesh,
     near: &[usize],
     centre: &Point3<f64>,
+    reach: f64,
     length: f64,
 ) -> Option<(TriMesh, Vec<usize>)> {
     let is_long = |[a, b, _]: [Point3<f64>; 3]| (a - b).norm() > length;
@@ -30,7 +32,7 @@ pub(super) fn refine_around(
             let (start, end) = (vertices[a.min(b)], vertices[a.max(b)]);
             let distance = (centre - start.lerp(&end, along_segment(&start, &end, centre))).norm();
             let own = (end - start).norm();
-            (own > length.max(distance)).then_some((own, [a, b, c]))
+            (own > length.max(distance - reach)).then_some((own, [a, b, c]))
         };
         let Some((_, [a, b, c])) = rotations(triangle)
             .into_iter()

@@ -1,7 +1,7 @@
 //! Whether a case's own tissues and kinds of lesion make sense, and the names that refer to them exist.
 
 use viscera_biomechanics::Material;
-use viscera_geometry::pathology::Lesion;
+use viscera_geometry::pathology::{Kind, Lesion};
 use viscera_texture::procedural::Tissue;
 
 use super::rules::first_broken;
@@ -93,6 +93,12 @@ fn lesion_problem(lesion: &Lesion, earlier: &[Lesion]) -> Option<String> {
     name_problem(&lesion.name, earlier.iter().map(|other| &other.name))
         .or_else(|| {
             (!is_range).then(|| "its `diameter` is two positive numbers, the lower first".into())
+        })
+        .or_else(|| {
+            let is_adhesion = lesion.name == Kind::Adhesion.to_string();
+            let is_other = lesion.forms.iter().any(|form| form.is_of_adhesion() != is_adhesion);
+            is_other
+                .then(|| "adhesions, and only they, have the `forms` filmy, band and column".into())
         })
         .or_else(|| Some(lesion.morphology.check().err()?.to_string()))
 }

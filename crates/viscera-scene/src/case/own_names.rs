@@ -1,7 +1,8 @@
 //! The names of a case's own tissues and kinds of lesion, where a case file takes a built-in one.
 //!
 //! In Rust the keys `tissue` and `kind` hold enums, which have no room for another name. So before a
-//! file is read, such a name is moved to the key `custom_tissue` or `custom_kind`.
+//! file is read, such a name is moved to the key `custom_tissue` or `custom_kind`. Likewise a list
+//! under a pathology's `type`, `form` or `growth` is moved to the plural of that key.
 
 use std::ops::Range;
 
@@ -39,6 +40,23 @@ pub(super) fn move_aside(case: &mut DeTable<'_>) -> Result<(), Unknown> {
         tissues.move_aside(organ)?;
         for (key, names) in [("layer", &tissues), ("end", &tissues), ("pathology", &kinds)] {
             tables(organ, key).try_for_each(|table| names.move_aside(table))?;
+        }
+        tables(organ, "pathology").try_for_each(move_lists_aside)?;
+    }
+    Ok(())
+}
+
+fn move_lists_aside(pathology: &mut DeTable<'_>) -> Result<(), Unknown> {
+    for (key, plural) in [("type", "types"), ("form", "forms"), ("growth", "growths")] {
+        let is_list = pathology.get(key).is_some_and(|it| it.get_ref().is_array());
+        if is_list
+            && !pathology.contains_key(plural)
+            && let Some(list) = pathology.remove(key)
+        {
+            if list.get_ref().as_array().is_some_and(|items| items.is_empty()) {
+                return Err((list.span(), format!("the list of `{key}` is empty")));
+            }
+            pathology.insert(Spanned::new(list.span(), plural.into()), list);
         }
     }
     Ok(())

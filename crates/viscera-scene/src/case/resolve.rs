@@ -7,7 +7,7 @@ use super::{Amount, Case, CaseError, Inside, OrganCase, PartCase, PathologyCase,
 use crate::tissue::TissueRecord;
 
 impl Case {
-    /// The same case with each range drawn and each organ's tissue named. It gives the same scene.
+    /// The same case with each range drawn, each lesion listed and each organ's tissue named. It gives the same scene.
     ///
     /// # Errors
     /// If there is no organ, or an organ's keys do not go together.
@@ -27,10 +27,11 @@ impl Case {
             organ.tissue_is_unknown =
                 known.is_none() || organ.tissue_is_unknown && organ.tissue == Some(Tissue::Serosa);
             (organ.tissue, organ.custom_tissue) = (Some(tissue.like), tissue.custom_name());
-            for pathology in &mut organ.pathologies {
-                let usual = Amount::Between(self.lesion(pathology).unwrap_or_default().diameter);
-                pathology.diameter.get_or_insert(usual);
-            }
+            let lesions = self.seed_of(organ).split("ranges").split("pathology");
+            let draw = |(i, entry): (usize, &PathologyCase)| {
+                entry.draw(&self.lesion(entry).unwrap_or_default(), lesions.index(i))
+            };
+            organ.pathologies = organ.pathologies.iter().enumerate().flat_map(draw).collect();
             organ.resolve_uterus(case.patient.age, self.seed_of(organ).split("ranges"));
             organ.resolve(self.seed_of(organ).split("ranges"));
         }
@@ -87,9 +88,6 @@ impl OrganCase {
         for (i, part) in self.parts.iter_mut().enumerate() {
             draw_all([("young", &mut part.young)], seed.split("part").index(i));
         }
-        for (i, pathology) in self.pathologies.iter_mut().enumerate() {
-            pathology.resolve(seed.split("pathology").index(i));
-        }
     }
 }
 
@@ -123,20 +121,6 @@ impl Inside {
         let amounts =
             [("particle_size", &mut self.particle_size), ("pixel_size", &mut self.pixel_size)];
         draw_all(amounts, seed.split("inside"));
-    }
-}
-
-impl PathologyCase {
-    fn resolve(&mut self, seed: Seed) {
-        self.site = self.site.as_ref().and_then(|site| site.draw(seed.split("site")));
-        let amounts = [
-            ("diameter", &mut self.diameter),
-            ("stalk_length", &mut self.stalk_length),
-            ("stalk_diameter", &mut self.stalk_diameter),
-            ("width_to_depth", &mut self.width_to_depth),
-            ("young", &mut self.young),
-        ];
-        draw_all(amounts, seed);
     }
 }
 

@@ -6,8 +6,7 @@ use viscera_geometry::anatomy::BuiltIn;
 use viscera_io::safe_file_name;
 
 use super::{
-    Amount, Case, CaseError, Fibres, InclusionCase, Inside, OrganCase, PartCase, PathologyCase,
-    ScopeCase,
+    Amount, Case, CaseError, Fibres, InclusionCase, Inside, OrganCase, PartCase, ScopeCase,
 };
 use crate::export::manifest::SCENE_FILES;
 
@@ -193,16 +192,5 @@ impl PartCase {
             (!self.irregularity.is_none_or(is_fraction), "an `irregularity` is from 0 to 1"),
         ])
         .or_else(|| texture_problem(self.fibres, self.fibre_angle, self.inside.as_ref()))
-    }
-}
-
-impl PathologyCase {
-    fn problem(&self, has_model: bool) -> Option<&'static str> {
-        let site = self.site.as_ref()?;
-        first_broken([
-            (site.names().is_empty(), "a pathology's list of sites is empty"),
-            (self.point.is_some(), "give a pathology either a `site` or a `point`"),
-            (!has_model, "a `site` needs a `model`; give a `point`, or neither"),
-        ])
     }
 }

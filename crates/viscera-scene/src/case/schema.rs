@@ -5,7 +5,7 @@ use schemars::{Schema, SchemaGenerator};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use viscera_biomechanics::Method;
-use viscera_geometry::pathology::{Growth, Kind, Lesion};
+use viscera_geometry::pathology::{Form, Growth, Kind, Lesion};
 use viscera_io::Unit;
 use viscera_texture::procedural::Tissue;
 
@@ -59,5 +59,22 @@ pub(super) fn kinds(schema: &mut Schema) {
 }
 
 pub(super) fn growths(schema: &mut Schema) {
-    allow(schema, &[Growth::Skeleton, Growth::Automaton, Growth::Particles]);
+    allow_one_or_list(schema, &[Growth::Skeleton, Growth::Automaton, Growth::Particles]);
+}
+
+pub(super) fn types(schema: &mut Schema) {
+    allow_one_or_list(schema, &Vec::from_iter(0..=7));
+}
+
+pub(super) fn forms(schema: &mut Schema) {
+    allow_one_or_list(schema, Form::ALL);
+}
+
+/// Allows one of the `values`, or a list of them to draw from.
+fn allow_one_or_list(schema: &mut Schema, values: &[impl Serialize]) {
+    let one = json!({ "enum": values });
+    schema.remove("type");
+    schema.remove("format");
+    schema
+        .insert("anyOf".to_owned(), json!([one, { "type": "array", "items": one, "minItems": 1 }]));
 }

@@ -5,7 +5,7 @@ use nalgebra::{Point3, Vector3};
 use serde::de::value::{Error, StrDeserializer};
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Serialize};
-use viscera_geometry::pathology::{Attachment, Growth, Kind};
+use viscera_geometry::pathology::{Attachment, Form, Growth, Kind};
 use viscera_texture::procedural::Tissue;
 
 use super::PathologyReport;
@@ -30,11 +30,14 @@ pub(super) struct Pathology {
     #[serde(skip_serializing_if = "Option::is_none")]
     like: Option<Kind>,
     #[serde(rename = "type")]
-    attachment: Attachment,
+    attachment: Option<Attachment>,
     growth: Growth,
+    form: Option<Form>,
+    site: Option<String>,
     diameter_mm: f64,
     volume_mm3: f64,
     protrusion: f64,
+    margin_mm: Option<f64>,
     base: Point3<f64>,
     centre: Point3<f64>,
     axis: Vector3<f64>,
@@ -77,11 +80,14 @@ impl From<PathologyReport> for Pathology {
         Self {
             like: it.custom_kind.is_some().then_some(it.kind),
             kind: it.custom_kind.unwrap_or_else(|| it.kind.to_string()),
-            attachment: it.attachment,
+            attachment: (it.kind != Kind::Adhesion).then_some(it.attachment),
+            form: it.form,
+            site: it.site,
             growth: it.growth,
             diameter_mm: it.diameter_mm,
             volume_mm3: it.volume_mm3,
             protrusion: it.protrusion,
+            margin_mm: it.margin_mm,
             base: it.base,
             centre: it.centre,
             axis: it.axis,
@@ -109,8 +115,11 @@ impl TryFrom<Pathology> for PathologyReport {
         Ok(Self {
             kind,
             custom_kind,
-            attachment,
+            attachment: attachment.unwrap_or(kind.lesion().attachment),
             growth,
+            form: stored.form,
+            site: stored.site,
+            margin_mm: stored.margin_mm,
             diameter_mm,
             volume_mm3,
             protrusion,
