@@ -59,7 +59,7 @@ pub struct Scope {
     /// How many bubbles cling to the ceiling of the cavity, from 0 to 1. The patient lies on the back,
     /// so they rise along y.
     pub bubbles: f64,
-    /// How many flakes and shreds float in the fluid, from 0 to 1.
+    /// How many flakes and shreds float in the fluid, and fronds stream from ragged walls, from 0 to 1.
     pub debris: f64,
     /// Places the bubbles and the debris, which stay where they are as the camera moves.
     pub seed: Seed,

@@ -1,13 +1,13 @@
 //! Rays from one camera into the objects.
 
 use nalgebra::{Point3, Vector3};
-use viscera_core::{OutOfRange, Rgb};
-use viscera_mesh::{RayHit, TriMesh};
+use viscera_core::{OutOfRange, Rgb, Seed};
+use viscera_mesh::RayHit;
 
 use crate::Scope;
 use crate::camera::{Camera, Projection};
 use crate::object::Patch;
-use crate::obstacle::Intersection;
+use crate::obstacle::{Intersection, Obstacle};
 use crate::renderer::{RenderOptions, Renderer, Sighting};
 use crate::volume::Passage;
 
@@ -16,6 +16,8 @@ const MAX_SIDE: usize = 16_384;
 /// A ray that leaves a surface starts this share of its distance from the eye above it, clear of
 /// the facets under the smooth normals.
 const LIFT: f64 = 2e-3;
+/// No more points are scattered on a triangle, however large it is.
+const MOST_IN_A_TRIANGLE: usize = 8;
 
 /// The objects as one camera sees them, less what is cut away.
 #[derive(Debug)]
@@ -77,8 +79,28 @@ impl<'a> View<'a> {
         self.options.scope.is_some()
     }
 
-    pub(crate) fn meshes(&self) -> impl Iterator<Item = &TriMesh> {
-        self.renderer.obstacles.iter().map(|obstacle| obstacle.object.mesh)
+    /// Random points of all surfaces, each with a seed of its own, that are the same from any camera.
+    /// `density` gives their number on a square millimetre that has a normal.
+    pub(crate) fn scatter(
+        &self,
+        seed: Seed,
+        density: impl Fn(&Vector3<f64>) -> f64,
+    ) -> Vec<(Patch, Seed)> {
+        let mut points = Vec::new();
+        for (number, Obstacle { object, .. }) in self.renderer.obstacles.iter().enumerate() {
+            for triangle in 0..object.mesh.triangles().len() {
+                let (seed, normal) =
+                    (seed.index(number).index(triangle), object.mesh.triangle_normal(triangle));
+                let expected = object.mesh.triangle_area(triangle) * density(&normal);
+                let count = ((expected + seed.uniform()) as usize).min(MOST_IN_A_TRIANGLE);
+                points.extend((0..count).map(|i| seed.index(i)).map(|seed| {
+                    let (reach, turn) = (seed.index(0).uniform().sqrt(), seed.index(1).uniform());
+                    let weights = [1.0 - reach, reach * turn, reach * (1.0 - turn)];
+                    (object.patch(triangle, weights, &-normal), seed)
+                }));
+            }
+        }
+        points
     }
 
     /// The object that is seen at a position in pixels from the top left corner.

@@ -41,19 +41,11 @@ pub(super) struct Bubbles<'a> {
 
 impl<'a> Bubbles<'a> {
     pub(super) fn new(scope: &Scope, view: &'a View<'a>) -> Self {
-        let mut bubbles = Vec::new();
         let density = scope.bubbles.powi(3) / CEILING_PER_CLUSTER;
-        for (number, mesh) in view.meshes().enumerate().filter(|_| density > 0.0) {
-            let seed = scope.seed.split("bubbles").index(number);
-            for triangle in 0..mesh.triangles().len() {
-                let normal = mesh.triangle_normal(triangle);
-                let ceiling = mesh.triangle_area(triangle) * -normal.y;
-                if seed.index(triangle).uniform() < density * ceiling {
-                    let foot = mesh.point_at(triangle, [1.0 / 3.0; 3]);
-                    bubbles.extend(cluster(foot, normal, &mut seed.index(triangle).rng()));
-                }
-            }
-        }
+        let feet = view.scatter(scope.seed.split("bubbles"), |normal| density * -normal.y);
+        let clusters =
+            feet.iter().map(|(it, seed)| cluster(it.position, it.normal, &mut seed.rng()));
+        let mut bubbles: Vec<Bubble> = clusters.flatten().collect();
         let distance = |bubble: &Bubble| (bubble.centre - view.eye).norm();
         let forward = view.projection.axes.column(2);
         bubbles.retain(|it| {

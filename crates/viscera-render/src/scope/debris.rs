@@ -1,4 +1,4 @@
-//! Flakes and shreds of tissue that float in the fluid.
+//! Flakes and shreds of tissue that float in the fluid, and fronds that stream from ragged walls.
 
 use nalgebra::{Point3, Rotation2, Vector2, Vector3};
 use viscera_core::{GradientNoise, Image, Rgb, Sample, Seed};
@@ -6,42 +6,62 @@ use viscera_core::{GradientNoise, Image, Rgb, Sample, Seed};
 use super::fluid::Fluid;
 use super::{Incident, Scope, optics};
 use crate::lighting::Lighting;
+use crate::object::Patch;
 use crate::view::View;
 
-/// A kind of debris. Space is divided into cubes, each of which holds at most one piece.
+/// A kind of debris.
 #[derive(Debug, Clone, Copy)]
 struct Kind {
     name: &'static str,
-    /// The side of a cube, and the range of a piece's half-length, in millimetres.
+    /// At the highest amount, the millimetres between pieces.
     spacing: f64,
+    /// The range of a piece's half-length in millimetres, and of its width over its length.
     length: [f64; 2],
-    /// The range of a piece's width over its length.
     slenderness: [f64; 2],
     opacity: f32,
 }
 
-const KINDS: [Kind; 2] = [
-    Kind {
-        name: "flakes",
-        spacing: 3.5,
-        length: [0.02, 0.11],
-        slenderness: [0.4, 1.0],
-        opacity: 0.8,
-    },
-    Kind {
-        name: "shreds",
-        spacing: 9.0,
-        length: [0.4, 1.9],
-        slenderness: [0.15, 0.5],
-        opacity: 0.9,
-    },
-];
-/// Pieces are drawn within so many cubes of the lens, but no nearer than so many of their lengths.
-const REACH: i64 = 5;
-const NEAREST: f64 = 2.5;
-/// A piece has a colour between these.
-const PALE: Rgb = [0.8, 0.66, 0.62];
-const BLOODY: Rgb = [0.62, 0.16, 0.15];
+const FLAKES: Kind = Kind {
+    name: "flakes",
+    spacing: 5.0,
+    length: [0.02, 0.09],
+    slenderness: [0.4, 1.0],
+    opacity: 0.7,
+};
+const SHREDS: Kind = Kind {
+    name: "shreds",
+    spacing: 16.0,
+    length: [0.4, 2.0],
+    slenderness: [0.15, 0.4],
+    opacity: 0.55,
+};
+const FRONDS: Kind = Kind {
+    name: "fronds",
+    spacing: 0.8,
+    length: [0.2, 1.1],
+    slenderness: [0.2, 0.55],
+    opacity: 0.8,
+};
+/// Floating pieces are drawn within so many spacings of the lens. None is nearer than so many of its lengths.
+const REACH: i64 = 3;
+const NEAREST: f64 = 3.0;
+/// A floating piece has a colour between these.
+const PALE: Rgb = [0.72, 0.52, 0.48];
+const BLOODY: Rgb = [0.6, 0.14, 0.13];
+/// Fronds stand where the relief is tilted by between these radians and more, and are this much paler.
+const RAGGED: [f64; 2] = [0.14, 0.5];
+const FROND_PALLOR: f32 = 0.3;
+
+/// One piece as it lies in the fluid.
+#[derive(Debug)]
+struct Loose {
+    kind: Kind,
+    /// One end, and the unit vector along it.
+    root: Point3<f64>,
+    direction: Vector3<f64>,
+    albedo: Rgb,
+    seed: Seed,
+}
 
 /// One piece as it lies in the picture. Lengths are in pixels.
 #[derive(Debug)]
@@ -64,47 +84,89 @@ pub(super) fn draw(
     incident: &Image<Incident>,
     light: &mut Image<Rgb>,
 ) {
-    let piece = |kind: &Kind, (position, seed): (Point3<f64>, Seed)| {
-        let (mut rng, offset) = (seed.rng(), position - view.eye);
-        let length = kind.length[0] * libm::pow(kind.length[1] / kind.length[0], rng.uniform());
-        let distance = Some(offset.norm()).filter(|&distance| distance > NEAREST * length)?;
-        let width = length * rng.range(kind.slenderness[0]..kind.slenderness[1]);
-        let albedo = PALE.mix(BLOODY, rng.uniform().powi(2) as f32);
-        let lit = albedo.map(|albedo| albedo * lighting.strength_at(&position));
-        Some(Piece {
-            centre: view.projection.place(&offset)?.into(),
-            turn: Rotation2::new(rng.range(0.0..std::f64::consts::PI)),
-            half_axes: Vector2::new(length, width) * view.projection.focal_length / distance,
-            blur: optics::defocus(scope, view, 1.0 / distance).abs().hypot(0.5),
-            nearness: (1.0 / distance) as f32,
-            light: fluid.through(lit, &(offset / distance), distance),
-            opacity: kind.opacity,
-            outline: GradientNoise::new(seed),
-        })
-    };
-    let of_kind = |kind| around(scope, kind, &view.eye).filter_map(move |it| piece(kind, it));
-    let mut pieces: Vec<Piece> = KINDS.iter().flat_map(of_kind).collect();
+    if scope.debris == 0.0 {
+        return;
+    }
+    let loose = [FLAKES, SHREDS].into_iter().flat_map(|kind| floating(scope, kind, &view.eye));
+    let seen =
+        loose.chain(fronds(scope, view)).filter_map(|it| it.seen(scope, view, lighting, fluid));
+    let mut pieces: Vec<Piece> = seen.collect();
     pieces.sort_by(|a, b| a.nearness.total_cmp(&b.nearness));
     pieces.iter().for_each(|piece| piece.draw(incident, light));
 }
 
-/// The place and the seed of each piece of a `kind` near the `eye`.
-fn around(
-    scope: &Scope,
-    kind: &Kind,
-    eye: &Point3<f64>,
-) -> impl Iterator<Item = (Point3<f64>, Seed)> + use<> {
-    let (seed, spacing, share) = (scope.seed.split(kind.name), kind.spacing, scope.debris.powi(2));
-    let home = eye.coords.map(|x| (x / spacing).floor() as i64);
+/// The pieces of a `kind` near the `eye`. Space is divided into cubes, each of which holds at most one.
+fn floating(scope: &Scope, kind: Kind, eye: &Point3<f64>) -> impl Iterator<Item = Loose> + use<> {
+    let (seed, share) = (scope.seed.split(kind.name), scope.debris.powi(2));
+    let home = eye.coords.map(|x| (x / kind.spacing).floor() as i64);
     let steps = || -REACH..=REACH;
     let offsets = steps()
         .flat_map(move |x| steps().flat_map(move |y| steps().map(move |z| Vector3::new(x, y, z))));
     offsets.filter_map(move |offset| {
         let cube = home.zip_map(&offset, i64::wrapping_add);
         let seed = cube.iter().fold(seed, |seed, &step| seed.index(step as usize));
-        let within = Vector3::from_fn(|axis, _| seed.index(axis).uniform());
-        (seed.uniform() < share).then(|| (((cube.cast() + within) * spacing).into(), seed))
+        let mut rng = (seed.uniform() < share).then(|| seed.split("place").rng())?;
+        let root = Point3::from(cube.map(|step| step as f64 + rng.uniform()) * kind.spacing);
+        let albedo = PALE.mix(BLOODY, rng.uniform() as f32);
+        Some(Loose { kind, root, direction: rng.direction(), albedo, seed })
     })
+}
+
+/// The fronds of all walls, which lean with one current.
+fn fronds(scope: &Scope, view: &View<'_>) -> impl Iterator<Item = Loose> + use<> {
+    let seed = scope.seed.split(FRONDS.name);
+    let current = seed.rng().direction();
+    let roots = view.scatter(seed, |_| scope.debris / FRONDS.spacing.powi(2));
+    roots.into_iter().filter_map(move |(wall, seed)| {
+        let least = RAGGED[0] + (RAGGED[1] - RAGGED[0]) * seed.uniform();
+        let sway = (wall.relief_normal.angle(&wall.normal) > least)
+            .then(|| seed.split("sway").rng().direction())?;
+        Some(Loose {
+            kind: FRONDS,
+            root: wall.position,
+            direction: (wall.normal + 0.9 * current + 0.5 * sway).try_normalize(0.0)?,
+            albedo: wall.albedo.mix(PALE, FROND_PALLOR),
+            seed,
+        })
+    })
+}
+
+impl Loose {
+    /// How it appears, unless it is behind the lens or swept aside by it.
+    fn seen(
+        &self,
+        scope: &Scope,
+        view: &View<'_>,
+        lighting: &Lighting<'_>,
+        fluid: &Fluid,
+    ) -> Option<Piece> {
+        let (mut rng, Kind { length: [shortest, longest], slenderness, opacity, .. }) =
+            (self.seed.rng(), self.kind);
+        let length = shortest * libm::pow(longest / shortest, rng.uniform());
+        let position = self.root + self.direction * (0.7 * length);
+        let offset = position - view.eye;
+        let distance = Some(offset.norm()).filter(|&distance| distance > NEAREST * length)?;
+        let place = |offset: Vector3<f64>| view.projection.place(&offset).map(Vector2::from);
+        let centre = place(offset)?;
+        let along = place(offset + self.direction * length)? - centre;
+        let width = length * rng.range(slenderness[0]..slenderness[1]);
+        let width = width * view.projection.focal_length / distance;
+        // It is so thin that it is lit alike from any side.
+        let normal =
+            (self.direction.cross(&offset).normalize() - offset / distance).try_normalize(0.0)?;
+        let patch =
+            Patch { position, normal, relief_normal: normal, albedo: self.albedo, roughness: 1.0 };
+        Some(Piece {
+            centre,
+            turn: Rotation2::new(-libm::atan2(along.y, along.x)),
+            half_axes: Vector2::new(along.norm().max(width), width),
+            blur: optics::defocus(scope, view, 1.0 / distance).abs().hypot(0.5),
+            nearness: (1.0 / distance) as f32,
+            light: fluid.through(lighting.aside(&patch), &(offset / distance), distance),
+            opacity,
+            outline: GradientNoise::new(self.seed),
+        })
+    }
 }
 
 impl Piece {
@@ -119,7 +181,7 @@ impl Piece {
                 let clearance = 1.0 - incident[(x, y)].nearness / self.nearness;
                 if clearance > 0.0 {
                     let (cover, shade) = self.at(Vector2::new(x, y).cast().add_scalar(0.5));
-                    let cover = cover * self.opacity * (10.0 * clearance).min(1.0);
+                    let cover = cover * self.opacity * (25.0 * clearance).min(1.0);
                     light[(x, y)] = light[(x, y)].mix(self.light.map(|it| it * shade), cover);
                 }
             }
@@ -134,12 +196,12 @@ impl Piece {
         let offset = self.turn * (place - self.centre);
         let along = offset / self.half_axes.x;
         let bend = 0.7 * f64::from(self.outline.at([0.9 * along.x, 7.3, 0.5])) * self.half_axes.x;
-        let ragged = f64::from(self.outline.fractal([2.2 * along.x, 3.0 * along.y, 0.5], 3));
+        let ragged = f64::from(self.outline.fractal([1.3 * along.x, 2.4 * along.y, 0.5], 2));
         let ragged = ragged * sharpness.y.powi(2);
         let radius = Vector2::new(offset.x, offset.y + bend).component_div(&blurred).norm();
-        let edge = (1.5 * self.blur / blurred.y).max(0.3);
+        let edge = (1.5 * self.blur / blurred.y).max(0.45);
         let inside = (0.5 + (1.0 + 1.1 * ragged - radius) / (2.0 * edge)).clamp(0.0, 1.0);
         let cover = inside * inside * (3.0 - 2.0 * inside) * sharpness.product();
-        (cover as f32, (0.75 + 0.6 * ragged) as f32)
+        (cover as f32, (0.9 + 0.5 * ragged) as f32)
     }
 }

@@ -10,9 +10,9 @@ use crate::view::View;
 /// The share of light that the most turbid fluid scatters in a millimetre.
 const SCATTERING: f32 = 0.045;
 /// The share of each colour that the bloodiest fluid absorbs in a millimetre.
-const ABSORPTION: Rgb = [0.004, 0.034, 0.042];
+const ABSORPTION: Rgb = [0.004, 0.03, 0.046];
 /// The light that an endless turbid fluid sends back, beside a white wall at the subject's distance.
-const VEIL: Rgb = [0.75, 0.62, 0.62];
+const VEIL: Rgb = [0.55, 0.4, 0.38];
 /// The fluid is mixed unevenly, in clouds of this many millimetres. They are looked up this far ahead.
 const CLOUD_WIDTH: f64 = 7.0;
 const CLOUD_DISTANCE: f64 = 6.0;

@@ -27,7 +27,7 @@ const CHROMA_BLUR: f64 = 2.0;
 const HALO_WIDTH: f64 = 0.003;
 const MOST_SHARPENING: f32 = 2.5;
 /// The standard deviation of the strongest noise, in a picture of so many lines.
-const MOST_NOISE: f64 = 0.03;
+const MOST_NOISE: f64 = 0.022;
 const NOISE_LINES: f64 = 400.0;
 
 /// The sRGB frame, black outside the field.

@@ -3,3 +3,4 @@
 
 mod plot;
 mod renderer;
+mod scope;

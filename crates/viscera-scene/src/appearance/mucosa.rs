@@ -13,9 +13,9 @@ use crate::case::{Amount, Patient};
 type Span = [f64; 2];
 
 /// The light that tissue without blood gives back, from ivory through white to lilac.
-const IVORY: Rgb = [0.80, 0.66, 0.44];
-const WHITE: Rgb = [0.80, 0.70, 0.62];
-const LILAC: Rgb = [0.76, 0.66, 0.74];
+const IVORY: Rgb = [0.80, 0.66, 0.38];
+const WHITE: Rgb = [0.80, 0.70, 0.58];
+const LILAC: Rgb = [0.76, 0.66, 0.78];
 /// The lining holds this share less blood for each year, and this share more for each birth, than at
 /// the usual age and parity.
 const PALING_WITH_AGE: f64 = 0.012;
@@ -37,7 +37,7 @@ struct Ranges {
 /// Thin and pale, so that the ridges of the muscle and fine vessels show, and it bleeds in points.
 const ATROPHIC: Ranges = Ranges {
     signs: Signs {
-        flush: [0.1, 0.7],
+        flush: [0.25, 1.0],
         mottling: [0.3, 1.0],
         petechiae: [0.25, 0.95],
         blotches: [0.0, 0.6],

@@ -12,8 +12,8 @@ use crate::anatomy::Shape;
 
 /// What a unit depth of blood absorbs of each colour: within tissue, which scatters blue back before it
 /// is reached, and lying on it.
-const WITHIN: Rgb = [0.13, 1.0, 0.86];
-const SHED: Rgb = [0.14, 1.0, 1.2];
+const WITHIN: Rgb = [0.12, 1.0, 0.98];
+const SHED: Rgb = [0.12, 1.0, 1.3];
 /// A noise times this has a standard deviation of 1.
 const TO_UNIT: f32 = 3.85;
 /// The lining thins and pales between these many millimetres from an ostium.
@@ -132,7 +132,7 @@ impl SignField {
             &self.noises;
         let straight = self.along_cavity * point / self.scale;
         let bend = [sway, swerve].map(|it| f64::from(self.noise(it, &straight, [3.6; 2], 3)));
-        let place = straight + Vector3::new(0.3 * bend[1], 0.33 * bend[0], 0.33 * bend[1]);
+        let place = straight + Vector3::new(0.1 * bend[1], 0.17 * bend[0], 0.17 * bend[1]);
         let stretched = |width: f64| [width * self.stretch, width];
 
         let distance =
@@ -148,8 +148,8 @@ impl SignField {
         let excess = |noise, widths, octaves, amount: f32| {
             let threshold = 3.4 - 2.3 * amount - 0.65 * crowding;
             // No noise reaches that far.
-            if threshold > 3.6 {
-                -1.0
+            if threshold > 4.0 {
+                -2.0
             } else {
                 self.noise(noise, &place, widths, octaves) - threshold
             }
@@ -159,8 +159,10 @@ impl SignField {
         let streaks = spot(excess(line, [5.5, 0.6], 3, signs.streaks) + 0.3 * mottle);
         let clots = excess(clot, [9.0, 4.5], 5, signs.clots) - 0.25;
         let clots = (3.0 * clots).clamp(0.0, 1.0) * (1.0 + clots.max(0.0));
+        // Some bleeds are fresh and some faded.
+        let depth = (0.85 + 0.25 * (mottle - bend[0] as f32)).max(0.2);
         let mut marks = Marks {
-            within: flush + 1.5 * petechiae + 1.4 * blotches + 0.9 * streaks,
+            within: flush + depth * (1.1 * petechiae + blotches + 0.7 * streaks),
             shed: 1.9 * clots + 0.4 * streaks,
             height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle,
             hidden: 0.0,
@@ -209,5 +211,5 @@ impl SignField {
 
 /// The depth of a bleed whose noise has this `excess` over its threshold: a dense core in a faint halo.
 fn spot(excess: f32) -> f32 {
-    (1.3 * excess).clamp(0.0, 1.2) + 0.3 * (excess + 0.9).clamp(0.0, 1.0).powi(2)
+    (0.8 * excess).clamp(0.0, 1.3) + 0.4 * (0.6 * excess + 0.9).clamp(0.0, 1.0).powi(2)
 }

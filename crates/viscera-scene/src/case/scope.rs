@@ -107,7 +107,7 @@ scope_case! {
     blood,
     /// How many bubbles cling to the ceiling of the cavity, from 0 to 1.
     bubbles,
-    /// How many flakes and shreds float in the fluid, from 0 to 1.
+    /// How many flakes and shreds float in the fluid, and fronds stream from ragged walls, from 0 to 1.
     debris,
 }
 

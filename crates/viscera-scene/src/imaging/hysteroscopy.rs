@@ -25,11 +25,11 @@ const VIEWPOINTS: usize = 700;
 const OSTIUM_RADIUS: f64 = 4.0;
 /// The share of the field's width that each kind of subject fills, drawn from these ranges.
 const PANORAMA_SIZE: Range<f64> = 0.6..0.9;
-const OSTIUM_SIZE: Range<f64> = 0.25..0.5;
+const OSTIUM_SIZE: Range<f64> = 0.16..0.36;
 const LESION_SIZE: Range<f64> = 0.38..0.75;
 /// The hand holds the camera askew, and aims beside a subject, by up to these many degrees.
 const ROLL: f64 = 25.0;
-const AIM: f64 = 9.0;
+const AIM: f64 = 15.0;
 
 /// A uterus, and the scope that is to examine it.
 #[derive(Debug)]
