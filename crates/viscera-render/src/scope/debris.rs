@@ -37,10 +37,10 @@ const SHREDS: Kind = Kind {
 };
 const FRONDS: Kind = Kind {
     name: "fronds",
-    spacing: 0.8,
-    length: [0.2, 1.1],
-    slenderness: [0.2, 0.55],
-    opacity: 0.8,
+    spacing: 1.3,
+    length: [0.15, 1.0],
+    slenderness: [0.15, 0.5],
+    opacity: 0.65,
 };
 /// Floating pieces are drawn within so many spacings of the lens. None is nearer than so many of its lengths.
 const REACH: i64 = 3;
@@ -50,7 +50,9 @@ const PALE: Rgb = [0.72, 0.52, 0.48];
 const BLOODY: Rgb = [0.6, 0.14, 0.13];
 /// Fronds stand where the relief is tilted by between these radians and more, and are this much paler.
 const RAGGED: [f64; 2] = [0.14, 0.5];
-const FROND_PALLOR: f32 = 0.3;
+const FROND_PALLOR: f32 = 0.15;
+/// A piece is so thin that it gives back only this share of what tissue does.
+const THINNESS: f32 = 0.7;
 
 /// One piece as it lies in the fluid.
 #[derive(Debug)]
@@ -124,7 +126,7 @@ fn fronds(scope: &Scope, view: &View<'_>) -> impl Iterator<Item = Loose> + use<>
         Some(Loose {
             kind: FRONDS,
             root: wall.position,
-            direction: (wall.normal + 0.9 * current + 0.5 * sway).try_normalize(0.0)?,
+            direction: (wall.normal + 0.7 * current + 0.8 * sway).try_normalize(0.0)?,
             albedo: wall.albedo.mix(PALE, FROND_PALLOR),
             seed,
         })
@@ -162,7 +164,11 @@ impl Loose {
             half_axes: Vector2::new(along.norm().max(width), width),
             blur: optics::defocus(scope, view, 1.0 / distance).abs().hypot(0.5),
             nearness: (1.0 / distance) as f32,
-            light: fluid.through(lighting.aside(&patch), &(offset / distance), distance),
+            light: fluid.through(
+                lighting.aside(&patch).map(|it| it * THINNESS),
+                &(offset / distance),
+                distance,
+            ),
             opacity,
             outline: GradientNoise::new(self.seed),
         })

@@ -1,6 +1,6 @@
 //! What the lens does to the light: depth of field, vignetting and glare.
 
-use viscera_core::{Border, Cancelled, Image, Progress, Rgb, Sample};
+use viscera_core::{Border, Cancelled, Image, Progress, Rgb, Sample, colour};
 
 use super::{Incident, Scope};
 use crate::view::View;
@@ -13,6 +13,8 @@ const FIRST_BLUR: f64 = 0.002;
 /// The share of light that the lens scatters, and how far, in heights of the picture.
 const GLARE: f32 = 0.06;
 const GLARE_WIDTH: f64 = 0.035;
+/// It scatters this share over the whole picture.
+const FLARE: f32 = 0.02;
 /// The stops that the strongest vignetting takes at the rim.
 const VIGNETTING: f64 = 4.0;
 /// A wider blur, in pixels, is computed at half the size.
@@ -67,10 +69,12 @@ pub(super) fn focus(
 /// The `light` dimmed toward the rim, and with a glow around what is bright.
 pub(super) fn spread(scope: &Scope, view: &View<'_>, light: &Image<Rgb>) -> Image<Rgb> {
     let glow = blurred(light.clone(), GLARE_WIDTH * view.height());
+    let total: f64 = light.pixels().iter().map(|&it| f64::from(colour::luminance(it))).sum();
+    let flare = FLARE * (total / light.pixels().len() as f64) as f32;
     Image::par_from_fn(light.width(), light.height(), |x, y| {
         let radius = view.projection.eccentricity([x as f64 + 0.5, y as f64 + 0.5]).min(1.0);
         let left = libm::exp2(-VIGNETTING * scope.vignetting * radius.powi(3)) as f32;
-        light[(x, y)].mix(glow[(x, y)], GLARE).map(|light| light * left)
+        light[(x, y)].mix(glow[(x, y)], GLARE).map(|light| (light + flare) * left)
     })
 }
 

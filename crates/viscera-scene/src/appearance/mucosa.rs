@@ -85,14 +85,14 @@ const SECRETORY: Ranges = Ranges {
 /// Torn and bloody.
 const MENSTRUAL: Ranges = Ranges {
     signs: Signs {
-        flush: [0.7, 1.9],
-        mottling: [0.5, 1.0],
-        petechiae: [0.3, 0.9],
-        blotches: [0.5, 1.0],
-        streaks: [0.4, 1.0],
-        clots: [0.4, 1.0],
+        flush: [0.7, 1.7],
+        mottling: [0.4, 0.9],
+        petechiae: [0.1, 0.7],
+        blotches: [0.3, 0.85],
+        streaks: [0.3, 0.85],
+        clots: [0.5, 1.0],
         glands: [0.0, 0.2],
-        shreds: [0.6, 1.0],
+        shreds: [0.5, 0.9],
         ridges: [0.2, 0.8],
     },
     grain: [0.1, 0.5],

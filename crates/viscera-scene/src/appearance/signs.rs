@@ -142,11 +142,11 @@ impl SignField {
         let broad = self.noise(broad, &place, [13.0; 2], 2);
         let crowding = 0.5 * broad + 0.8 * self.noise(crowd, &place, stretched(4.5), 2) - thinned;
         let mottle = self.noise(mottle, &place, stretched(1.3), 4);
-        let unevenness = 0.5 * broad + 0.4 * crowding + 0.36 * mottle;
+        let unevenness = 0.6 * broad + 0.35 * crowding + 0.26 * mottle;
         let flush = signs.flush * libm::expf(signs.mottling * (unevenness - 0.2) - 0.4 * thinned);
 
         let excess = |noise, widths, octaves, amount: f32| {
-            let threshold = 3.4 - 2.3 * amount - 0.65 * crowding;
+            let threshold = 3.5 - 2.2 * amount - 0.85 * crowding;
             // No noise reaches that far.
             if threshold > 4.0 {
                 -2.0
