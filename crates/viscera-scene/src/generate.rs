@@ -78,7 +78,7 @@ pub(crate) fn generate_from(
 
     let warnings = jobs.finish();
     let camera = viewpoint::camera(&organs, &case)?;
-    let inputs = inputs.fingerprints();
+    let inputs = inputs.fingerprints(&case);
     let mut scene = Scene { case, inputs, organs, camera, warnings, preview: None };
     if options.preview {
         let mut picture = scene.preview_options();

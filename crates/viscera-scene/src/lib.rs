@@ -25,6 +25,7 @@ mod anatomy;
 mod appearance;
 pub mod case;
 mod export;
+mod findings;
 mod generate;
 mod imaging;
 mod mechanics;
@@ -41,6 +42,7 @@ pub use case::{Case, CaseError, Preset};
 pub use export::{
     BatchError, BatchOptions, BatchReport, Failure, LoadError, SaveError, batch, body_files,
 };
+pub use findings::Finding;
 pub use generate::{Cache, GenerateError, GenerateOptions, OrganError, generate};
 pub use imaging::{Frame, PictureError, PictureOptions, RecordError};
 pub use report::{BodySummary, OrganReport, PathologyReport, Region, UnwrapSummary};

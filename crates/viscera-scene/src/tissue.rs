@@ -165,7 +165,8 @@ impl Case {
             RegionKind::Bulk | RegionKind::Part(Origin::SourceRegion(_)) => (bulk, organ.young),
             RegionKind::Lesion(i) => {
                 let pathology = &organ.pathologies[i];
-                (self.tissue(&self.lesion(pathology).unwrap_or_default().tissue), pathology.young)
+                let usual = self.lesion(pathology).unwrap_or_default().tissue;
+                (self.tissue(pathology.tissue.as_ref().unwrap_or(&usual)), pathology.young)
             }
             RegionKind::Layer(i) => {
                 (self.tissue(organ.layers[i].tissue_name()), organ.layers[i].young)

@@ -344,6 +344,16 @@ tissues! {
     .material(assumed(500e3))
     .called("fascia");
 
+    /// White and fibrous, as an adhesion is.
+    Scar = Record::new("scar", Lesion, look([226, 206, 196], &[
+        layer(Clouds, 5.0, [208, 160, 154], 0.55).raised(0.15),
+        layer(Whorls, 2.5, [238, 228, 220], 0.4).raised(0.03),
+        layer(Grain, 0.5, [200, 164, 158], 0.25).raised(0.015),
+    ]))
+    .roughness(0.16).translucency(0.3)
+    .material(assumed(100e3))
+    .called("adhesion, synechia");
+
     /// A solid tumour: firm, off-white and nodular, with flecks of blood.
     Tumour = Record::new("tumour", Lesion, look([216, 196, 164], &[
         layer(Clouds, 8.0, [204, 158, 130], 0.65).raised(0.5),

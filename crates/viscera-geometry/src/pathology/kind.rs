@@ -174,7 +174,7 @@ impl Kind {
             // Of its proportions, only the ratio of its width to its thickness counts.
             Self::Adhesion => Lesion {
                 name: "adhesion".into(),
-                tissue: "serosa".into(),
+                tissue: "scar".into(),
                 diameter: [2.5, 7.0],
                 attachment: Attachment::Sessile,
                 morphology: Morphology::default().width_to_depth([1.5, 3.0]),

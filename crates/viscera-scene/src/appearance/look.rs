@@ -75,8 +75,14 @@ pub(crate) fn looks<'a>(
                 photographs.read(photo).map(|it| (Some(it.mean_colour()), Some(it)))?
             }
         };
-        let of_organ = own_photo.as_ref().filter(|_| region == photographed);
-        let photograph = of_organ.map(|photo| photographs.read(photo)).transpose()?.or(of_tissue);
+        let own = match kind {
+            RegionKind::Lesion(i) => {
+                let lesion = &organ.pathologies[i];
+                Photo::new(lesion.photo.as_deref(), lesion.crop, lesion.raw, lesion.pixel_size)
+            }
+            _ => own_photo.clone().filter(|_| region == photographed),
+        };
+        let photograph = own.map(|photo| photographs.read(&photo)).transpose()?.or(of_tissue);
         let seed = job.seed.split("look").index(region);
         // The lining keeps its look as lesions, which come before it among the regions, come and go.
         let is_lining = matches!(kind, RegionKind::Lining | RegionKind::Canal);

@@ -147,6 +147,23 @@ const POLYP: Ranges = Ranges {
     translucency: [0.0, 0.8],
 };
 
+/// White and fibrous, with few vessels.
+const SCAR: Ranges = Ranges {
+    signs: Signs {
+        flush: [0.08, 0.5],
+        mottling: [0.4, 1.0],
+        petechiae: [0.0, 0.5],
+        blotches: [0.0, 0.4],
+        streaks: [0.0, 0.6],
+        clots: [0.0, 0.3],
+        glands: [0.0, 0.0],
+        shreds: [0.3, 0.8],
+        ridges: [0.4, 1.0],
+    },
+    grain: [0.3, 0.8],
+    translucency: [0.0, 0.4],
+};
+
 /// What is the same throughout one patient's cavity.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Constitution {
@@ -193,6 +210,7 @@ impl Constitution {
             (Tissue::Endocervix, _) => ENDOCERVIX,
             (Tissue::Myoma, _) => MYOMA,
             (Tissue::Polyp, _) => POLYP,
+            (Tissue::Scar, _) => SCAR,
             _ => return None,
         };
         let mut rng = seed.split("mucosa").rng();

@@ -32,7 +32,9 @@ impl Case {
     pub(super) fn unknown_name_in(&self, organ: &OrganCase) -> Option<String> {
         let layers = organ.layers.iter().chain(&organ.ends).map(|part| &part.custom_tissue);
         let parts = organ.parts.iter().map(|part| &part.tissue);
-        let mut tissues = layers.chain(parts).chain([&organ.custom_tissue]).flatten();
+        let lesions = organ.pathologies.iter().map(|lesion| &lesion.tissue);
+        let mut tissues =
+            layers.chain(parts).chain(lesions).chain([&organ.custom_tissue]).flatten();
         tissues.find_map(|name| unknown_tissue(name, &self.tissues)).or_else(|| {
             let unknown = organ.pathologies.iter().find(|it| self.lesion(it).is_none())?;
             Some(format!("the case has no kind of lesion {:?}", unknown.custom_kind.as_ref()?))

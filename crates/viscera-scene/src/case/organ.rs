@@ -264,5 +264,6 @@ impl OrganCase {
             .chain(insides.flat_map(Inside::files_mut))
             .chain(sources)
             .chain(medial)
+            .chain(self.pathologies.iter_mut().filter_map(|lesion| lesion.photo.as_mut()))
     }
 }

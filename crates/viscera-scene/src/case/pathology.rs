@@ -1,10 +1,13 @@
 //! Lesions in a case, and how they are drawn.
 
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use viscera_core::Seed;
 use viscera_core::internal::setters;
 use viscera_geometry::pathology::{Attachment, Form, Growth, Kind, Lesion};
+use viscera_texture::exemplar::Crop;
 
 use super::resolve::draw_all;
 use super::rules::first_broken;
@@ -83,6 +86,23 @@ pub struct PathologyCase {
     /// Whether it grows elsewhere if it does not fit at its site. By default it does if that is drawn.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub may_move: Option<bool>,
+    /// What it consists of, in place of its kind's tissue: a built-in one, or one of the case's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(transform = schema::tissues)]
+    pub tissue: Option<String>,
+    /// A photograph to take the look of its surface from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub photo: Option<PathBuf>,
+    /// The part of the photograph to use: left, top, width and height in pixels.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<[usize; 4]>")]
+    pub crop: Option<Crop>,
+    /// Whether to take the photograph as it is, without masking highlights or removing shading.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub raw: bool,
+    /// The width of one of its pixels on the lesion.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pixel_size: Option<Amount>,
     /// Young's modulus in pascals, in place of that of its kind.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub young: Option<Amount>,
@@ -108,6 +128,11 @@ setters!(PathologyCase {
     growths: Vec<Growth>,
     may_shrink: Option<bool>,
     may_move: Option<bool>,
+    tissue: Option<impl Into<String>>,
+    photo: Option<impl Into<PathBuf>>,
+    crop: Option<Crop>,
+    raw: bool,
+    pixel_size: Option<impl Into<Amount>>,
     young: Option<impl Into<Amount>>,
 });
 
@@ -134,6 +159,11 @@ impl PathologyCase {
             growths: Vec::new(),
             may_shrink: None,
             may_move: None,
+            tissue: None,
+            photo: None,
+            crop: None,
+            raw: false,
+            pixel_size: None,
             young: None,
         }
     }
@@ -184,6 +214,7 @@ impl PathologyCase {
             ("stalk_length", &mut one.stalk_length),
             ("stalk_diameter", &mut one.stalk_diameter),
             ("width_to_depth", &mut one.width_to_depth),
+            ("pixel_size", &mut one.pixel_size),
             ("young", &mut one.young),
         ];
         draw_all(amounts, seed);
@@ -214,6 +245,11 @@ impl PathologyCase {
             (
                 self.probability.is_some_and(|it| !(0.0..=1.0).contains(&it)),
                 "a pathology's `probability` is from 0 to 1",
+            ),
+            (
+                self.photo.is_none()
+                    && (self.crop.is_some() || self.raw || self.pixel_size.is_some()),
+                "a pathology's `crop`, `raw` and `pixel_size` need a `photo`",
             ),
             (self.margin.is_some_and(|it| it.ends()[0] < 0.0), "a `margin` is 0 or more"),
             (

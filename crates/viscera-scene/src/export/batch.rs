@@ -9,8 +9,9 @@ use viscera_core::{Cancelled, OutOfRange, Progress};
 use viscera_io::{WriteError, read_text, write_file};
 
 use super::manifest::{MANIFEST, Manifest};
+use crate::case::Patient;
 use crate::generate::{Inputs, generate_from};
-use crate::{Cache, Case, CaseError, FORMAT, GenerateOptions};
+use crate::{Cache, Case, CaseError, FORMAT, Finding, GenerateOptions, findings};
 
 /// Scenes are numbered with six digits.
 const MAX_COUNT: usize = 1_000_000;
@@ -80,7 +81,8 @@ pub enum BatchError {
 
 /// Makes scene `i` with the case's seed plus `i`, in the subfolder of that number, unless it is
 /// there already, made of this case and of its files as they are now. A scene that fails is noted and
-/// passed over. In the end `index.json` lists what all shards have done so far.
+/// passed over. In the end `index.json` lists what all shards have done so far, with each
+/// patient's findings.
 ///
 /// # Errors
 /// If the case or the options make no sense, or `folder` cannot be written to.
@@ -95,13 +97,13 @@ pub fn batch(
     let (inputs, cache) = (&Inputs::of(case), Cache::for_batch());
     let slot = |number| Slot { case, inputs, batch: folder.as_ref(), number };
 
-    let mut done = vec![false; count];
+    let mut summaries = vec![None; count];
     let mut report = BatchReport::default();
     let share = |number: usize| number as f64 / count as f64;
     for slot in (options.shard..count).step_by(options.shards).map(slot) {
-        if slot.is_done() {
+        summaries[slot.number] = slot.saved();
+        if summaries[slot.number].is_some() {
             report.kept += 1;
-            done[slot.number] = true;
             continue;
         }
         let progress = options
@@ -109,23 +111,33 @@ pub fn batch(
             .part(share(slot.number)..share(slot.number.saturating_add(options.shards)));
         let outcome =
             slot.make(&GenerateOptions { preview: true, cache: Some(cache.clone()), progress });
-        done[slot.number] = outcome.is_ok();
         options.progress.check()?;
         match outcome {
-            Ok(()) => report.made += 1,
+            Ok(summary) => {
+                summaries[slot.number] = Some(summary);
+                report.made += 1;
+            }
             Err(error) => {
                 write_file(slot.note(), format!("{error}\n"))?;
                 report.failed.push(Failure { scene: slot.number, error });
             }
         }
     }
-    let scenes: Vec<_> =
-        (0..count).map(slot).map(|slot| slot.entry(done[slot.number] || slot.is_done())).collect();
+    let entry =
+        |(slot, summary): (Slot<'_>, Option<Summary>)| slot.entry(summary.or_else(|| slot.saved()));
+    let scenes: Vec<_> = (0..count).map(slot).zip(summaries).map(entry).collect();
     write_file(
         folder.as_ref().join(INDEX),
         format!("{:#}\n", json!({ "format": FORMAT, "scenes": scenes })),
     )?;
     Ok(report)
+}
+
+/// What the index says of a scene that is done.
+#[derive(Debug, Clone)]
+struct Summary {
+    patient: Patient,
+    findings: Vec<Finding>,
 }
 
 /// The place of one scene in a batch.
@@ -150,32 +162,35 @@ impl Slot<'_> {
         Case { seed: self.case.seed.wrapping_add(self.number as u64), ..self.case.clone() }
     }
 
-    fn is_done(&self) -> bool {
+    /// The summary of the scene that is saved here, if that is the one asked for.
+    fn saved(&self) -> Option<Summary> {
         let folder = self.batch.join(self.name());
-        Manifest::read(&folder.join(MANIFEST)).is_ok_and(|saved| {
-            // A stored case lacks the values that a program gave, but has their fingerprints. Its
-            // paths are relative, unless it is older than that rule.
-            let stored = Case { values: self.case.values.clone(), ..saved.case };
-            let is_stored = |case: Case| case.stored_in(&folder) == stored || case == stored;
-            saved.inputs == self.inputs.fingerprints()
-                && self.case().resolved().is_ok_and(is_stored)
-        })
+        let saved = Manifest::read(&folder.join(MANIFEST)).ok()?;
+        // A stored case lacks the values that a program gave, but has their fingerprints. Its
+        // paths are relative, unless it is older than that rule.
+        let stored = Case { values: self.case.values.clone(), ..saved.case };
+        let asked = self.case().resolved().ok()?;
+        let is_current = saved.inputs == self.inputs.fingerprints(&asked)
+            && (asked.stored_in(&folder) == stored || asked == stored);
+        let findings = findings::of_patient(&stored, saved.organs.iter().map(|it| &it.report));
+        is_current.then_some(Summary { patient: stored.patient, findings })
     }
 
-    fn make(&self, options: &GenerateOptions) -> Result<(), String> {
+    fn make(&self, options: &GenerateOptions) -> Result<Summary, String> {
         let scene =
             generate_from(&self.case(), self.inputs, options).map_err(|error| error.to_string())?;
         scene.save(self.batch.join(self.name())).map_err(|error| error.to_string())?;
         // Most scenes have no note of an earlier failure, and one that stays is not read again.
         let _ = std::fs::remove_file(self.note());
-        Ok(())
+        Ok(Summary { patient: scene.case.patient.clone(), findings: scene.findings() })
     }
 
-    fn entry(&self, is_done: bool) -> serde_json::Value {
+    fn entry(&self, summary: Option<Summary>) -> serde_json::Value {
         let mut entry =
             json!({ "folder": self.name(), "seed": self.case().seed, "status": "pending" });
-        if is_done {
+        if let Some(Summary { patient, findings }) = summary {
             entry["status"] = "done".into();
+            (entry["patient"], entry["findings"]) = (json!(patient), json!(findings));
         } else if let Ok(error) = read_text(self.note()) {
             entry["status"] = "failed".into();
             entry["error"] = error.trim_end().into();

@@ -8,7 +8,7 @@ use viscera_core::internal::JsonFormat;
 use viscera_io::read_text;
 use viscera_render::Camera;
 
-use crate::{Case, FORMAT, LoadError, OrganReport};
+use crate::{Case, FORMAT, Finding, LoadError, OrganReport};
 
 pub(crate) const MANIFEST: &str = "scene.json";
 pub(crate) const MODEL: &str = "scene.glb";
@@ -19,6 +19,9 @@ pub(crate) const SCENE_FILES: [&str; 3] = [MANIFEST, MODEL, PREVIEW];
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub(crate) format: u64,
+    /// For people and other programs. They follow from the rest, and so are not read.
+    #[serde(skip_deserializing)]
+    pub(crate) findings: Vec<Finding>,
     pub(crate) case: Case,
     /// The fingerprints of the files that the case names.
     pub(crate) inputs: Vec<Option<String>>,

@@ -113,8 +113,16 @@ impl Scene {
         let Writer { mut staged, files } = writer;
         let (case, inputs, warnings) =
             (self.case.stored_in(folder), self.inputs.clone(), self.warnings.clone());
-        let manifest =
-            Manifest { format: FORMAT, case, inputs, organs, camera: self.camera, warnings, files };
+        let manifest = Manifest {
+            format: FORMAT,
+            findings: self.findings(),
+            case,
+            inputs,
+            organs,
+            camera: self.camera,
+            warnings,
+            files,
+        };
         staged
             .write(MANIFEST, serde_json::to_string_pretty(&manifest).map_err(unwritable)? + "\n")?;
         Ok(staged.commit()?)

@@ -24,8 +24,6 @@ pub(crate) struct Value {
 /// All that a case names, each with a fingerprint that is taken once.
 #[derive(Debug)]
 pub(crate) struct Inputs {
-    /// In the order of the case, with repetitions.
-    paths: Vec<PathBuf>,
     /// `None` for a file that cannot be read.
     fingerprints: BTreeMap<PathBuf, Option<String>>,
     values: BTreeMap<PathBuf, Value>,
@@ -55,20 +53,19 @@ impl fmt::Debug for Value {
 
 impl Inputs {
     pub(crate) fn of(case: &Case) -> Self {
-        let paths: Vec<PathBuf> = case.clone().files_mut().map(|path| path.clone()).collect();
         let mut fingerprints = BTreeMap::new();
-        for path in &paths {
+        for path in case.clone().files_mut().map(|path| &*path) {
             fingerprints.entry(path.clone()).or_insert_with(|| match case.values.get(path) {
                 Some(value) => Some(value.fingerprint.clone()),
                 None => fingerprint(path),
             });
         }
-        Self { paths, fingerprints, values: case.values.clone(), recent: Mutex::default() }
+        Self { fingerprints, values: case.values.clone(), recent: Mutex::default() }
     }
 
-    /// The fingerprints in the order of the case, as `scene.json` keeps them.
-    pub(crate) fn fingerprints(&self) -> Vec<Option<String>> {
-        self.paths.iter().map(|path| self.fingerprints[path].clone()).collect()
+    /// The fingerprints in the order of the case once it is `resolved`, as `scene.json` keeps them.
+    pub(crate) fn fingerprints(&self, resolved: &Case) -> Vec<Option<String>> {
+        resolved.clone().files_mut().map(|path| self.fingerprints[path].clone()).collect()
     }
 
     pub(crate) fn get<'a>(&'a self, path: &'a Path) -> Input<'a> {
