@@ -9,7 +9,7 @@ use viscera_texture::procedural::Tissue;
 use crate::{HYSTEROSCOPY, contents, mean_colour, small_case, without_preview};
 
 #[test]
-fn the_default_preset_has_the_tumours_asked_for_each_with_its_own_stiffness() {
+fn a_uterus_has_the_tumours_asked_for_each_with_its_own_stiffness() {
     let (asked, uterus) = (&HYSTEROSCOPY.case().organs[0], &HYSTEROSCOPY.organs()[0]);
     assert_eq!(uterus.report().pathologies.len(), 2);
     for (asked, found) in asked.pathologies.iter().zip(&uterus.report().pathologies) {

@@ -7,6 +7,7 @@ mod batches;
 mod bodies;
 mod cases;
 mod generation;
+mod hysteroscopy;
 mod medial_files;
 mod medial_inputs;
 mod neighbours;
@@ -26,13 +27,21 @@ use std::sync::LazyLock;
 use viscera_core::{Image, Rgb, colour};
 use viscera_mesh::shapes;
 use viscera_scene::case::{OrganCase, Quality, VesselChoice};
-use viscera_scene::{Case, GenerateError, GenerateOptions, Preset, Scene, generate};
+use viscera_scene::{Case, GenerateError, GenerateOptions, Scene, generate};
 
-/// The default preset as a draft, made once for all tests that only read it.
+/// A uterus with a myoma and a polyp, made once for all tests that only read it.
 static HYSTEROSCOPY: LazyLock<Scene> = LazyLock::new(|| {
-    let mut case = Preset::Hysteroscopy.case();
-    case.quality = Quality::Draft;
-    generate(&case, &GenerateOptions::default()).unwrap()
+    let case = "quality = 'draft'
+        patient = { age = [28, 50], parity = [0, 3] }
+        scope = { field_of_view = [90, 110], direction_of_view = 12, noise = 0.3, bubbles = 0.8 }
+        [[organ]]
+        name = 'uterus'
+        model = 'uterus'
+        pathology = [
+            { kind = 'myoma', site = ['anterior', 'posterior'], type = 1, diameter = [11, 16] },
+            { kind = 'polyp', site = 'fundus', diameter = [7, 10] },
+        ]";
+    generate(&case.parse().unwrap(), &GenerateOptions::default()).unwrap()
 });
 
 fn without_preview(case: &Case) -> Result<Scene, GenerateError> {
