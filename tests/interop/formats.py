@@ -19,6 +19,7 @@ import nibabel
 import nrrd
 import numpy as np
 import SimpleITK as sitk
+import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 from numpy.typing import NDArray
 from PIL import Image, ImageOps
@@ -42,6 +43,7 @@ LPS = np.diag([-1.0, -1.0, 1.0, 1.0])
 # These are typed only in part, which strict checking would refuse.
 NIFTI: Any = nibabel
 ITK: Any = sitk
+TIFF: Any = tifffile
 to_numpy: Any = vtk_to_numpy
 
 
@@ -88,7 +90,7 @@ def vtk_corners(dataset: Any, cells: Any, count: int) -> Array:
 
 
 def xml_settings() -> list[dict[str, int]]:
-    """Text, inline and appended; raw and base64; compressed or not; both sizes and byte orders."""
+    """Text, inline and appended; raw and base64; plain, zlib and LZ4; both sizes and byte orders."""
     names = [
         "DataMode",
         "EncodeAppendedData",
@@ -96,7 +98,7 @@ def xml_settings() -> list[dict[str, int]]:
         "HeaderType",
         "ByteOrder",
     ]
-    values = itertools.product([0, 1, 2], [0, 1], [0, 1], [32, 64], [0, 1])
+    values = itertools.product([0, 1, 2], [0, 1], [0, 1, 2], [32, 64], [0, 1])
     return [dict(zip(names, chosen, strict=True)) for chosen in values]
 
 
@@ -385,6 +387,58 @@ def check_images() -> None:
     assert json.loads(viscera("inspect", "ours.webp"))["size"] == [90, 60]
 
 
+def check_tiffs() -> None:
+    photo = generated_photo().convert("RGB")
+    levels = np.asarray(photo)
+
+    def read(path: str) -> Array:
+        return np.asarray(
+            Image.open(convert(path, "back.bmp")).convert("RGB"), dtype=int
+        )
+
+    depths = [levels, levels.astype("u2") * 257, levels / np.float32(255), levels / 255]
+    layouts = itertools.product(depths, [False, True], [None, (16, 32)], "<>")
+    for index, (pixels, is_planar, tile, order) in enumerate(layouts):
+        TIFF.imwrite(
+            "layout.tif",
+            np.moveaxis(pixels, 2, 0) if is_planar else pixels,
+            photometric="rgb",
+            planarconfig="separate" if is_planar else "contig",
+            tile=tile,
+            byteorder=order,
+            bigtiff=index % 3 == 0,
+            compression="zlib",
+            predictor=pixels.dtype.kind == "u",
+        )
+        assert_array_equal(read("layout.tif"), levels, f"layout {index}")
+    channels = np.moveaxis(levels, 2, 0)
+    stack = np.stack([channels, 255 - channels])
+    TIFF.imwrite("imagej.tif", stack, imagej=True, metadata={"axes": "ZCYX"})
+    TIFF.imwrite(
+        "ome.tif",
+        stack.swapaxes(0, 1),
+        ome=True,
+        photometric="minisblack",
+        metadata={"axes": "CZYX"},
+    )
+    for path in ["imagej.tif", "ome.tif"]:
+        assert_array_equal(read(path), levels, path)
+    for mode, compression in [
+        ("RGB", "tiff_lzw"),
+        ("P", "packbits"),
+        ("1", "group4"),
+        ("L", "jpeg"),
+        ("RGB", "jpeg"),
+        ("YCbCr", "jpeg"),
+    ]:
+        photo.convert(mode).save("libtiff.tif", compression=compression)
+        error = np.abs(read("libtiff.tif") - Image.open("libtiff.tif").convert("RGB"))
+        assert error.mean() <= (1.0 if compression == "jpeg" else 0.0), (
+            mode,
+            compression,
+        )
+
+
 def main() -> None:
     ITK.ProcessObject.SetGlobalWarningDisplay(False)
     with tempfile.TemporaryDirectory() as folder:
@@ -395,6 +449,7 @@ def main() -> None:
             check_written_volumes,
             check_volume_dialects,
             check_images,
+            check_tiffs,
         ]:
             check()
             print(f"{check.__name__}: agrees")

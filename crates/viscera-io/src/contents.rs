@@ -6,8 +6,10 @@ use viscera_core::internal::has_extension;
 use viscera_core::{Image, Rgb, Volume};
 use viscera_mesh::{TetMesh, TriMesh};
 
+use crate::notes::Notes;
 use crate::{
-    Fault, ImageFile, MeshFile, ReadError, Segmentation, TetArrays, TetFile, image, mesh, volume,
+    Fault, ImageFile, MeshFile, ReadError, Segmentation, TetArrays, TetFile, Unit, image, mesh,
+    volume,
 };
 
 /// What a file turned out to hold.
@@ -49,13 +51,19 @@ impl From<TriMesh> for Contents {
             declared_unit: None,
             has_attributes: false,
             nodes: Vec::new(),
+            noted_unit: 1.0,
         })
     }
 }
 
 impl From<TetMesh> for Contents {
     fn from(mesh: TetMesh) -> Self {
-        Self::Tetrahedra(TetFile { mesh, arrays: TetArrays::default(), reoriented: 0 })
+        Self::Tetrahedra(TetFile {
+            mesh,
+            arrays: TetArrays::default(),
+            reoriented: 0,
+            noted_unit: 1.0,
+        })
     }
 }
 
@@ -67,7 +75,69 @@ impl From<Volume<u32>> for Contents {
 
 impl From<Image<Rgb>> for Contents {
     fn from(colour: Image<Rgb>) -> Self {
-        Self::Image(ImageFile { colour, mask: None, stretched_from: None })
+        Self::Image(ImageFile {
+            colour,
+            mask: None,
+            stretched_from: None,
+            bits: 32,
+            warnings: Vec::new(),
+        })
+    }
+}
+
+/// What a file holds, and how sure its reading is.
+#[derive(Debug, Clone, PartialEq)]
+pub struct AnyFile {
+    /// What [`read_any`] returns.
+    pub contents: Contents,
+    notes: Notes,
+}
+
+impl AnyFile {
+    /// What was guessed or passed over: a frame that the file does not state, a header that
+    /// contradicts itself, further pages. Doubts about its unit are left out if one is given.
+    pub fn warnings(&self, unit: Option<Unit>) -> Vec<String> {
+        let about_unit = self.notes.unit_warning.iter().filter(|_| unit.is_none());
+        self.notes.warnings.iter().chain(about_unit).cloned().collect()
+    }
+
+    /// The millimetres in the unit that the file states, which is applied to the contents. Without
+    /// one they have the file's own numbers.
+    pub fn stated_unit(&self) -> Option<f64> {
+        self.notes.stated_unit
+    }
+
+    /// The contents in millimetres, given the `unit` that the file's numbers are in.
+    ///
+    /// # Errors
+    /// If a unit other than millimetres is given for an image, or for a volume that states another.
+    pub fn into_millimetres(self, unit: Option<Unit>) -> Result<Contents, Fault> {
+        let scale = || volume::volume_scale(self.notes.stated_unit, unit);
+        Ok(match self.contents {
+            Contents::Surface(file) => Contents::Surface(file.with_unit(unit)),
+            Contents::Tetrahedra(file) => Contents::Tetrahedra(file.with_unit(unit)),
+            Contents::Labels(labels) => Contents::Labels(labels.scaled(scale()?)?),
+            Contents::Scalars(values) => Contents::Scalars(volume::scaled(values, scale()?)?),
+            Contents::Colours(values) => Contents::Colours(volume::scaled(values, scale()?)?),
+            Contents::Image(_) if unit.is_some_and(|unit| unit != Unit::Mm) => {
+                return Err(Fault::unsupported("an image has no lengths; leave the unit out"));
+            }
+            image @ Contents::Image(_) => image,
+        })
+    }
+}
+
+impl From<Contents> for AnyFile {
+    fn from(contents: Contents) -> Self {
+        let mut notes = Notes::default();
+        match &contents {
+            Contents::Surface(file) => {
+                notes.stated_unit = file.declared_unit.map(Unit::millimetres)
+            }
+            Contents::Image(file) => notes.warnings.clone_from(&file.warnings),
+            _ => {}
+        }
+        Self { contents, notes }
     }
 }
 
@@ -107,21 +177,31 @@ impl DataKind {
 /// # Errors
 /// [`Fault::UnknownFormat`] if the extension is none of theirs, and otherwise as their own readers.
 pub fn read_any(path: impl AsRef<Path>) -> Result<Contents, ReadError> {
+    read_any_file(path).map(|file| file.contents)
+}
+
+/// As [`read_any`], for a caller who tells the user what was guessed.
+///
+/// # Errors
+/// As [`read_any`].
+pub fn read_any_file(path: impl AsRef<Path>) -> Result<AnyFile, ReadError> {
     let path = path.as_ref();
     read(path).map_err(|fault| fault.reading(path))
 }
 
-fn read(path: &Path) -> Result<Contents, Fault> {
+fn read(path: &Path) -> Result<AnyFile, Fault> {
     if mesh::FORMATS.of(path).is_ok() {
         let elements = mesh::read_elements(path)?;
-        match elements.has_tets() {
-            true => elements.into_tets().map(Contents::Tetrahedra),
-            false => elements.into_surface().map(Contents::Surface),
-        }
+        let notes = elements.notes.clone();
+        let contents = match elements.has_tets() {
+            true => Contents::Tetrahedra(elements.into_tets()?),
+            false => Contents::Surface(elements.into_surface()?),
+        };
+        Ok(AnyFile { contents, notes })
     } else if volume::FORMATS.of(path).is_ok() {
-        volume::read_contents(path)
+        volume::read_contents(path).map(|(contents, notes)| AnyFile { contents, notes })
     } else if image::FORMATS.of(path).is_ok() {
-        image::read(path).map(Contents::Image)
+        Ok(Contents::Image(image::read(path)?).into())
     } else {
         if std::fs::metadata(path)?.is_dir() {
             return Err(Fault::unsupported("it is a folder; name a file"));

@@ -116,6 +116,7 @@ fn describe(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "there is no such file or folder; check the path".to_owned(),
         io::ErrorKind::StorageFull => "the disk is full; free some space".to_owned(),
+        io::ErrorKind::OutOfMemory => "there is not enough memory; reduce the data".to_owned(),
         io::ErrorKind::QuotaExceeded => "the disk quota is used up; free some space".to_owned(),
         _ => error.to_string().to_lowercase(),
     }

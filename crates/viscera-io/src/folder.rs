@@ -9,6 +9,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::file::Writing;
 use crate::{Fault, WriteError, write_file};
 use site::{Plan, Site, create_parent};
 
@@ -44,6 +45,7 @@ pub struct StagedFolder {
     plan: Plan,
     /// Tells a stage in use from one that a killed process left.
     _lock: File,
+    _writing: Writing,
 }
 
 impl StagedFolder {
@@ -62,6 +64,7 @@ impl StagedFolder {
             _ if folder.is_file() => return Err(Fault::unsupported("it is a file; name a folder")),
             _ => folder.join(STAGE),
         };
+        let _writing = Writing::begin()?;
         fs::create_dir_all(&stage)?;
         let lock = File::create(stage.join(LOCK))?;
         // Any other error means a file system without locks, where the run goes ahead unguarded.
@@ -70,7 +73,7 @@ impl StagedFolder {
             return Err(io::Error::new(io::ErrorKind::ResourceBusy, busy).into());
         }
         let site = Site { folder: folder.to_owned(), stage };
-        let staged = Self { site, plan: Plan::default(), _lock: lock };
+        let staged = Self { site, plan: Plan::default(), _lock: lock, _writing };
         staged.site.roll_back()?;
         for side in [staged.site.incoming(), staged.site.outgoing()] {
             if side.exists() {

@@ -38,6 +38,11 @@ pub(crate) fn inflate_start(stream: &[u8], length: usize) -> Result<Vec<u8>, Fau
 
 /// Inflates a gzip or zlib stream that is to hold `length` bytes, and verifies its checksum.
 pub(crate) fn inflate(stream: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+    inflate_padded(stream, length).map(|(bytes, _)| bytes)
+}
+
+/// As [`inflate`], and tells how many bytes follow those.
+pub(crate) fn inflate_padded(stream: &[u8], length: usize) -> Result<(Vec<u8>, usize), Fault> {
     if length > stream.len().saturating_mul(MAX_RATIO) {
         return Err(cut_short());
     }
@@ -45,8 +50,14 @@ pub(crate) fn inflate(stream: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
         verify_length(stream, length)?;
     }
     let mut bytes = allocate(length)?;
-    inflate_into(stream, length, &mut bytes)?;
-    Ok(bytes)
+    let surplus = inflate_into(stream, length, &mut bytes)?;
+    Ok((bytes, surplus))
+}
+
+/// How many bytes a stream holds, counted no further than `limit`.
+pub(crate) fn inflated_length(stream: &[u8], limit: usize) -> Result<usize, Fault> {
+    let length = io::copy(&mut decoder(stream).take(limit as u64), &mut io::sink());
+    Ok(length.map_err(describe)? as usize)
 }
 
 /// Learns without memory whether a stream holds `length` bytes.
@@ -66,22 +77,24 @@ fn verify_length(stream: &[u8], length: usize) -> Result<(), Fault> {
             )));
         }
     }
-    inflate_into(stream, length, &mut io::sink())
+    inflate_into(stream, length, &mut io::sink()).map(drop)
 }
 
-fn inflate_into(stream: &[u8], length: usize, out: &mut impl Write) -> Result<(), Fault> {
+/// Returns how many bytes follow the first `length`.
+fn inflate_into(stream: &[u8], length: usize, out: &mut impl Write) -> Result<usize, Fault> {
     let mut decoder = decoder(stream);
     if io::copy(&mut decoder.by_ref().take(length as u64), out).map_err(describe)? < length as u64 {
         return Err(cut_short());
     }
     let surplus = io::copy(&mut decoder.take(PADDING as u64 + 1), &mut io::sink());
-    if surplus.map_err(describe)? > PADDING as u64 {
+    let surplus = surplus.map_err(describe)? as usize;
+    if surplus > PADDING {
         return Err(Fault::malformed(format!(
             "its compressed data inflates past the {length} bytes that the header declares; \
              export it again"
         )));
     }
-    Ok(())
+    Ok(surplus)
 }
 
 fn cut_short() -> Fault {

@@ -7,13 +7,13 @@
 //! | tetrahedra | [`read_tets`] | [`write_tets`], [`encode_tets`] |
 //! | volumes | [`read_volume`] | [`write_volume`], [`write_labels`] |
 //! | images | [`read_image`] | [`write_image`], [`encode_png`] |
-//! | whichever of these a file holds | [`read_any`] | |
+//! | whichever of these a file holds | [`read_any`], [`read_any_file`] | |
 //! | tables | [`read_table`] | |
 //! | text, bytes | [`read_text`], [`read_text_file`], [`read_file`] | [`write_file`], [`StagedFolder`] |
 //!
 //! The extension chooses the format, in any case. Geometry arrives in the patient's RAS frame. A
 //! damaged file, or one over the [`limits`], gives an error that names the cause, and a file is
-//! written whole or not at all.
+//! written whole or not at all. [`read_any_file`] also tells what had to be guessed.
 //!
 //! ```
 //! use viscera_io::{Unit, read_mesh, write_mesh};
@@ -31,13 +31,16 @@ mod error;
 mod file;
 mod folder;
 mod format;
+mod frame;
 mod image;
 mod inflate;
 pub mod limits;
 mod mesh;
 mod name;
+mod notes;
 mod scalar;
 mod scanner;
+mod size;
 mod table;
 mod text;
 mod unit;
@@ -48,11 +51,14 @@ mod xml_tree;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::image::StoredImage;
+    pub use crate::file::stop_writing;
+    pub use crate::image::{StoredImage, is_decoding};
     pub use crate::mesh::gltf::{GlbPartRef, write_glb_refs};
+    pub use crate::size::size_warning;
+    pub use crate::volume::{read_intensities, volume_scale};
 }
 
-pub use contents::{Contents, DataKind, read_any};
+pub use contents::{AnyFile, Contents, DataKind, read_any, read_any_file};
 pub use error::{Fault, ReadError, WriteError};
 pub use file::{read_file, write_file};
 pub use folder::StagedFolder;

@@ -1,5 +1,6 @@
 //! Surfaces and tetrahedra.
 
+mod comments;
 mod elements;
 pub(crate) mod gltf;
 mod gmsh;
@@ -69,7 +70,7 @@ pub(crate) const TET_FORMATS: Formats<Format> =
 #[non_exhaustive]
 pub struct MeshFile {
     /// The surface in RAS, neither welded nor repaired. It is in millimetres if the format declares
-    /// a unit, and otherwise has the file's own numbers.
+    /// a unit or the file notes one, and otherwise has the file's own numbers.
     pub mesh: TriMesh,
     /// The unit that the format prescribes. Only glTF has one: metres.
     pub declared_unit: Option<Unit>,
@@ -78,6 +79,8 @@ pub struct MeshFile {
     pub has_attributes: bool,
     /// The nodes of a glTF file that show triangles, in order. Other formats have none.
     pub nodes: Vec<MeshNode>,
+    /// The factor that a note in the file has put on its numbers.
+    pub(crate) noted_unit: f64,
 }
 
 /// A named piece of a [`MeshFile`].
@@ -94,15 +97,22 @@ pub struct MeshNode {
 
 impl MeshFile {
     /// The surface in millimetres, given the `unit` that the file's numbers are really in. Without
-    /// one, that is the declared unit, or else millimetres.
+    /// one, that is the declared or noted unit, or else millimetres.
     ///
     /// # Panics
     /// If scaling overflows a coordinate, which none that a reader accepts can.
     pub fn into_millimetres(self, unit: Option<Unit>) -> TriMesh {
-        let applied = self.declared_unit.unwrap_or_default();
-        let Some(unit) = unit.filter(|&unit| unit != applied) else { return self.mesh };
-        let scaled = self.mesh.map_vertices(|p| p * unit.millimetres() / applied.millimetres());
-        scaled.expect("readers bound the coordinates")
+        self.with_unit(unit).mesh
+    }
+
+    pub(crate) fn with_unit(mut self, unit: Option<Unit>) -> Self {
+        let applied = self.declared_unit.unwrap_or_default().millimetres() * self.noted_unit;
+        if let Some(given) = unit.map(Unit::millimetres).filter(|&given| given != applied) {
+            let scaled = self.mesh.map_vertices(|p| p * given / applied);
+            self.mesh = scaled.expect("readers bound the coordinates");
+            self.noted_unit *= given / applied;
+        }
+        self
     }
 }
 
@@ -110,12 +120,15 @@ impl MeshFile {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TetFile {
-    /// The mesh in RAS, with the file's own numbers as coordinates and no negative volume.
+    /// The mesh in RAS, with no negative volume. It is in millimetres if the file notes a unit, and
+    /// otherwise has the file's own numbers.
     pub mesh: TetMesh,
     /// The arrays of one component that a VTK file has beside the regions.
     pub arrays: TetArrays,
     /// How many tetrahedra had a negative volume until two of their nodes were swapped.
     pub reoriented: usize,
+    /// The factor that a note in the file has put on its numbers.
+    pub(crate) noted_unit: f64,
 }
 
 impl TetFile {
@@ -124,10 +137,18 @@ impl TetFile {
     /// # Panics
     /// If scaling overflows a coordinate, which none that a reader accepts can.
     pub fn into_millimetres(self, unit: Option<Unit>) -> TetMesh {
-        let nodes = self.mesh.nodes().iter().map(|p| p * unit.unwrap_or_default().millimetres());
-        TetMesh::new(nodes.collect(), self.mesh.tets().to_vec())
-            .and_then(|mesh| mesh.with_regions(self.mesh.regions().to_vec()))
-            .expect("readers bound the coordinates")
+        self.with_unit(unit).mesh
+    }
+
+    pub(crate) fn with_unit(mut self, unit: Option<Unit>) -> Self {
+        if let Some(given) = unit.map(Unit::millimetres).filter(|&given| given != self.noted_unit) {
+            let nodes = self.mesh.nodes().iter().map(|p| p * given / self.noted_unit);
+            self.mesh = TetMesh::new(nodes.collect(), self.mesh.tets().to_vec())
+                .and_then(|mesh| mesh.with_regions(self.mesh.regions().to_vec()))
+                .expect("readers bound the coordinates");
+            self.noted_unit = given;
+        }
+        self
     }
 }
 
@@ -175,8 +196,7 @@ pub(crate) fn read_elements(path: &Path) -> Result<Elements, Fault> {
         Format::Ply => ply::decode(&to_narrow(bytes)?),
         Format::Off => off::decode(&to_narrow(bytes)?),
         Format::Glb | Format::Gltf => gltf::decode(path, bytes),
-        Format::Vtk => vtk::legacy::decode(&to_narrow(bytes)?),
-        Format::Vtp | Format::Vtu => vtk::xml::decode(&to_narrow(bytes)?),
+        Format::Vtk | Format::Vtp | Format::Vtu => vtk::decode(&to_narrow(bytes)?),
         Format::Gmsh => gmsh::decode(&to_narrow(bytes)?),
         Format::TetGen => tetgen::decode(path, to_narrow(bytes)?),
     }

@@ -72,6 +72,11 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// Whether more than space and `#` comments is left.
+    pub(crate) fn has_more(&self) -> bool {
+        self.clone().uncommented_line("").is_ok()
+    }
+
     pub(crate) fn before_comment(mut self) -> Self {
         if let Some(length) = self.rest().iter().position(|&byte| byte == b'#') {
             self.bytes = &self.bytes[..self.position + length];
@@ -202,5 +207,7 @@ impl<'a> Scanner<'a> {
 /// decimal mark of an exporter that follows its user's locale.
 pub(crate) fn parse_number(word: &[u8]) -> Option<f64> {
     let word = std::str::from_utf8(word).ok()?;
-    word.parse().or_else(|_| word.replacen(',', ".", 1).parse()).ok()
+    let number = word.parse().or_else(|_| word.replacen(',', ".", 1).parse()).ok();
+    // As Microsoft's C library prints what is not a number.
+    number.or_else(|| word.trim_start_matches('-').starts_with("nan(").then_some(f64::NAN))
 }

@@ -20,6 +20,7 @@ pub struct Table {
     heading: Vec<Row>,
     columns: Vec<String>,
     rows: Vec<Row>,
+    summaries: Vec<String>,
 }
 
 /// Reads a table whose cells are parted by commas, semicolons, tabs, bars or spaces.
@@ -37,8 +38,8 @@ pub fn read_table(path: impl AsRef<Path>) -> Result<Table, ReadError> {
 
 impl Table {
     fn parse(path: &Path, text: &str) -> Result<Self, Fault> {
-        let Layout { delimiter, heading, columns, rows } = Layout::detect(text)?;
-        Ok(Self { path: path.to_owned(), delimiter, heading, columns, rows })
+        let Layout { delimiter, heading, columns, rows, summaries } = Layout::detect(text)?;
+        Ok(Self { path: path.to_owned(), delimiter, heading, columns, rows, summaries })
     }
 
     /// The names in the header.
@@ -49,6 +50,11 @@ impl Table {
     /// How many rows are under the header.
     pub fn row_count(&self) -> usize {
         self.rows.len()
+    }
+
+    /// What the closing rows that were left out call themselves, such as `Mean` or `Total`.
+    pub fn summaries(&self) -> &[String] {
+        &self.summaries
     }
 
     /// The cells of a column, trimmed.

@@ -120,7 +120,12 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// Undoes the `%XX` escapes of URIs and of the names in legacy VTK.
-pub(crate) fn percent_decode(mut text: &[u8]) -> String {
+pub(crate) fn percent_decode(text: &[u8]) -> String {
+    decode(&unescape_percents(text)).into_owned()
+}
+
+/// As [`percent_decode`], for bytes that need not be text.
+pub(crate) fn unescape_percents(mut text: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(text.len());
     while let [first, rest @ ..] = text {
         let digit = |index: usize| char::from(*rest.get(index)?).to_digit(16);
@@ -132,7 +137,7 @@ pub(crate) fn percent_decode(mut text: &[u8]) -> String {
             text = rest;
         }
     }
-    decode(&bytes).into_owned()
+    bytes
 }
 
 /// Where `needle` first occurs in `bytes`.

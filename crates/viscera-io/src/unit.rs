@@ -5,6 +5,47 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Fault;
+use crate::error::quote;
+
+/// The units that files state, by their symbols and their names in the singular, in millimetres.
+const LENGTHS: [(&[&str], f64); 13] = [
+    (&["pm", "picometer"], 1e-9),
+    (&["å", "angstrom", "ångström", "angstroem"], 1e-7),
+    (&["nm", "nanometer"], 1e-6),
+    (&["um", "micrometer", "micron"], 1e-3),
+    (&["mil", "thou"], 0.0254),
+    (&["mm", "millimeter"], 1.0),
+    (&["cm", "centimeter"], 10.0),
+    (&["in", "inch", "inche"], 25.4),
+    (&["dm", "decimeter"], 100.0),
+    (&["ft", "foot", "feet"], 304.8),
+    (&["yd", "yard"], 914.4),
+    (&["m", "meter"], 1e3),
+    (&["km", "kilometer"], 1e6),
+];
+
+/// What files say where they have no unit of length.
+const NO_LENGTHS: [&str; 11] =
+    ["", "none", "unknown", "unitles", "arbitrary", "au", "px", "pix", "pixel", "vox", "voxel"];
+
+/// The millimetres in the unit that a file calls `name`, or none if that stands for no length.
+pub(crate) fn stated(name: &str) -> Result<Option<f64>, Fault> {
+    // ImageJ writes the micro sign as its escape in Java.
+    let plain = name.to_lowercase().replace(r"\u00b5", "u").replace(['µ', 'μ'], "u");
+    let plain = plain.replace(|c: char| !c.is_alphanumeric(), "").replace("metre", "meter");
+    // Only a name has a plural: "ms" is a time.
+    let plain = plain.strip_suffix('s').filter(|stem| stem.len() > 2).unwrap_or(&plain);
+    match LENGTHS.iter().find(|(names, _)| names.contains(&plain)) {
+        Some(&(_, millimetres)) => Ok(Some(millimetres)),
+        None if NO_LENGTHS.contains(&plain) => Ok(None),
+        None => Err(Fault::unsupported(format!(
+            "its unit {} is not a known length; make it one such as um, mm, cm or m",
+            quote(name)
+        ))),
+    }
+}
+
 /// The unit of the coordinates in a file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", try_from = "String")]

@@ -13,13 +13,15 @@ mod voxel;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use viscera_core::Volume;
+use viscera_core::{Grid, Volume};
 
+use crate::error::refused;
 use crate::file::read_data;
 use crate::format::Formats;
 use crate::inflate::gzip;
+use crate::notes::Notes;
 use crate::text::to_narrow;
-use crate::{Contents, Fault, ReadError, WriteError, write_file};
+use crate::{Contents, Fault, ReadError, Unit, WriteError, write_file};
 pub use segmentation::Segmentation;
 use stored::{Channels, Stored};
 pub use voxel::Voxel;
@@ -52,7 +54,8 @@ pub(crate) const WRITTEN_FORMATS: Formats<Format> =
 /// Reads a volume from NIfTI, NRRD, MetaImage or KTX2, placed in RAS in millimetres.
 ///
 /// The voxels keep the file's order; spacing, tilt and handedness are in the grid. `V` says what is
-/// wanted: labels, whatever type they are stored in, or intensities, or colours.
+/// wanted: labels, whatever type they are stored in, or intensities, or colours. Whether the frame
+/// had to be guessed is told by [`read_any_file`](crate::read_any_file).
 ///
 /// # Errors
 /// If the file cannot be read, is damaged or over a limit, or has a voxel that is not a `V`.
@@ -60,6 +63,41 @@ pub(crate) const WRITTEN_FORMATS: Formats<Format> =
 pub fn read_volume<V: Voxel>(path: impl AsRef<Path>) -> Result<Volume<V>, ReadError> {
     let path = path.as_ref();
     read_stored(path).and_then(Stored::into_volume).map_err(|fault| fault.reading(path))
+}
+
+/// As [`read_volume`], with the warnings of [`read_any_file`](crate::read_any_file).
+///
+/// # Errors
+/// As [`read_volume`].
+pub fn read_intensities(path: &Path) -> Result<(Volume<f32>, Vec<String>), ReadError> {
+    let read = |stored: Stored| {
+        let Notes { mut warnings, unit_warning, .. } = stored.layout.notes.clone();
+        warnings.extend(unit_warning);
+        Ok((stored.into_volume()?, warnings))
+    };
+    read_stored(path).and_then(read).map_err(|fault| fault.reading(path))
+}
+
+/// The factor that brings a volume to millimetres, given the millimetres in the unit that its file
+/// has `stated`, and the `unit` that its user gives.
+///
+/// # Errors
+/// If the two differ. Millimetres, being the default, contradict no file.
+pub fn volume_scale(stated: Option<f64>, unit: Option<Unit>) -> Result<f64, Fault> {
+    match (stated, unit.unwrap_or_default().millimetres()) {
+        (None, given) => Ok(given),
+        (Some(stated), given) if given == stated || given == 1.0 => Ok(1.0),
+        (Some(stated), _) => Err(Fault::Ambiguous(format!(
+            "the volume states its own unit, of {stated} mm; leave the unit out, or correct its header"
+        ))),
+    }
+}
+
+/// The same voxels, enlarged about the origin of their frame.
+pub(crate) fn scaled<T>(volume: Volume<T>, factor: f64) -> Result<Volume<T>, Fault> {
+    let grid = volume.grid();
+    let grid = Grid::new(grid.size(), grid.origin() * factor, grid.axes() * factor);
+    Volume::new(grid.map_err(refused)?, volume.into_values()).map_err(refused)
 }
 
 fn read_stored(path: &Path) -> Result<Stored, Fault> {
@@ -73,9 +111,10 @@ fn read_stored(path: &Path) -> Result<Stored, Fault> {
     }
 }
 
-pub(crate) fn read_contents(path: &Path) -> Result<Contents, Fault> {
+pub(crate) fn read_contents(path: &Path) -> Result<(Contents, Notes), Fault> {
     let stored = read_stored(path)?;
-    match stored.layout.channels {
+    let notes = stored.layout.notes.clone();
+    let contents = match stored.layout.channels {
         Channels::Colour(_) => stored.into_volume().map(Contents::Colours),
         Channels::Layers(_) => Segmentation::new(&stored).map(Contents::Labels),
         Channels::One => {
@@ -84,7 +123,8 @@ pub(crate) fn read_contents(path: &Path) -> Result<Contents, Fault> {
                 None => stored.into_volume().map(Contents::Scalars),
             }
         }
-    }
+    };
+    Ok((contents?, notes))
 }
 
 /// Writes a volume as NIfTI-1 (`.nii`, `.nii.gz`), NRRD, MetaImage (`.mha`) or a KTX2 3D texture.

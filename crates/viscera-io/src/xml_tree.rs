@@ -1,5 +1,6 @@
 //! An XML document as a tree.
 
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
@@ -40,6 +41,12 @@ impl Element {
                     None
                 }
                 Event::CData(text) => {
+                    open.last_mut().into_iter().for_each(|element| element.text.push_str(&text));
+                    None
+                }
+                Event::GeneralRef(name) => {
+                    let reference = format!("&{};", &*name);
+                    let text = unescape(&reference).unwrap_or(reference.as_str().into());
                     open.last_mut().into_iter().for_each(|element| element.text.push_str(&text));
                     None
                 }

@@ -2,17 +2,26 @@
 
 use image::ImageFormat;
 
-use crate::Fault;
-use crate::inflate::MAX_RATIO;
 use crate::text::find;
+use crate::{Fault, limits};
+
+/// Refuses more `pixels` than a file of so many `bytes` holds.
+pub(super) fn check_pixels(pixels: usize, bytes: usize) -> Result<(), Fault> {
+    if pixels > bytes.saturating_mul(limits::PIXELS_PER_BYTE).max(limits::PIXELS_OF_ANY_FILE) {
+        return Err(Fault::malformed(format!(
+            "it promises {pixels} pixels in {bytes} bytes, so it is cut short or all but blank; \
+             copy it again, or save it as PNG"
+        )));
+    }
+    Ok(())
+}
 
 /// Refuses a file that is evidently cut short, before its pixels have memory. The JPEG decoder
 /// would not even notice, and would paint what is missing grey.
 pub(super) fn check(bytes: &[u8], format: ImageFormat, pixels: usize) -> Result<(), Fault> {
+    check_pixels(pixels, bytes.len())?;
     let bits = bytes.len().saturating_mul(8);
     let is_whole = match format {
-        // A pixel takes a bit at least before compression.
-        ImageFormat::Png => pixels <= bits.saturating_mul(MAX_RATIO),
         // A block of 8 by 8 takes a bit at least.
         ImageFormat::Jpeg => pixels / 64 <= bits && jpeg_end(bytes).is_some(),
         ImageFormat::WebP => bytes
@@ -26,7 +35,7 @@ pub(super) fn check(bytes: &[u8], format: ImageFormat, pixels: usize) -> Result<
 
 /// Looks for the end marker after the first scan. Segments before that are stepped over, since an
 /// EXIF thumbnail has an end marker of its own.
-fn jpeg_end(bytes: &[u8]) -> Option<usize> {
+pub(super) fn jpeg_end(bytes: &[u8]) -> Option<usize> {
     const START_OF_SCAN: u8 = 0xda;
     let mut rest = bytes.get(2..)?;
     loop {

@@ -3,16 +3,19 @@
 use std::path::Path;
 
 use image::{DynamicImage, ImageFormat};
-use viscera_core::colour::to_bytes;
 
 use super::write::encode_picture;
-use super::{FORMATS, decode, opaque_pixels, palette_tiff, range};
+use super::{FORMATS, decode, opaque_pixels, range};
 use crate::file::read_data;
+use crate::notes::Notes;
 use crate::{Fault, ReadError, WriteError, write_file};
 
 /// A picture that is upright, and otherwise as stored.
 #[derive(Debug)]
-pub struct StoredImage(pub(super) DynamicImage);
+pub struct StoredImage {
+    pub(super) picture: DynamicImage,
+    pub(super) warnings: Vec<String>,
+}
 
 impl StoredImage {
     /// Reads what [`read_image`](crate::read_image) reads.
@@ -24,13 +27,9 @@ impl StoredImage {
     }
 
     pub(super) fn open(path: &Path) -> Result<Self, Fault> {
-        let mut bytes = read_data(path)?;
-        let palette = palette_tiff::take_palette(&mut bytes);
-        let picture = decode(&bytes)?;
-        let Some(palette) = palette else { return Ok(Self(picture)) };
-        let mut colours = picture.to_rgb8();
-        colours.pixels_mut().for_each(|pixel| pixel.0 = to_bytes(palette[usize::from(pixel[0])]));
-        Ok(Self(colours.into()))
+        let mut notes = Notes::default();
+        let picture = decode(&read_data(path)?, &mut notes)?;
+        Ok(Self { picture, warnings: notes.warnings })
     }
 
     /// Writes the picture, and returns a warning for each thing that the format has no room for.
@@ -45,21 +44,24 @@ impl StoredImage {
     }
 
     pub(super) fn bits(&self) -> u16 {
-        self.0.color().bits_per_pixel() / u16::from(self.0.color().channel_count())
+        self.picture.color().bits_per_pixel() / u16::from(self.picture.color().channel_count())
     }
 
     fn fitted(self, format: ImageFormat, losses: &mut Vec<String>) -> Result<DynamicImage, Fault> {
-        let (stored, stored_bits) = (self.0.color(), self.bits());
+        let (stored, stored_bits) = (self.picture.color(), self.bits());
         let bits = stored_bits.min(match format {
             ImageFormat::Tiff => 32,
             ImageFormat::Png => 16,
             _ => 8,
         });
         let has_alpha = stored.has_alpha() && format != ImageFormat::Jpeg;
-        if stored.has_alpha() && !has_alpha && self.0.to_rgba8().pixels().any(|p| p[3] < u8::MAX) {
+        if stored.has_alpha()
+            && !has_alpha
+            && self.picture.to_rgba8().pixels().any(|p| p[3] < u8::MAX)
+        {
             losses.push("transparency was left out; PNG keeps it".to_owned());
         }
-        let mut picture = self.0;
+        let mut picture = self.picture;
         if bits < stored_bits {
             let stretch;
             (picture, stretch) = normalized(&picture)?;

@@ -22,6 +22,7 @@ const JPEG_QUALITY: u8 = 95;
 /// | `[f32; 4]` | colour and opacity from 0 to 1, 8 bits |
 /// | `f32` from 0 to 1, `u8`, `bool` | grey, 8 bits |
 /// | `u16` | grey, 16 bits in PNG and TIFF |
+/// | `[u16; 3]` | colour, 16 bits in PNG and TIFF |
 #[expect(private_bounds, reason = "the set of pixel types is closed")]
 pub trait Pixel: Encode {}
 
@@ -46,6 +47,7 @@ macro_rules! pixel_types {
 pixel_types! {
     Rgb => |colour| image::Rgb(to_bytes(colour)),
     [u8; 3] => image::Rgb,
+    [u16; 3] => image::Rgb,
     [f32; 4] => |channels: [f32; 4]| Rgba(channels.map(to_byte)),
     f32 => |grey| Luma([to_byte(grey)]),
     u8 => |grey| Luma([grey]),

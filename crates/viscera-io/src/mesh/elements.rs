@@ -2,22 +2,20 @@
 
 use std::ops::Range;
 
-use nalgebra::Point3;
+use nalgebra::{Matrix3, Point3};
 use viscera_mesh::{TetMesh, TriMesh};
 
 use super::polygon::triangulate;
 use super::{TetArrays, TetFile};
 use crate::error::refused;
-use crate::limits::check_elements;
+use crate::file::reserve;
+use crate::limits::{COORDINATE, check_elements};
+use crate::notes::Notes;
 use crate::scalar::as_whole;
-use crate::text::find;
 use crate::{Fault, MeshFile, MeshNode, Unit};
 
 /// Says in a file's header, in the words that 3D Slicer looks for, which frame it is in.
 pub(super) const RAS_NOTE: &str = "Viscera SPACE=RAS";
-
-/// Far beyond any length in any unit, and far enough from overflow for areas and volumes.
-const MAX_COORDINATE: f64 = 1e15;
 
 /// A kind of cell, whose corners come first among its nodes, in the order that VTK and Gmsh share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -54,17 +52,15 @@ pub(crate) struct Elements {
     pub(super) declared_unit: Option<Unit>,
     pub(super) has_attributes: bool,
     pub(super) nodes: Vec<MeshNode>,
-    pub(super) is_lps: bool,
+    /// The axes in RAS of the frame that the file states.
+    pub(super) frame: Option<Matrix3<f64>>,
+    pub(crate) notes: Notes,
 }
 
 impl Elements {
-    /// Looks in a comment or title for 3D Slicer's note that the file is in LPS.
-    pub(super) fn note_frame(&mut self, comment: &[u8]) {
-        self.is_lps |= find(comment, b"SPACE=LPS").is_some();
-    }
-
     pub(super) fn push_point(&mut self, point: impl Into<Point3<f64>>) -> Result<(), Fault> {
         check_elements("vertices", self.points.len() + 1)?;
+        reserve(&mut self.points, 1)?;
         self.points.push(point.into());
         Ok(())
     }
@@ -146,10 +142,11 @@ impl Elements {
 
     /// The file's surface, which for a volume mesh is its boundary.
     pub(crate) fn into_surface(mut self) -> Result<MeshFile, Fault> {
-        let has_attributes = self.has_attributes;
+        let (has_attributes, noted_unit) = (self.has_attributes, self.noted_unit());
         if self.has_tets() {
             let mesh = self.into_tets()?.mesh.boundary();
-            return Ok(MeshFile { mesh, declared_unit: None, has_attributes, nodes: Vec::new() });
+            let (declared_unit, nodes) = (None, Vec::new());
+            return Ok(MeshFile { mesh, declared_unit, has_attributes, nodes, noted_unit });
         }
         if self.triangles.is_empty() {
             return Err(Fault::unsupported(format!(
@@ -157,20 +154,27 @@ impl Elements {
                 self.points.len()
             )));
         }
-        self.settle_points()?;
+        let is_mirrored = self.settle_points()?;
         require_in_range(self.triangles.as_flattened(), self.points.len())?;
         for fan in self.fans {
             triangulate(&mut self.triangles[fan], &self.points)?;
         }
+        if is_mirrored {
+            self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        }
         let mesh = TriMesh::new(self.points, self.triangles).map_err(refused)?;
-        Ok(MeshFile { mesh, declared_unit: self.declared_unit, has_attributes, nodes: self.nodes })
+        let (declared_unit, nodes) = (self.declared_unit, self.nodes);
+        Ok(MeshFile { mesh, declared_unit, has_attributes, nodes, noted_unit })
     }
 
     pub(crate) fn into_tets(mut self) -> Result<TetFile, Fault> {
         if !self.has_tets() {
             return Err(Fault::unsupported("it holds no tetrahedra; export a volume mesh"));
         }
-        self.settle_points()?;
+        let noted_unit = self.noted_unit();
+        if self.settle_points()? {
+            self.tets.iter_mut().for_each(|tet| tet.swap(2, 3));
+        }
         require_in_range(self.tets.as_flattened(), self.points.len())?;
         let mut reoriented = 0;
         for tet in &mut self.tets {
@@ -183,21 +187,29 @@ impl Elements {
         self.regions.resize(self.tets.len(), 0);
         let mesh =
             TetMesh::new(self.points, self.tets).and_then(|mesh| mesh.with_regions(self.regions));
-        Ok(TetFile { mesh: mesh.map_err(refused)?, arrays: self.arrays, reoriented })
+        Ok(TetFile { mesh: mesh.map_err(refused)?, arrays: self.arrays, reoriented, noted_unit })
     }
 
-    /// Checks the points and brings them into RAS.
-    fn settle_points(&mut self) -> Result<(), Fault> {
-        if self.is_lps {
-            self.points.iter_mut().for_each(|point| (point.x, point.y) = (-point.x, -point.y));
+    /// The factor that the points still need. A format's own unit is applied as they are read.
+    fn noted_unit(&self) -> f64 {
+        self.notes.stated_unit.filter(|_| self.declared_unit.is_none()).unwrap_or(1.0)
+    }
+
+    /// Checks the points, brings them into RAS and millimetres, and tells whether that mirrors them.
+    fn settle_points(&mut self) -> Result<bool, Fault> {
+        require_bounded(&self.points)?;
+        let to_ras = self.frame.unwrap_or(Matrix3::identity()) * self.noted_unit();
+        if to_ras != Matrix3::identity() {
+            self.points.iter_mut().for_each(|point| *point = to_ras * *point);
+            require_bounded(&self.points)?;
         }
-        require_bounded(&self.points)
+        Ok(to_ras.determinant() < 0.0)
     }
 }
 
 fn require_bounded(points: &[Point3<f64>]) -> Result<(), Fault> {
     for (index, point) in points.iter().enumerate() {
-        if let Some(bad) = point.iter().find(|x| x.is_nan() || x.abs() > MAX_COORDINATE) {
+        if let Some(bad) = point.iter().find(|x| x.is_nan() || x.abs() > COORDINATE) {
             let message = format!("a coordinate of vertex {index} is {bad:?}; mend that vertex");
             return Err(Fault::Malformed(message));
         }

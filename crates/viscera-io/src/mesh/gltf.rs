@@ -2,7 +2,10 @@
 
 mod builder;
 mod document;
+mod json;
+mod nodes;
 mod parts;
+mod pose;
 mod scene;
 
 use nalgebra::Vector3;

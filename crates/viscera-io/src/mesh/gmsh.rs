@@ -13,6 +13,9 @@ use crate::limits::check_elements;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
 
+const SEVERAL_GROUPS: &str =
+    "some cells are in several physical groups, and the first is their region";
+
 const TRIANGLE: usize = 2;
 const TETRAHEDRON: usize = 4;
 
@@ -48,8 +51,13 @@ struct Reader<'a> {
     numbering: Numbering,
     elements: Elements,
     tet_tags: Vec<Tags>,
-    /// The physical group of each volume, which version 4 lists apart from the elements.
-    groups: BTreeMap<u32, u32>,
+    /// The tags of each volume, which version 4 lists apart from the elements. A partition's piece
+    /// of a volume has those of the whole.
+    volumes: BTreeMap<u32, Tags>,
+    /// The entities whose elements are copies of another partition's.
+    ghosts: BTreeSet<u32>,
+    /// That of the model, which its ghosts have.
+    ghost_dimension: u32,
     previous_nodes: Vec<usize>,
 }
 
@@ -62,7 +70,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
         numbering: Numbering::default(),
         elements: Elements::default(),
         tet_tags: Vec::new(),
-        groups: BTreeMap::new(),
+        volumes: BTreeMap::new(),
+        ghosts: BTreeSet::new(),
+        ghost_dimension: 0,
         previous_nodes: Vec::new(),
     };
     let mut version = 1;
@@ -71,15 +81,18 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
         let mut is_known = true;
         match (name.as_str(), version) {
             ("$MESHFORMAT", _) => version = reader.read_format()?,
-            ("$ENTITIES", 4) => reader.read_entities()?,
+            ("$ENTITIES", 4) => reader.read_entities(false)?,
+            ("$PARTITIONEDENTITIES", 4) => reader.read_partitions()?,
             ("$NODES", 4) => reader.read_node_blocks()?,
             ("$ELEMENTS", 4) => reader.read_element_blocks()?,
-            ("$NOD" | "$NODES", _) => reader.read_nodes()?,
+            ("$NOD" | "$NODES", _) => reader.read_nodes(false)?,
+            ("$PARAMETRICNODES", _) => reader.read_nodes(true)?,
             ("$ELM", _) => reader.read_elements(1)?,
             ("$ELEMENTS", _) => reader.read_elements(2)?,
             _ if name.starts_with('$') => is_known = false,
             _ => return Err(line.fault("expected a section of a Gmsh file, such as $MeshFormat")),
         }
+        reader.elements.has_attributes |= name.ends_with("DATA");
         let end = name.replacen('$', "$END", 1);
         let what = format!("the section {}", quote(&name));
         while !reader.file.filled_line(&what)?.is_at(&end) {
@@ -147,12 +160,17 @@ impl Reader<'_> {
         check_elements(what, self.file.filled_line(self.section)?.whole(self.section)?)
     }
 
-    fn read_nodes(&mut self) -> Result<(), Fault> {
+    fn read_nodes(&mut self, is_parametric: bool) -> Result<(), Fault> {
         self.section = "the nodes";
         for _ in 0..self.read_count("nodes")? {
             let number = self.size()?;
             self.numbering.push(number)?;
             self.read_point()?;
+            if is_parametric {
+                // A node on a curve has one parameter, and one on a surface two.
+                let (dimension, _entity) = (self.tag()?, self.tag()?);
+                (0..dimension % 3).try_for_each(|_| self.real().map(drop))?;
+            }
         }
         Ok(())
     }
@@ -180,31 +198,58 @@ impl Reader<'_> {
                     _ => {}
                 }
             }
-            self.read_element(kind, tags)?;
+            self.read_element(kind, Some(tags))?;
         }
         Ok(())
     }
 
-    fn read_entities(&mut self) -> Result<(), Fault> {
+    /// A count, and that many tags.
+    fn tags(&mut self) -> Result<Vec<u32>, Fault> {
+        (0..self.size()?).map(|_| self.tag()).collect()
+    }
+
+    fn read_partitions(&mut self) -> Result<(), Fault> {
+        self.section = "the entities";
+        let _partitions = self.size()?;
+        for _ in 0..self.size()? {
+            let (entity, _partition) = (self.tag()?, self.tag()?);
+            self.ghosts.insert(entity);
+        }
+        self.read_entities(true)
+    }
+
+    fn read_entities(&mut self, are_partitioned: bool) -> Result<(), Fault> {
         self.section = "the entities";
         let counts = [self.size()?, self.size()?, self.size()?, self.size()?];
-        for (dimension, count) in counts.into_iter().enumerate() {
+        for (dimension, count) in (0..).zip(counts) {
             for _ in 0..count {
                 let entity = self.tag()?;
-                let (bounds, lists) = if dimension == 0 { (3, 1) } else { (6, 2) };
+                let mut parent = entity;
+                if are_partitioned {
+                    (_, parent, _) = (self.tag()?, self.tag()?, self.tags()?);
+                }
+                let bounds = if dimension == 0 { 3 } else { 6 };
                 (0..bounds).try_for_each(|_| self.real().map(drop))?;
-                // The first list is of physical groups, the second of bounding entities.
-                for list in 0..lists {
-                    for _ in 0..self.size()? {
-                        let tag = self.tag()?;
-                        if (dimension, list) == (3, 0) {
-                            self.groups.entry(entity).or_insert(tag);
-                        }
-                    }
+                let groups = self.tags()?;
+                if dimension > 0 {
+                    let _bounding_entities = self.tags()?;
+                }
+                self.ghost_dimension = self.ghost_dimension.max(dimension);
+                if dimension == 3 {
+                    self.add_volume(entity, parent, &groups);
                 }
             }
         }
         Ok(())
+    }
+
+    fn add_volume(&mut self, entity: u32, parent: u32, groups: &[u32]) {
+        let inherited = self.volumes.get(&parent).map(|tags| tags.physical).filter(|&it| it != 0);
+        let physical = inherited.or(groups.first().copied()).unwrap_or(0);
+        if inherited.is_none() && groups.len() > 1 {
+            self.elements.notes.warn(SEVERAL_GROUPS);
+        }
+        self.volumes.insert(entity, Tags { physical, entity: parent });
     }
 
     fn read_block_count(&mut self, what: &'static str) -> Result<usize, Fault> {
@@ -234,20 +279,23 @@ impl Reader<'_> {
     fn read_element_blocks(&mut self) -> Result<(), Fault> {
         self.section = "the elements";
         for _ in 0..self.read_block_count("elements")? {
-            let (_dimension, entity, kind) = (self.tag()?, self.tag()?, self.tag()?);
-            let tags = Tags { physical: self.groups.get(&entity).copied().unwrap_or(0), entity };
+            let (dimension, entity, kind) = (self.tag()?, self.tag()?, self.tag()?);
+            let tags = self.volumes.get(&entity).copied().unwrap_or(Tags { physical: 0, entity });
+            let is_ghost = dimension >= self.ghost_dimension && self.ghosts.contains(&entity);
             for _ in 0..self.size()? {
                 self.size()?;
-                self.read_element(kind as usize, tags)?;
+                self.read_element(kind as usize, Some(tags).filter(|_| !is_ghost))?;
             }
         }
         Ok(())
     }
 
-    fn read_element(&mut self, kind: usize, tags: Tags) -> Result<(), Fault> {
+    /// Reads the nodes of an element, and keeps it if it has `tags`.
+    fn read_element(&mut self, kind: usize, tags: Option<Tags>) -> Result<(), Fault> {
         let &(cell, count) = ELEMENT_TYPES.get(kind.wrapping_sub(1)).ok_or_else(|| {
             Fault::unsupported(format!("elements of type {kind} are not read; use order 1 or 2"))
         })?;
+        let Some(tags) = tags else { return (0..count).try_for_each(|_| self.size().map(drop)) };
         let nodes = (0..count).map(|_| self.size().and_then(|number| self.numbering.index(number)));
         let nodes = nodes.collect::<Result<Vec<_>, _>>()?;
         // Version 2 repeats an element for each further physical group that it is in.
@@ -255,6 +303,8 @@ impl Reader<'_> {
             self.elements.push_cell(cell, &nodes)?;
             self.tet_tags.resize(self.elements.tets.len(), tags);
             self.previous_nodes = nodes;
+        } else if !matches!(cell, Cell::Ignored | Cell::Triangle | Cell::Quadrilateral) {
+            self.elements.notes.warn(SEVERAL_GROUPS);
         }
         Ok(())
     }

@@ -34,7 +34,7 @@ pub(super) fn decode(mut bytes: Vec<u8>) -> Result<Elements, Fault> {
                     highest = (index + 1, line);
                 }
             }
-            Some([b'#', ..]) => elements.note_frame(text),
+            Some([b'#', ..]) => elements.read_comment(text.trim_ascii_start())?,
             Some(b"surf") => {
                 return Err(Fault::unsupported("it holds free-form surfaces; export polygons"));
             }

@@ -13,6 +13,15 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let mut file = Scanner::new(bytes);
     let mut elements = Elements::default();
     let (vertices, faces) = read_counts(&mut file, &mut elements)?;
+    // The comments that come before the first vertex.
+    let mut lines = Scanner::new(bytes);
+    while let Some(line) = lines.line() {
+        match line.rest().trim_ascii_start() {
+            comment @ [b'#', ..] => elements.read_comment(comment)?,
+            _ if lines.rest().len() < file.rest().len() => break,
+            _ => {}
+        }
+    }
     // Normals and colours may follow on each line, and are passed over.
     for _ in 0..vertices {
         elements.push_point(file.uncommented_line("the vertices")?.point("a vertex")?)?;
@@ -25,6 +34,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
             corners.push(line.whole("a face")?);
         }
         elements.push_cell(Cell::Polygon, &corners)?;
+    }
+    if file.has_more() {
+        elements.notes.surplus("faces");
     }
     Ok(elements)
 }

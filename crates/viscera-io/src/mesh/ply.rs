@@ -39,6 +39,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
         elements.has_attributes |= table.properties.iter().any(|p| p.role == Role::Other);
         read_table(&mut file, table, storage, &mut elements)?;
     }
+    if file.has_more() {
+        elements.notes.surplus("elements");
+    }
     Ok(elements)
 }
 
@@ -69,7 +72,7 @@ fn read_header(
                 tables.push(Table { name, count, properties: Vec::new() });
             }
             ("PROPERTY", Some(table)) => table.properties.push(read_property(line, &table.name)?),
-            _ => elements.note_frame(line.rest()),
+            _ => elements.read_comment(line.rest())?,
         }
     }
     let unknown = || Fault::malformed("its header names no format of PLY; export it again");

@@ -25,13 +25,19 @@ pub(super) fn triangulate(fan: &mut [[usize; 3]], points: &[Point3<f64>]) -> Res
         let covers = |p| [[a, b, p], [b, c, p], [c, a, p]].into_iter().all(|t| turn(t) >= 0.0);
         turn([a, b, c]) > 0.0 && !ring.iter().any(|&p| covers(p) && !is_corner(p))
     };
-    let (mut at, mut has_ears) = (0, true);
+    // A corner that is no ear stays so until one beside it is clipped.
+    let (mut at, mut has_ears, mut is_tried) = (0, true, vec![false; ring.len()]);
     for triangle in fan {
         if has_ears {
-            let ear = (at..at + ring.len()).find(|&at| is_ear(&ring, corner(&ring, at)));
+            let ear = (at..at + ring.len()).find(|&at| {
+                !std::mem::replace(&mut is_tried[(at + 1) % ring.len()], true)
+                    && is_ear(&ring, corner(&ring, at))
+            });
             (at, has_ears) = (ear.unwrap_or(0) % ring.len(), ear.is_some());
         }
         *triangle = corner(&ring, at);
+        [at, at + 2].into_iter().for_each(|beside| is_tried[beside % ring.len()] = false);
+        is_tried.remove((at + 1) % ring.len());
         ring.remove((at + 1) % ring.len());
     }
     Ok(())

@@ -5,6 +5,7 @@ use viscera_mesh::TriMesh;
 use super::elements::{Cell, Elements, RAS_NOTE};
 use crate::Fault;
 use crate::error::quote;
+use crate::file::allocate;
 use crate::limits::check_elements;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::Scanner;
@@ -40,8 +41,8 @@ fn decode_binary(bytes: &[u8]) -> Result<Elements, Fault> {
         return Err(Fault::Malformed(message));
     }
     let mut elements = Elements::default();
-    elements.note_frame(&bytes[..TITLE_BYTES]);
-    elements.points.reserve_exact(check_elements("vertices", 3 * count)?);
+    elements.read_comment(&bytes[..TITLE_BYTES])?;
+    elements.points = allocate(check_elements("vertices", 3 * count)?)?;
     for corner in facets.iter().flat_map(|facet| facet[12..48].as_chunks::<12>().0) {
         elements
             .push_point([0, 4, 8].map(|at| Scalar::F32.decode(&corner[at..], Endian::Little)))?;
@@ -70,7 +71,7 @@ fn decode_text(bytes: &[u8]) -> Result<Elements, Fault> {
             (0..3).try_for_each(|_| file.word("a normal").map(drop))?;
         } else if opens || is("endsolid") || is("end") || is("color") {
             is_closed = !opens && !is("color") && corners.is_empty();
-            elements.note_frame(file.line().map_or(&[], |line| line.rest()));
+            elements.read_comment(file.line().map_or(&[], |line| line.rest()))?;
         } else if !["facet", "outer", "loop", "endfacet"].into_iter().any(is)
             && !file.rest().is_empty()
         {

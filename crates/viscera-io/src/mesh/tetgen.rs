@@ -43,6 +43,9 @@ fn read_nodes(mut file: Scanner, elements: &mut Elements) -> Result<Numbering, F
         numbering.push(line.whole(what)?)?;
         elements.push_point(line.point(what)?)?;
     }
+    if file.has_more() {
+        elements.notes.surplus("nodes");
+    }
     Ok(numbering)
 }
 
@@ -64,6 +67,9 @@ fn read_tets(
         elements.push_cell(Cell::Tetrahedron, &nodes.collect::<Result<Vec<_>, _>>()?)?;
         // The region is the last attribute.
         regions.extend((0..attributes).try_fold(None, |_, _| line.number(what).map(Some))?);
+    }
+    if file.has_more() {
+        elements.notes.surplus("tetrahedra");
     }
     elements.set_regions("attribute", regions);
     Ok(())

@@ -1,9 +1,9 @@
 //! VTK's legacy and XML formats, and the model of cells and arrays that they share.
 
 mod data_array;
-pub(super) mod legacy;
+mod legacy;
 pub(super) mod write;
-pub(super) mod xml;
+mod xml;
 
 use std::collections::BTreeMap;
 
@@ -17,6 +17,9 @@ const TRIANGLE: u8 = 5;
 const STRIP: u8 = 6;
 const POLYGON: u8 = 7;
 const TETRAHEDRON: u8 = 10;
+
+/// The array of the dataset in which 3D Slicer names the frame.
+const FRAME_ARRAY: &str = "SPACE";
 
 /// The cell array that holds regions, as we, meshio, FEBio, VMTK and others call it.
 const REGION_NAMES: [&str; 7] = [
@@ -49,6 +52,20 @@ struct Piece {
     cell_arrays: Arrays,
     /// Whether points or cells have any array but normals, kept or not.
     has_attributes: bool,
+}
+
+/// Reads either format, since ParaView and others save XML under the legacy extension too.
+pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
+    match bytes.trim_ascii_start() {
+        [b'<', ..] => xml::decode(bytes),
+        _ => legacy::decode(bytes),
+    }
+}
+
+/// Takes the `UNITS_LABEL` of the points.
+fn state_unit(elements: &mut Elements, label: &str) -> Result<(), Fault> {
+    crate::unit::stated(label)?.into_iter().for_each(|unit| elements.state_unit(unit));
+    Ok(())
 }
 
 impl Piece {
@@ -112,17 +129,18 @@ fn index(value: f64) -> Result<usize, Fault> {
 }
 
 fn push_cell(elements: &mut Elements, kind: f64, nodes: &[usize]) -> Result<(), Fault> {
-    // Higher numbers are the quadratic and Lagrange forms, whose corners come first.
+    // Higher numbers are the quadratic, Lagrange and Bézier forms, whose corners come first.
     let cell = match (index(kind)?, nodes) {
-        (0..=4 | 21 | 35 | 68, _) => Cell::Ignored,
-        (5 | 22 | 34 | 69, _) => Cell::Triangle,
+        (0..=4 | 21 | 35 | 68 | 75, _) => Cell::Ignored,
+        (5 | 22 | 34 | 69 | 76, _) => Cell::Triangle,
         (6, _) => Cell::Strip,
         (7, _) => Cell::Polygon,
-        (9 | 23 | 28 | 70, _) => Cell::Quadrilateral,
-        (10 | 24 | 71, _) => Cell::Tetrahedron,
-        (12 | 25 | 29 | 72, _) => Cell::Hexahedron,
-        (13 | 26 | 32 | 73, _) => Cell::Prism,
-        (14 | 27, _) => Cell::Pyramid,
+        (9 | 23 | 28 | 30 | 70 | 77, _) => Cell::Quadrilateral,
+        (10 | 24 | 71 | 78, _) => Cell::Tetrahedron,
+        (12 | 25 | 29 | 33 | 72 | 79, _) => Cell::Hexahedron,
+        (13 | 26 | 31 | 32 | 73 | 80, _) => Cell::Prism,
+        (14 | 27 | 37 | 74 | 81, _) => Cell::Pyramid,
+        (36, _) => return elements.push_cell(Cell::Polygon, &nodes[..nodes.len() / 2]),
         // Pixels and voxels list their corners row by row.
         (8, &[a, b, c, d]) => return elements.push_cell(Cell::Quadrilateral, &[a, b, d, c]),
         (11, &[a, b, c, d, e, f, g, h]) => {

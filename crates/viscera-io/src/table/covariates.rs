@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::Table;
+use super::number::is_number;
 use crate::error::without_controls;
 use crate::{Fault, ReadError};
 
@@ -49,8 +50,4 @@ fn row_of(file: &Path, names: &[&str]) -> Result<usize, Fault> {
         (None, _) => Err(Fault::Malformed(message("no row has"))),
         _ => Err(Fault::Ambiguous(message("several rows have"))),
     }
-}
-
-fn is_number(cell: &str) -> bool {
-    cell.replace(',', ".").parse::<f64>().is_ok()
 }

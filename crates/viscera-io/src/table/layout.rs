@@ -18,6 +18,8 @@ pub(super) struct Row {
     pub(super) line: usize,
     /// Trimmed, and without the empty ones at the end.
     pub(super) cells: Vec<String>,
+    /// How many there were with those.
+    width: usize,
 }
 
 impl Row {
@@ -37,6 +39,7 @@ pub(super) struct Layout {
     pub(super) heading: Vec<Row>,
     pub(super) columns: Vec<String>,
     pub(super) rows: Vec<Row>,
+    pub(super) summaries: Vec<String>,
 }
 
 impl Layout {
@@ -49,15 +52,22 @@ impl Layout {
         let mut rows: Vec<Row> = split(text, delimiter).collect();
         let data_start = header::find(&rows).map_or(0, |header| header + 1);
         let heading = Vec::from_iter(rows.drain(..data_start));
-        let columns: Vec<String> = match heading.last() {
+        let mut columns: Vec<String> = match heading.last() {
             Some(header) => header.cells.clone(),
             None => (1..=usual_width(&rows)).map(|number| number.to_string()).collect(),
         };
         rows.retain(|row| row.cells != columns && !is_comment(row));
         rows.drain(..usize::from(rows.first().is_some_and(holds_units)));
-        drop_summaries(&mut rows);
+        let summaries = drop_summaries(&mut rows);
         if rows.is_empty() {
             return Err(Fault::malformed("it holds no row of data; export the table again"));
+        }
+        // ImageJ and pandas leave the column of row numbers unnamed, which may have been moved last.
+        let is_wider = |row: &Row| row.cells.len() == columns.len() + 1;
+        if heading.last().is_some_and(|header| header.width > columns.len().max(2))
+            && rows.iter().all(is_wider)
+        {
+            columns.push(String::new());
         }
         if let Some(row) = rows.iter().find(|row| row.cells.len() > columns.len()) {
             return Err(Fault::Ambiguous(format!(
@@ -68,7 +78,7 @@ impl Layout {
                 columns.len()
             )));
         }
-        Ok(Self { delimiter, heading, columns, rows })
+        Ok(Self { delimiter, heading, columns, rows, summaries })
     }
 }
 
@@ -84,8 +94,9 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
             text.as_bytes()[offset as usize..].iter().take_while(|&&b| b == b'\n').count();
         let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
         let mut cells: Vec<String> = cells.map(clean).collect();
+        let width = cells.len();
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Row { line: line as usize + blank_lines, cells }
+        Row { line: line as usize + blank_lines, cells, width }
     });
     rows.filter(|row| !row.cells.is_empty())
 }

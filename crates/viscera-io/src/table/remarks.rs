@@ -66,20 +66,22 @@ pub(super) fn holds_units(row: &Row) -> bool {
     })
 }
 
-/// Drops the last rows while one of their first two cells names a summary. A word that the column
-/// also holds further up is a category, and its row stays.
-pub(super) fn drop_summaries(rows: &mut Vec<Row>) {
+/// Drops the last rows while one of their first two cells names a summary, and returns those names.
+/// A word that the column also holds further up is a category, and its row stays.
+pub(super) fn drop_summaries(rows: &mut Vec<Row>) -> Vec<String> {
+    let mut names = Vec::new();
     while let [above @ .., last] = rows.as_slice()
         && !above.is_empty()
+        && names.len() < 2 * SUMMARIES.len()
     {
-        let names_summary = |column: usize| {
+        let names_summary = |&column: &usize| {
             let cell = last.cell(column);
             SUMMARIES.contains(&cell.trim_end_matches([':', '.']).to_ascii_lowercase().as_str())
                 && above.iter().all(|row| row.cell(column) != cell)
         };
-        if !(0..2).any(names_summary) {
-            break;
-        }
+        let Some(column) = (0..2).find(names_summary) else { break };
+        names.insert(0, last.cell(column).to_owned());
         rows.pop();
     }
+    names
 }

@@ -10,6 +10,7 @@ fn every_dialect_gives_the_same_numbers() {
     for text in [
         "Area,Round\n1234.5,0.9\n2.25,0.8\n",
         " ,Area,Round\n1,1234.5,0.9\n2,2.25,0.8\n",
+        "Area,Round, \n1234.5,0.9,1\n2.25,0.8,2\n",
         "Area;Round\n1234,5;0,9\n2,25;0,8\n",
         "sep=;\nArea;Round\n1.234,5;0,9\n2,25;0,8\n",
         "Label\tArea\na, left\t1 234,5\nb, right\t2,25\n",
@@ -81,6 +82,14 @@ fn columns_without_a_header_are_numbered() {
     let table = Table::parse(Path::new("t"), "1.5,up\n2.5,down\n").unwrap();
     assert_eq!(table.numbers("1").unwrap(), [1.5, 2.5]);
     assert_eq!(table.texts("2").unwrap(), ["up", "down"]);
+}
+
+#[test]
+fn a_covariate_may_be_grouped_in_thousands() {
+    let text = "file;volume;mass\na.obj;1 234,5;1.500,5\nb.obj;2 000,0;2.000,25\n";
+    let found =
+        Table::parse(Path::new("t"), text).unwrap().covariates(&["a.obj", "b.obj"]).unwrap();
+    assert_eq!((&found["volume"], &found["mass"]), (&vec![1234.5, 2000.0], &vec![1500.5, 2000.25]));
 }
 
 #[test]

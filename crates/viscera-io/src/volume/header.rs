@@ -8,20 +8,46 @@ use nalgebra::{Matrix3, Vector3};
 use crate::Fault;
 use crate::error::quote;
 use crate::file::read_companion;
+use crate::notes::Notes;
 use crate::scalar::as_whole;
 use crate::scanner::parse_number;
+
+pub(super) const NO_SPACING: &str = "it states no spacing, so 1 is taken";
+
+/// Whether two statements of one length differ by more than their rounding explains.
+pub(super) fn differ(first: f64, second: f64) -> bool {
+    const ROUNDING: f64 = 5e-3;
+    (first - second).abs() > ROUNDING * first.abs().max(second.abs())
+}
 
 /// Fields by name, regardless of its case and spaces.
 #[derive(Debug, Default)]
 pub(super) struct Header(BTreeMap<String, String>);
 
-fn key(name: &str) -> String {
+pub(super) fn key(name: &str) -> String {
     name.to_ascii_lowercase().replace([' ', '\t'], "")
 }
 
 impl Header {
     pub(super) fn insert(&mut self, name: &str, value: &str) {
         self.0.insert(key(name), value.trim().to_owned());
+    }
+
+    /// As [`insert`](Self::insert), with a warning if the field has had another value.
+    pub(super) fn insert_once(&mut self, name: &str, value: &str, notes: &mut Notes) {
+        if self.get(name).is_some_and(|earlier| earlier != value.trim()) {
+            notes.warn(format!(
+                "its header gives {} twice, and the last is taken",
+                quote(name.trim())
+            ));
+        }
+        self.insert(name, value);
+    }
+
+    /// The word for `axis` in a field that has one for each, in lower case, if it is known.
+    pub(super) fn of_axis(&self, name: &str, axis: usize) -> Option<String> {
+        let word = self.get(name)?.split_whitespace().nth(axis)?.to_ascii_lowercase();
+        Some(word).filter(|word| word != "???" && word != "none")
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&str> {

@@ -7,6 +7,7 @@ use viscera_core::{Grid, Rgb, Sample};
 use super::header::join;
 use super::stored::{Channels, Layout, Packing, Stored, place};
 use crate::Fault;
+use crate::notes::Notes;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
 use crate::text::find;
@@ -49,16 +50,22 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Stored, Fault> {
         })?;
     let keys =
         bytes.get(keys_start..keys_start + keys_length).ok_or_else(|| Fault::truncated(what))?;
+    let mut notes = Notes::default();
     let (origin, axes) = match find(keys, GRID_KEY.as_bytes()) {
         Some(at) => {
+            notes.stated_unit = Some(1.0);
             let mut value = Scanner::new(&keys[at + GRID_KEY.len()..]);
             let grid = value.stored_array(12, Scalar::F64, Storage::Text, "the grid")?;
             (Vector3::from_column_slice(&grid[..3]), Matrix3::from_column_slice(&grid[3..]))
         }
-        None => (Vector3::zeros(), Matrix3::identity()),
+        None => {
+            notes.doubt_frame("it states no grid, so its voxels are taken as cubes of 1 along RAS");
+            (Vector3::zeros(), Matrix3::identity())
+        }
     };
-    let grid = place([width, height.max(1), depth.max(1)], origin, axes, Vector3::repeat(1.0))?;
-    Layout::new(grid, scalar, Endian::Little, channels).fill(bytes, Packing::Raw(level_start))
+    let grid = place([width, height.max(1), depth.max(1)], origin, axes, Matrix3::identity())?;
+    let layout = Layout { notes, ..Layout::new(grid, scalar, Endian::Little, channels) };
+    layout.fill(bytes, Packing::Raw(level_start))
 }
 
 /// Colours get every mip level, since engines seldom make them for 3D textures. Labels and

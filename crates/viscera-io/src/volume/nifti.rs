@@ -1,14 +1,16 @@
 //! NIfTI-1 and NIfTI-2, in one file or as a `.hdr` and `.img` pair.
 
+mod forms;
+
 use std::path::Path;
 
-use nalgebra::{Matrix3, Matrix3x4, Quaternion, Rotation3, UnitQuaternion, Vector3};
-use viscera_core::Grid;
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 
-use super::stored::{Channels, Layout, Packing, Stored, not_single, place};
+use super::stored::{Channels, Layout, Packing, Stored, not_single};
 use crate::file::read_companion;
 use crate::format::sibling;
 use crate::inflate::{inflate_start, is_gzip};
+use crate::notes::Notes;
 use crate::scalar::Scalar::{F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use crate::scalar::{Endian, Scalar, as_whole};
 use crate::{Fault, limits};
@@ -22,6 +24,7 @@ struct Version {
     magic: usize,
     dim: Field,
     datatype: Field,
+    bitpix: Field,
     pixdim: Field,
     vox_offset: Field,
     /// The slope and the intercept.
@@ -40,6 +43,7 @@ const NIFTI_1: Version = Version {
     magic: 344,
     dim: (40, I16),
     datatype: (70, I16),
+    bitpix: (72, I16),
     pixdim: (76, F32),
     vox_offset: (108, F32),
     scl: (112, F32),
@@ -54,6 +58,7 @@ const NIFTI_2: Version = Version {
     magic: 4,
     dim: (16, I64),
     datatype: (12, I16),
+    bitpix: (14, I16),
     pixdim: (104, F64),
     vox_offset: (168, I64),
     scl: (176, F64),
@@ -78,13 +83,8 @@ const DATATYPES: [(i16, Scalar, Channels); 12] = [
     (2304, U8, Channels::Colour(4)),
 ];
 
-/// The codes of lengths in the low three bits of `xyzt_units`.
-const METRES: u8 = 1;
+/// Its code in the low three bits of `xyzt_units`.
 const MILLIMETRES: u8 = 2;
-const MICROMETRES: u8 = 3;
-
-/// Extensions before the voxels hold XML or DICOM tags, never this much.
-const MAX_HEADER_BYTES: usize = 1 << 26;
 
 struct Header {
     bytes: Vec<u8>,
@@ -93,37 +93,41 @@ struct Header {
 }
 
 pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Stored, Fault> {
-    let header = Header::new(match is_gzip(bytes) {
-        true => inflate_start(bytes, NIFTI_2.length)?,
-        false => bytes.iter().copied().take(NIFTI_2.length).collect(),
-    })?;
+    let header = Header::new(start(bytes, NIFTI_2.length)?)?;
     let mut layout = header.layout()?;
     let [offset] = header.get(header.version.vox_offset);
     let offset = as_whole(offset).ok_or_else(|| invalid("vox_offset"))?;
-    let offset = limits::check("bytes before the voxels", offset, MAX_HEADER_BYTES)?;
-    match &header.bytes[header.version.magic..][..2] {
-        b"n+" => {
-            // Some writers leave the offset at 0. Four bytes about extensions follow the header.
-            let offset = offset.max(header.version.length + 4);
-            let start = match is_gzip(bytes) {
-                true => inflate_start(bytes, offset)?,
-                false => bytes.iter().copied().take(offset).collect(),
-            };
-            if let Some([1..=u8::MAX, _, _, _, extensions @ ..]) =
-                start.get(header.version.length..)
-            {
-                layout.segments = super::label_table::segments(extensions, header.endian);
-            }
-            layout.fill(
-                bytes,
-                if is_gzip(bytes) { Packing::Deflated(offset) } else { Packing::Raw(offset) },
-            )
+    let offset = limits::check("bytes before the voxels", offset, limits::HEADER_BYTES)?;
+    let is_pair = match &header.bytes[header.version.magic..][..2] {
+        b"n+" => false,
+        b"ni" => true,
+        _ => {
+            return Err(Fault::Ambiguous(
+                "it is in the Analyze format, which leaves left and right open; convert it to NIfTI"
+                    .into(),
+            ));
         }
-        b"ni" => layout.fill(&read_companion(path, sibling(path, "img"))?, Packing::Raw(offset)),
-        _ => Err(Fault::Ambiguous(
-            "it is in the Analyze format, which leaves left and right open; convert it to NIfTI"
-                .into(),
-        )),
+    };
+    // Some writers leave the offset at 0. Four bytes about extensions follow the header.
+    let offset = if is_pair { offset } else { offset.max(header.version.length + 4) };
+    let start = start(bytes, if is_pair { limits::HEADER_BYTES } else { offset })?;
+    if let Some([1..=u8::MAX, _, _, _, extensions @ ..]) = start.get(header.version.length..) {
+        layout.segments = super::label_table::segments(extensions, header.endian);
+    }
+    let packing = |is_gzip| if is_gzip { Packing::Deflated(offset) } else { Packing::Raw(offset) };
+    if !is_pair {
+        return layout.fill(bytes, packing(is_gzip(bytes)));
+    }
+    let [plain, packed] = ["img", "img.gz"].map(|extension| sibling(path, extension));
+    let is_packed = !path.with_file_name(&plain).exists() && path.with_file_name(&packed).exists();
+    layout.fill(&read_companion(path, if is_packed { packed } else { plain })?, packing(is_packed))
+}
+
+/// The first `length` bytes of a file that may be compressed, or all of a shorter one.
+fn start(bytes: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+    match is_gzip(bytes) {
+        true => inflate_start(bytes, length),
+        false => Ok(bytes[..length.min(bytes.len())].to_vec()),
     }
 }
 
@@ -158,7 +162,12 @@ impl Header {
         let unknown =
             || format!("the datatype {code} is not read; save it as integers, floats or RGB");
         let &(_, scalar, channels) = datatype.ok_or_else(|| Fault::Unsupported(unknown()))?;
-        let mut layout = Layout::new(self.grid(self.size()?)?, scalar, self.endian, channels);
+        let (mut notes, [bits]) = (Notes::default(), self.get(self.version.bitpix));
+        if bits != 0.0 && bits != (8 * scalar.size() * channels.count()) as f64 {
+            notes.warn("its bitpix contradicts its datatype, and the datatype is taken");
+        }
+        let grid = self.grid(self.size()?, &mut notes)?;
+        let mut layout = Layout { notes, ..Layout::new(grid, scalar, self.endian, channels) };
         // A slope of zero or NaN means that the values are not scaled.
         let [slope, intercept] = self.get(self.version.scl);
         if slope.is_normal() && channels == Channels::One {
@@ -179,48 +188,10 @@ impl Header {
             None => Ok([0, 1, 2].map(|axis| sides.get(axis).copied().unwrap_or(1))),
         }
     }
-
-    /// The sform if it is set and usable, or else the qform, or else the spacing alone.
-    fn grid(&self, size: [usize; 3]) -> Result<Grid, Fault> {
-        let [units] = self.get(self.version.xyzt_units);
-        let to_ras = Vector3::repeat(match units as u8 & 7 {
-            METRES => 1e3,
-            MICROMETRES => 1e-3,
-            _ => 1.0,
-        });
-        let [has_qform, has_sform] = self.get(self.version.form_codes).map(|code| code > 0.0);
-        if has_sform {
-            let rows = Matrix3x4::from_row_slice(&self.get::<12>(self.version.srow));
-            let grid =
-                place(size, rows.column(3).into(), rows.fixed_columns::<3>(0).into(), to_ras);
-            if grid.is_ok() || !has_qform {
-                return grid;
-            }
-        }
-        let [handedness, spacing @ ..] = self.get::<4>(self.version.pixdim);
-        // A lone slice often has no thickness.
-        let is_unset = |axis: usize| size[axis] == 1 && spacing[axis] == 0.0;
-        let mut spacing =
-            Vector3::from_fn(|axis, _| if is_unset(axis) { 1.0 } else { spacing[axis].abs() });
-        if !has_qform {
-            return place(size, Vector3::zeros(), Matrix3::from_diagonal(&spacing), to_ras);
-        }
-        if handedness < 0.0 {
-            spacing.z = -spacing.z;
-        }
-        let [b, c, d, origin @ ..] = self.get::<6>(self.version.quatern);
-        // What single precision leaves of a half turn's zero would grow under the root.
-        let squared = 1.0 - b * b - c * c - d * d;
-        let a = if squared < f64::from(f32::EPSILON) { 0.0 } else { squared.sqrt() };
-        let rotation =
-            UnitQuaternion::from_quaternion(Quaternion::new(a, b, c, d)).to_rotation_matrix();
-        place(size, origin.into(), rotation * Matrix3::from_diagonal(&spacing), to_ras)
-    }
 }
 
 /// NIfTI-1 with an sform, and a qform too unless the grid is sheared, which a qform cannot say.
 pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, Fault> {
-    const BITPIX: Field = (72, I16);
     let Layout { grid, scalar, channels, .. } = &stored.layout;
     let longest = grid.size().into_iter().fold(0, usize::max);
     limits::check("voxels along an axis of NIfTI", longest, i16::MAX as usize)?;
@@ -250,7 +221,7 @@ pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, Fault> {
     };
     put(NIFTI_1.dim, &[3.0, x, y, z, 1.0, 1.0, 1.0, 1.0]);
     put(NIFTI_1.datatype, &[datatype.map_or(0, |known| known.0).into()]);
-    put(BITPIX, &[(8 * scalar.size() * channels.count()) as f64]);
+    put(NIFTI_1.bitpix, &[(8 * scalar.size() * channels.count()) as f64]);
     put(NIFTI_1.pixdim, &[handedness, dx, dy, dz]);
     put(NIFTI_1.vox_offset, &[NIFTI_1.length as f64 + 4.0]);
     put(NIFTI_1.scl, &[1.0, 0.0]);

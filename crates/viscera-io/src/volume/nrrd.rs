@@ -1,23 +1,32 @@
 //! NRRD, with attached or detached header, and the segment list of 3D Slicer.
 
+mod space;
+
 use std::path::Path;
 
-use nalgebra::Vector3;
-use viscera_core::Grid;
-
-use super::header::{Header, join, padded, read_detached, span};
+use super::header::{Header, join, key, read_detached};
 use super::segmentation::Segment;
-use super::stored::{Channels, LPS, Layout, Packing, Stored, not_single, place};
+use super::stored::{Channels, Layout, Packing, Stored, not_single};
 use crate::error::quote;
 use crate::inflate::gzip;
+use crate::notes::Notes;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::Scanner;
-use crate::{Fault, Unit, text};
+use crate::{Fault, limits, text};
+
+/// The format's own limit.
+const MAX_DIMENSION: usize = 16;
+
+/// The fields of the format, without their spaces.
+const FIELDS: &str = "axismaxs axismins blocksize byteskip centerings centers content datafile \
+    dimension encoding endian kinds labels lineskip max measurementframe min number oldmax oldmin \
+    sampleunits sizes space spacedimension spacedirections spaceorigin spaceunits spacings \
+    thicknesses type units";
 
 pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Stored, Fault> {
-    let mut file = Scanner::new(bytes);
-    let header = read_header(&mut file)?;
-    let layout = read_layout(&header)?;
+    let (mut file, mut notes) = (Scanner::new(bytes), Notes::default());
+    let (header, pairs) = read_header(&mut file, &mut notes)?;
+    let layout = read_layout(&header, read_segments(&pairs)?, notes)?;
     let detached;
     if let Some(name) = header.get("data file") {
         detached = read_detached(path, name)?;
@@ -26,136 +35,107 @@ pub(super) fn decode(path: &Path, bytes: &[u8]) -> Result<Stored, Fault> {
     for _ in 0..header.count_or("line skip", 0)? {
         file.line().ok_or_else(|| Fault::truncated("the lines before the voxels"))?;
     }
-    let packing = match header.require("encoding")?.to_ascii_lowercase().as_str() {
-        "raw" if header.get("byte skip") == Some("-1") => Packing::RawAtEnd,
-        "raw" => Packing::Raw(header.count_or("byte skip", 0)?),
-        "gzip" | "gz" => Packing::Deflated(header.count_or("byte skip", 0)?),
-        "ascii" | "text" | "txt" => Packing::Text,
-        other => {
-            let message =
-                format!("the encoding {} is not read; save it as gzip or raw", quote(other));
-            return Err(Fault::Unsupported(message));
-        }
-    };
-    if layout.scalar.size() > 1 && !matches!(packing, Packing::Text) {
+    let encoding = header.require("encoding")?.to_ascii_lowercase();
+    let is_text = matches!(encoding.as_str(), "ascii" | "text" | "txt");
+    if layout.scalar.size() > 1 && !is_text {
         header.require("endian")?;
     }
-    layout.fill(file.rest(), packing)
+    let (is_at_end, skip) =
+        (header.get("byte skip") == Some("-1"), || header.count_or("byte skip", 0));
+    match encoding.as_str() {
+        "raw" if is_at_end => layout.fill(file.rest(), Packing::RawAtEnd),
+        "raw" => layout.fill(file.rest(), Packing::Raw(skip()?)),
+        "gzip" | "gz" if is_at_end => layout.fill(file.rest(), Packing::DeflatedAtEnd),
+        "gzip" | "gz" => layout.fill(file.rest(), Packing::Deflated(skip()?)),
+        other if is_text || other == "hex" => {
+            file.take(skip()?, "the bytes before the voxels")?;
+            match is_text {
+                true => layout.fill(file.rest(), Packing::Text),
+                false => layout.fill(&from_hex(file.rest())?, Packing::Raw(0)),
+            }
+        }
+        other => Err(Fault::unsupported(format!(
+            "the encoding {} is not read; save it as gzip or raw",
+            quote(other)
+        ))),
+    }
 }
 
-fn read_header(file: &mut Scanner) -> Result<Header, Fault> {
+fn from_hex(text: &[u8]) -> Result<Vec<u8>, Fault> {
+    let digits = text.iter().filter(|byte| !byte.is_ascii_whitespace());
+    let digits: Option<Vec<u8>> =
+        digits.map(|&it| Some(char::from(it).to_digit(16)? as u8)).collect();
+    let digits = digits.ok_or_else(|| Fault::malformed("its voxels are not hexadecimal digits"))?;
+    Ok(digits.as_chunks().0.iter().map(|[high, low]| high << 4 | low).collect())
+}
+
+/// The fields, and apart from them the free `key:=value` pairs, which may have the same names.
+fn read_header(file: &mut Scanner, notes: &mut Notes) -> Result<(Header, Header), Fault> {
     if !file.filled_line("the header")?.keyword().starts_with("NRRD") {
         return Err(Fault::malformed("it does not begin with \"NRRD\"; check its extension"));
     }
-    let mut header = Header::default();
+    let (mut fields, mut pairs) = (Header::default(), Header::default());
     while let Some(line) = file.line() {
         let line = text::decode(line.rest());
         if line.trim().is_empty() {
             break;
         }
-        // A field follows ": ", and a free key and value are parted by ":=".
-        if let Some((name, value)) = line.split_once(':').filter(|_| !line.starts_with('#')) {
-            header.insert(name, value.strip_prefix('=').unwrap_or(value));
+        let field = line.split_once(':').filter(|(name, value)| {
+            let name = key(name);
+            !value.starts_with('=') && FIELDS.split(' ').any(|field| field == name)
+        });
+        match (field, line.split_once(":=")) {
+            _ if line.trim_start().starts_with('#') => {}
+            (Some((name, value)), _) => fields.insert_once(name, value, notes),
+            (_, Some((name, value))) => pairs.insert(name, &unescape(value)),
+            _ => notes.warn(format!(
+                "its line {} is no field of NRRD, and is passed over",
+                quote(&*line)
+            )),
         }
     }
-    Ok(header)
+    Ok((fields, pairs))
 }
 
-fn read_layout(header: &Header) -> Result<Layout, Fault> {
+/// The value of a pair has its backslashes doubled, and its line breaks as `\n`.
+fn unescape(value: &str) -> String {
+    Vec::from_iter(value.split(r"\\").map(|piece| piece.replace(r"\n", " "))).join(r"\")
+}
+
+fn read_layout(header: &Header, segments: Vec<Segment>, mut notes: Notes) -> Result<Layout, Fault> {
     let scalar = Scalar::named(header.require("type")?).ok_or_else(|| header.invalid("type"))?;
     let endian = match header.word("endian").as_str() {
         "big" => Endian::Big,
         "little" | "" => Endian::Little,
         _ => return Err(header.invalid("endian")),
     };
-    let sizes = header.counts("sizes", header.counts("dimension", 1)?[0])?;
-    let steps = read_steps(header, &sizes)?;
-    let spatial: Vec<_> =
-        sizes.iter().zip(&steps).filter_map(|(&size, &step)| Some((size, step?))).collect();
-    let grid = read_grid(header, &spatial)?;
+    let dimension = limits::check("axes", header.counts("dimension", 1)?[0], MAX_DIMENSION)?;
+    let sizes = header.counts("sizes", dimension)?;
+    let (grid, is_spatial) = space::read(header, &sizes, &mut notes)?;
 
-    let segments = read_segments(header)?;
-    let mut lists = (0..sizes.len()).filter(|&axis| steps[axis].is_none() && sizes[axis] != 1);
+    let mut lists = (0..dimension).filter(|&axis| !is_spatial[axis] && sizes[axis] != 1);
     let (channels, is_planar) = match (lists.next(), lists.next()) {
         (None, _) => (Channels::One, false),
-        (Some(axis), None) if sizes[axis] > 0 && (axis == 0 || axis + 1 == sizes.len()) => {
-            let kinds = header.word("kinds");
-            let channels = match kinds.split_whitespace().nth(axis) {
-                _ if !segments.is_empty() => Channels::Layers(sizes[axis]),
-                Some("list" | "time") => return Err(not_single(sizes[axis])),
-                _ => Channels::of_list(sizes[axis])?,
+        (Some(axis), None) if sizes[axis] > 0 && (axis == 0 || axis + 1 == dimension) => {
+            let count = sizes[axis];
+            let channels = match header.of_axis("kinds", axis).as_deref() {
+                _ if !segments.is_empty() => {
+                    Channels::Layers(limits::check("layers", count, limits::LAYERS)?)
+                }
+                Some("vector" | "3-color" | "4-color" | "rgb-color" | "rgba-color") => {
+                    Channels::of_list(count)?
+                }
+                None | Some("3-vector" | "4-vector") => {
+                    notes.warn(format!("the {count} values of each voxel are taken as its colour"));
+                    Channels::of_list(count)?
+                }
+                Some(_) => return Err(not_single(count)),
             };
             (channels, axis != 0)
         }
         (Some(axis), _) => return Err(not_single(sizes[axis])),
     };
-    Ok(Layout { is_planar, segments, ..Layout::new(grid, scalar, endian, channels) })
-}
-
-/// The step in space along each axis, or none for an axis that lists channels.
-fn read_steps(header: &Header, sizes: &[usize]) -> Result<Vec<Option<Vector3<f64>>>, Fault> {
-    if header.get("space directions").is_some() {
-        return read_vectors(header, "space directions", sizes.len());
-    }
-    let spacings = header.numbers("spacings", sizes.len())?.unwrap_or_default();
-    let kinds = header.word("kinds");
-    let mut kinds = kinds.split_whitespace();
-    let mut directions = [Vector3::x(), Vector3::y(), Vector3::z()].into_iter();
-    let step = |axis: usize| {
-        let is_spatial = match kinds.next() {
-            Some(kind) => kind == "domain" || kind == "space",
-            // Where nothing says, a short first axis of four is taken to hold the channels.
-            None => !(axis == 0 && sizes.len() == 4 && sizes[0] <= 4),
-        };
-        let spacing = spacings.get(axis).copied().filter(|spacing| !spacing.is_nan());
-        Some(is_spatial.then(|| directions.next())?? * spacing.unwrap_or(1.0))
-    };
-    Ok((0..sizes.len()).map(step).collect())
-}
-
-/// Parses a list such as `none (1, 0, 0) (0, 1, 0)`.
-fn read_vectors(
-    header: &Header,
-    name: &str,
-    count: usize,
-) -> Result<Vec<Option<Vector3<f64>>>, Fault> {
-    let text = header.word(name).replace(char::is_whitespace, "").replace("none", "()");
-    let vector = |item: &str| match item.strip_prefix('(')? {
-        "" => Some(None),
-        numbers => {
-            let numbers =
-                numbers.split(',').map(str::parse).collect::<Result<Vec<f64>, _>>().ok()?;
-            let is_absent = numbers.iter().all(|number| number.is_nan());
-            (2..=3).contains(&numbers.len()).then(|| (!is_absent).then(|| padded(&numbers)))
-        }
-    };
-    let vectors: Option<Vec<_>> = text.split_terminator(')').map(vector).collect();
-    vectors.filter(|vectors| vectors.len() == count).ok_or_else(|| header.invalid(name))
-}
-
-fn read_grid(header: &Header, spatial: &[(usize, Vector3<f64>)]) -> Result<Grid, Fault> {
-    let (size, axes) = span(spatial)?;
-    let origin = match header.get("space origin") {
-        Some(_) => read_vectors(header, "space origin", 1)?[0].unwrap_or_default(),
-        None => Vector3::zeros(),
-    };
-    let signs = match header.word("space").replace([' ', '_'], "-").as_str() {
-        "left-posterior-superior" | "lps" | "scanner-xyz" => LPS,
-        "left-anterior-superior" | "las" => Vector3::new(-1.0, 1.0, 1.0),
-        "right-anterior-superior" | "ras" | "3d-right-handed" | "3d-left-handed" | "" => {
-            Vector3::repeat(1.0)
-        }
-        _ => return Err(header.invalid("space")),
-    };
-    let field = if header.get("space units").is_some() { "space units" } else { "units" };
-    let units = header.word(field);
-    let scale = match units.split(['"', ' ']).find(|unit| !unit.is_empty()) {
-        Some("um" | "µm" | "μm" | "micron" | "microns" | "micrometer" | "micrometre") => 1e-3,
-        Some("nm") => 1e-6,
-        // Anything else, such as ImageJ's "pixel", is no length.
-        unit => unit.and_then(|unit| unit.parse().ok()).map_or(1.0, Unit::millimetres),
-    };
-    place(size, origin, axes, signs * scale)
+    Ok(Layout { is_planar, segments, notes, ..Layout::new(grid, scalar, endian, channels) })
 }
 
 fn read_segments(header: &Header) -> Result<Vec<Segment>, Fault> {
@@ -192,7 +172,7 @@ pub(super) fn encode(stored: &Stored) -> Result<Vec<u8>, Fault> {
     let [i, j, k] = [0, 1, 2].map(|axis| join(grid.axes().column(axis), ","));
     let origin = join(&grid.origin().coords, ",");
     let segment = |(index, Segment { name, layer, value }): (usize, &Segment)| {
-        let key = format!("Segment{index}");
+        let (key, name) = (format!("Segment{index}"), name.replace('\\', r"\\"));
         format!(
             "{key}_ID:=Segment_{value}\n{key}_Name:={name}\n{key}_Layer:={layer}\n\
              {key}_LabelValue:={value}\n{key}_Extent:=0 {} 0 {} 0 {}\n",

@@ -45,6 +45,11 @@ impl Segmentation {
         Self { layers: vec![labels], names: BTreeMap::new() }
     }
 
+    pub(crate) fn scaled(self, factor: f64) -> Result<Self, Fault> {
+        let layers = self.layers.into_iter().map(|layer| super::scaled(layer, factor));
+        Ok(Self { layers: layers.collect::<Result<_, _>>()?, names: self.names })
+    }
+
     /// Where the voxels lie.
     pub fn grid(&self) -> &Grid {
         self.layers[0].grid()

@@ -7,13 +7,14 @@ use super::segmentation::{Segment, Segmentation};
 use super::voxel::{Meaning, Voxel};
 use crate::error::refused;
 use crate::file::allocate;
-use crate::inflate::inflate;
+use crate::inflate::{inflate_padded, inflated_length};
+use crate::notes::Notes;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
 use crate::{Fault, limits};
 
-/// Flips the first two axes, which turns LPS into RAS and back.
-pub(super) const LPS: Vector3<f64> = Vector3::new(-1.0, -1.0, 1.0);
+/// An editor may have put a line break after the voxels.
+const LINE_BREAK_BYTES: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Channels {
@@ -37,6 +38,7 @@ pub(super) struct Layout {
     pub(super) slope: f64,
     pub(super) intercept: f64,
     pub(super) segments: Vec<Segment>,
+    pub(super) notes: Notes,
 }
 
 /// How the voxels follow a header.
@@ -48,6 +50,8 @@ pub(super) enum Packing {
     RawAtEnd,
     /// After so many inflated bytes.
     Deflated(usize),
+    /// At the end of the inflated bytes.
+    DeflatedAtEnd,
     Text,
 }
 
@@ -58,16 +62,24 @@ pub(super) struct Stored {
     pub(super) bytes: Vec<u8>,
 }
 
-/// The grid of a header whose lengths, multiplied by `to_ras` axis by axis, are in mm and RAS.
+/// The grid of a header whose vectors, multiplied by `to_ras`, are in mm and RAS.
 pub(super) fn place(
     size: [usize; 3],
     origin: Vector3<f64>,
     axes: Matrix3<f64>,
-    to_ras: Vector3<f64>,
+    to_ras: Matrix3<f64>,
 ) -> Result<Grid, Fault> {
     limits::check("voxels", size.into_iter().fold(1, usize::saturating_mul), limits::VOXELS)?;
-    let to_ras = Matrix3::from_diagonal(&to_ras);
-    Grid::new(size, Point3::from(to_ras * origin), to_ras * axes).map_err(refused)
+    let grid = Grid::new(size, Point3::from(to_ras * origin), to_ras * axes).map_err(refused)?;
+    let lengths = limits::COORDINATE.recip()..=limits::COORDINATE;
+    if grid.origin().coords.amax() > limits::COORDINATE
+        || !grid.spacing().iter().all(|spacing| lengths.contains(spacing))
+    {
+        return Err(Fault::malformed(
+            "its origin or spacing is out of all range; correct the header",
+        ));
+    }
+    Ok(grid)
 }
 
 impl Channels {
@@ -109,6 +121,7 @@ impl Layout {
             slope: 1.0 / white,
             intercept: 0.0,
             segments: Vec::new(),
+            notes: Notes::default(),
         }
     }
 
@@ -117,23 +130,36 @@ impl Layout {
         let what = "the voxels";
         let count = self.grid.voxel_count().saturating_mul(self.channels.count());
         let length = limits::check("voxel values", count, limits::VOXELS)? * self.scalar.size();
-        let raw =
-            |skip: usize| Scanner::new(data.get(skip..).unwrap_or_default()).take(length, what);
-        let bytes = match packing {
-            Packing::Raw(skip) => raw(skip)?.to_vec(),
-            Packing::RawAtEnd => raw(data.len().saturating_sub(length))?.to_vec(),
-            Packing::Deflated(skip) => {
-                let mut bytes = inflate(data, skip.saturating_add(length))?;
-                bytes.drain(..skip);
-                bytes
+        let raw = |skip: usize| {
+            let mut file = Scanner::new(data.get(skip..).unwrap_or_default());
+            let (voxels, mut bytes) = (file.take(length, what)?, allocate(length)?);
+            bytes.extend_from_slice(voxels);
+            Ok::<_, Fault>((bytes, file.rest().len() > LINE_BREAK_BYTES))
+        };
+        let deflated = |skip: usize| {
+            limits::check("bytes before the voxels", skip, limits::HEADER_BYTES)?;
+            let (mut bytes, surplus) = inflate_padded(data, skip + length)?;
+            bytes.drain(..skip);
+            Ok::<_, Fault>((bytes, surplus > 0))
+        };
+        let (bytes, has_surplus) = match packing {
+            Packing::Raw(skip) => raw(skip)?,
+            Packing::RawAtEnd => raw(data.len().saturating_sub(length))?,
+            Packing::Deflated(skip) => deflated(skip)?,
+            Packing::DeflatedAtEnd => {
+                let whole = inflated_length(data, length + limits::HEADER_BYTES + 1)?;
+                deflated(whole.saturating_sub(length))?
             }
             Packing::Text => {
-                let values =
-                    Scanner::new(data).stored_array(count, self.scalar, Storage::Text, what)?;
+                let mut file = Scanner::new(data);
+                let values = file.stored_array(count, self.scalar, Storage::Text, what)?;
                 (self.scalar, self.endian) = (Scalar::F64, Endian::Little);
-                values.into_iter().flat_map(f64::to_le_bytes).collect()
+                (values.into_iter().flat_map(f64::to_le_bytes).collect(), file.has_more())
             }
         };
+        if has_surplus {
+            self.notes.surplus("voxels");
+        }
         Ok(Stored { layout: self, bytes })
     }
 }

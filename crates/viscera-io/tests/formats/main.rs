@@ -3,12 +3,18 @@
 // The helpers of tests may panic as tests do.
 #![expect(clippy::unwrap_used)]
 
+mod fuzzer;
+mod gltf_scenes;
+mod headers;
 mod images;
+mod mesh_notes;
 mod mesh_samples;
 mod meshes;
 mod mutations;
 mod refusals;
 mod round_trips;
+mod tiff_writer;
+mod tiffs;
 mod volume_samples;
 mod volumes;
 

@@ -6,11 +6,12 @@ use serde_json::{Value, json};
 
 use crate::{Sample, bytes, packed, zlib};
 
-const POINTS: [[f32; 3]; 4] = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];
-const FACES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
+pub(crate) const POINTS: [[f32; 3]; 4] =
+    [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 2.0, 0.0], [0.0, 0.0, 3.0]];
+pub(crate) const FACES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
 const STRIP: [u32; 6] = [0, 2, 1, 3, 0, 2];
-const POINT_ROWS: &str = "0 0 0\n1 0 0\n0 2 0\n0 0 3\n";
-const FACE_ROWS: &str = "3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n";
+pub(crate) const POINT_ROWS: &str = "0 0 0\n1 0 0\n0 2 0\n0 0 3\n";
+pub(crate) const FACE_ROWS: &str = "3 0 2 1\n3 0 1 3\n3 1 2 3\n3 0 3 2\n";
 
 fn coordinates() -> impl Iterator<Item = f32> {
     POINTS.into_iter().flatten()

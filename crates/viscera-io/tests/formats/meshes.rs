@@ -136,3 +136,21 @@ fn attributes_other_than_normals_are_noticed() {
         assert_eq!(texts.map(has_attributes), [false, true], "{name}");
     }
 }
+
+#[test]
+fn a_spiral_of_as_many_corners_as_are_allowed_keeps_its_area() {
+    let side = |inner: f64| {
+        (0..viscera_io::limits::CONCAVE_CORNERS / 2).map(move |step| {
+            let (radius, angle) = (inner + step as f64 / 40.0, step as f64 / 4.0);
+            [radius * angle.cos(), radius * angle.sin()]
+        })
+    };
+    let outline = Vec::from_iter(side(1.0).chain(side(0.8).rev()));
+    let edges = outline.iter().zip(outline.iter().cycle().skip(1));
+    let area: f64 = edges.map(|(a, b)| (a[0] * b[1] - a[1] * b[0]) / 2.0).sum();
+    let vertices = String::from_iter(outline.iter().map(|[x, y]| format!("v {x} {y} 0\n")));
+    let face = String::from_iter((1..=outline.len()).map(|number| format!(" {number}")));
+    let folder = Folder::new();
+    let mesh = read_mesh(folder.put("spiral.obj", bytes![vertices, "f", face, "\n"])).unwrap().mesh;
+    assert_relative_eq!(mesh.area(), area, max_relative = 1e-9);
+}

@@ -1,31 +1,33 @@
 //! A glTF file's JSON and buffers, with every index and range checked on use.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
+use std::rc::Rc;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use gltf::json::accessor::ComponentType;
 use gltf::json::buffer::View;
+use gltf::json::mesh::{Primitive, Semantic};
 use gltf::json::root::Get;
 use gltf::json::validation::{Checked, USize64};
 use gltf::json::{Accessor, Index, Root};
 
-use super::{BINARY_CHUNK, GLB_MAGIC, JSON_CHUNK};
+use super::{BINARY_CHUNK, GLB_MAGIC, JSON_CHUNK, json};
 use crate::Fault;
-use crate::error::{quote, without_controls};
-use crate::file::read_companion;
+use crate::error::quote;
+use crate::file::{allocate, read_companion};
 use crate::limits::{self, MESH_ELEMENTS};
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
-use crate::text::{self, percent_decode, to_narrow};
-
-/// Extensions without which the geometry cannot be read.
-const COMPRESSIONS: [&str; 3] =
-    ["KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"];
+use crate::text::{percent_decode, to_narrow, unescape_percents};
 
 pub(super) struct Document {
     pub(super) root: Root,
-    buffers: Vec<Vec<u8>>,
+    /// The bytes of each, or why there are none, which matters only if geometry needs them.
+    buffers: Vec<Result<Rc<Vec<u8>>, String>>,
+    /// The bytes of all buffers.
+    length: usize,
 }
 
 pub(super) fn invalid(what: &str) -> Fault {
@@ -33,20 +35,27 @@ pub(super) fn invalid(what: &str) -> Fault {
 }
 
 impl Document {
-    pub(super) fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self, Fault> {
-        let (json, mut binary) = match bytes.starts_with(&GLB_MAGIC) {
+    /// Reads the geometry of a file, and its lists that are `also_wanted`.
+    pub(super) fn parse(path: &Path, bytes: Vec<u8>, also_wanted: &[&str]) -> Result<Self, Fault> {
+        let (json, binary) = match bytes.starts_with(&GLB_MAGIC) {
             true => split_glb(&bytes)?,
             false => (to_narrow(bytes)?, Vec::new()),
         };
-        let root = parse_json(&json)?;
+        let root = json::parse(&json, also_wanted)?;
+        // Buffers that name the same source share its bytes.
+        let mut sources = BTreeMap::from([(None, Ok(Rc::new(binary)))]);
         let mut buffers = Vec::new();
-        for buffer in &root.buffers {
-            buffers.push(match buffer.uri.as_deref() {
-                Some(uri) => fetch(path, uri)?,
-                None => std::mem::take(&mut binary),
+        for (index, buffer) in root.buffers.iter().enumerate() {
+            let uri = buffer.uri.as_deref();
+            let read =
+                || fetch(path, uri.unwrap_or_default()).map(Rc::new).map_err(|it| it.to_string());
+            buffers.push(match uri {
+                None if index > 0 => Err(invalid("a buffer has no data").to_string()),
+                _ => sources.entry(uri).or_insert_with(read).clone(),
             });
         }
-        Ok(Self { root, buffers })
+        let length = sources.values().flatten().map(|bytes| bytes.len()).sum();
+        Ok(Self { root, buffers, length })
     }
 
     pub(super) fn get<T>(&self, index: Index<T>) -> Result<&T, Fault>
@@ -60,6 +69,7 @@ impl Document {
         let view = self.get(index)?;
         let buffer =
             self.buffers.get(view.buffer.value()).ok_or_else(|| invalid("a buffer is missing"))?;
+        let buffer = buffer.as_ref().map_err(Fault::malformed)?;
         buffer
             .get(span(view.byte_offset, size(view.byte_length)))
             .ok_or_else(|| Fault::truncated("a buffer"))
@@ -69,8 +79,9 @@ impl Document {
     pub(super) fn count(&self, index: Index<Accessor>) -> Result<usize, Fault> {
         let count =
             limits::check("items of an accessor", size(self.get(index)?.count), 3 * MESH_ELEMENTS)?;
-        if count > self.buffers.iter().map(Vec::len).sum() {
-            return Err(Fault::truncated("a buffer"));
+        if count > self.length {
+            let unread = self.buffers.iter().find_map(|buffer| buffer.as_ref().err());
+            return Err(unread.map_or_else(|| Fault::truncated("a buffer"), Fault::malformed));
         }
         Ok(count)
     }
@@ -87,7 +98,11 @@ impl Document {
         let (scalar, full_scale) = scalar_of(valid(&accessor.component_type)?.0);
         let mut items = match accessor.buffer_view {
             Some(view) => self.strided(view, accessor.byte_offset, count, scalar)?,
-            None => vec![[0.0; N]; count],
+            None => {
+                let mut zeros = allocate(count)?;
+                zeros.resize(count, [0.0; N]);
+                zeros
+            }
         };
         if let Some(sparse) = &accessor.sparse {
             let (indices, values, count) = (&sparse.indices, &sparse.values, size(sparse.count));
@@ -116,7 +131,11 @@ impl Document {
         scalar: Scalar,
     ) -> Result<Vec<[f64; N]>, Fault> {
         let width = N * scalar.size();
-        let stride = self.get(view)?.byte_stride.map_or(0, |stride| stride.0).max(width);
+        let stride = match self.get(view)?.byte_stride.map_or(0, |stride| stride.0) {
+            0 => width,
+            stride if stride < width => return Err(invalid("a stride is shorter than its items")),
+            stride => stride,
+        };
         let length = count
             .checked_sub(1)
             .map_or(0, |last| last.saturating_mul(stride).saturating_add(width));
@@ -125,8 +144,14 @@ impl Document {
         let item = |item: &[u8]| {
             std::array::from_fn(|i| scalar.decode(&item[i * scalar.size()..], Endian::Little))
         };
-        Ok(bytes.chunks(stride).map(item).collect())
+        let mut items = allocate(count)?;
+        items.extend(bytes.chunks(stride).map(item));
+        Ok(items)
     }
+}
+
+pub(super) fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {
+    primitive.attributes.get(&Checked::Valid(semantic)).copied()
 }
 
 pub(super) fn valid<T>(value: &Checked<T>) -> Result<&T, Fault> {
@@ -164,7 +189,7 @@ fn split_glb(bytes: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Fault> {
         |file: &mut Scanner| file.stored_whole(Scalar::U32, Storage::Binary(Endian::Little), what);
     let mut header = Scanner::new(&bytes[GLB_MAGIC.len()..]);
     if word(&mut header)? != 2 {
-        return Err(Fault::unsupported("only version 2 of glTF is read; export it again as that"));
+        return Err(json::other_version());
     }
     let length = word(&mut header)?.saturating_sub(12);
     let mut file = Scanner::new(header.take(length, what)?);
@@ -172,34 +197,24 @@ fn split_glb(bytes: &[u8]) -> Result<(Vec<u8>, Vec<u8>), Fault> {
     while !file.rest().is_empty() {
         let (length, kind) = (word(&mut file)?, file.take(4, what)?);
         let chunk = file.take(length, what)?;
-        if kind == JSON_CHUNK {
+        if kind == JSON_CHUNK && json.is_empty() {
             json = chunk.to_vec();
-        } else if kind == BINARY_CHUNK {
+        } else if kind == BINARY_CHUNK && binary.is_empty() {
             binary = chunk.to_vec();
         }
     }
     Ok((json, binary))
 }
 
-fn parse_json(bytes: &[u8]) -> Result<Root, Fault> {
-    let text = text::decode(bytes);
-    let parsed = serde_json::from_str(text.trim_end_matches(['\0', '\u{1a}']));
-    let root: Root = parsed.map_err(|error| match error.is_eof() {
-        true => Fault::truncated("its JSON"),
-        false => invalid(&without_controls(&error.to_string())),
-    })?;
-    match root.extensions_required.iter().find(|name| COMPRESSIONS.contains(&name.as_str())) {
-        Some(name) => {
-            Err(Fault::unsupported(format!("{name} is not read; export it without compression")))
-        }
-        None => Ok(root),
-    }
-}
-
 /// The bytes of a data URI, or of a file beside the document. Nothing is fetched from a network.
 fn fetch(document: &Path, uri: &str) -> Result<Vec<u8>, Fault> {
-    if let Some((_, data)) = uri.strip_prefix("data:").and_then(|uri| uri.split_once(',')) {
-        let bytes = BASE64_STANDARD_NO_PAD.decode(data.trim_end_matches('='));
+    if let Some((kind, data)) = uri.strip_prefix("data:").and_then(|uri| uri.split_once(',')) {
+        let data = unescape_percents(data.as_bytes());
+        if !kind.to_ascii_lowercase().ends_with("base64") {
+            return Ok(data);
+        }
+        let padding = data.iter().rev().take_while(|&&byte| byte == b'=').count();
+        let bytes = BASE64_STANDARD_NO_PAD.decode(&data[..data.len() - padding]);
         return bytes.map_err(|_| invalid("an embedded buffer is not base64"));
     }
     if uri.contains("://") {

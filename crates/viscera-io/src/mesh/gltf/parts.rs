@@ -11,13 +11,14 @@ use viscera_core::SurfaceMaps;
 use viscera_core::internal::parallel::*;
 use viscera_mesh::TexturedMesh;
 
-use super::document::Document;
-use super::scene::{Instance, attribute, instances};
+use super::document::{Document, attribute};
+use super::scene::{Instance, instances};
 use super::{Builder, turn};
 use crate::error::{quote, refused};
 use crate::file::read_data;
 use crate::image::decode_map;
 use crate::mesh::elements::{Elements, require_writable};
+use crate::notes::Notes;
 use crate::{Fault, ReadError, WriteError, encode_png, write_file};
 
 const CLEARCOAT: &str = "KHR_materials_clearcoat";
@@ -149,8 +150,9 @@ fn push_texture(builder: &mut Builder, png: Vec<u8>) -> Value {
 pub fn read_glb(path: impl AsRef<Path>) -> Result<Vec<GlbPart>, ReadError> {
     let path = path.as_ref();
     let read = || {
-        let document = Document::parse(path, read_data(path)?)?;
-        instances(&document)?
+        let document =
+            Document::parse(path, read_data(path)?, &["materials", "textures", "images"])?;
+        instances(&document, &mut Notes::default())?
             .iter()
             .map(|instance| read_part(&document, instance))
             .collect::<Result<_, _>>()
@@ -166,12 +168,14 @@ fn read_part(document: &Document, instance: &Instance) -> Result<GlbPart, Fault>
     let accessor =
         |semantic, what| attribute(instance.primitive, semantic).ok_or_else(|| lacks(what));
     let mut elements = Elements::default();
-    instance.add_points(document, &mut elements)?;
-    instance.add_faces(document, 0, &mut elements)?;
+    let points = instance.add_points(document, &mut elements)?;
+    instance.add_faces(document, points, &mut elements)?;
     let uvs = document.items(accessor(Semantic::TexCoords(0), "texture coordinates")?)?;
     let uvs = uvs.into_iter().map(|[u, v]| Point2::new(u, 1.0 - v)).collect();
     let normals = instance.place_normals(document.items(accessor(Semantic::Normals, "normals")?)?);
-    let mesh = TexturedMesh::new(elements.into_surface()?.mesh, uvs, normals).map_err(refused)?;
+    let surface = elements.into_surface()?.mesh;
+    let normals = normals.unwrap_or_else(|| surface.vertex_normals());
+    let mesh = TexturedMesh::new(surface, uvs, normals).map_err(refused)?;
 
     let material = document.get(instance.primitive.material.ok_or_else(|| lacks("material"))?)?;
     let map = |texture: Option<Index<Texture>>, what| {

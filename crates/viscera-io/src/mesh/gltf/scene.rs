@@ -3,47 +3,54 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
+use std::rc::Rc;
 
 use gltf::json::mesh::{Mode, Primitive, Semantic};
-use gltf::json::validation::Checked;
-use gltf::json::{Accessor, Index, Mesh, Node, Root};
-use nalgebra::{Matrix3, Matrix4, Point3, Quaternion, UnitQuaternion, Vector3};
+use gltf::json::{Accessor, Index};
+use nalgebra::{Matrix3, Matrix4, Vector3};
 
-use super::document::{Document, invalid, valid};
-use super::turn;
-use crate::limits::check_elements;
+use super::document::{Document, attribute, invalid, valid};
+use super::nodes::{Shown, Tree};
+use super::{pose, turn};
+use crate::file::reserve;
+use crate::limits::{self, check_elements};
 use crate::mesh::elements::{Cell, Elements, require_in_range};
+use crate::notes::Notes;
+use crate::scalar::as_whole;
 use crate::{Fault, MeshNode, Unit};
 
-/// A node keeps the names of this many nodes above it. An atlas nests its organs five or six deep.
-const GROUPS: usize = 16;
 /// The characters kept of a name, which a file holds once and every node under it repeats.
 const NAME_LENGTH: usize = 200;
 
-/// A primitive with faces, as one node shows it.
+/// A primitive with faces, as one node shows it once.
 pub(super) struct Instance<'a> {
     pub(super) name: &'a str,
     pub(super) primitive: &'a Primitive,
-    groups: Vec<&'a str>,
+    groups: Rc<[&'a str]>,
+    /// Its node's place among those that are shown.
     node: usize,
+    /// The same for the instances that share their vertices, as the primitives of a mesh may.
+    vertices: [usize; 3],
     positions: Index<Accessor>,
+    morphs: Vec<(Index<Accessor>, f64)>,
+    /// The joints of its skin, which take the place of the transform.
+    joints: Option<Rc<[Matrix4<f64>]>>,
     transform: Matrix4<f64>,
 }
 
 pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, Fault> {
-    let document = Document::parse(path, bytes)?;
+    let document = Document::parse(path, bytes, &[])?;
     let mut elements = Elements { declared_unit: Some(Unit::M), ..Elements::default() };
-    // The primitives of one mesh may share their vertices.
-    let (mut first_points, mut last_node) = (BTreeMap::new(), None);
-    for instance in instances(&document)? {
-        let next = elements.points.len();
-        let first =
-            *first_points.entry((instance.node, instance.positions.value())).or_insert(next);
-        if first == next {
-            instance.add_points(&document, &mut elements)?;
-        }
+    elements.notes.stated_unit = Some(Unit::M.millimetres());
+    let (mut added, mut last_node) = (BTreeMap::new(), None);
+    for instance in instances(&document, &mut elements.notes)? {
+        let points = match added.get(&instance.vertices) {
+            Some(&points) => points,
+            None => instance.add_points(&document, &mut elements)?,
+        };
+        added.insert(instance.vertices, points);
         let before = elements.triangles.len();
-        instance.add_faces(&document, first, &mut elements)?;
+        instance.add_faces(&document, points, &mut elements)?;
         let triangles = before..elements.triangles.len();
         let is_same_node = last_node.replace(instance.node) == Some(instance.node);
         match elements.nodes.last_mut().filter(|_| is_same_node) {
@@ -57,154 +64,180 @@ pub(in crate::mesh) fn decode(path: &Path, bytes: Vec<u8>) -> Result<Elements, F
 }
 
 /// Everything that the default scene shows, in the order of its tree.
-pub(super) fn instances(document: &Document) -> Result<Vec<Instance<'_>>, Fault> {
-    let mut instances = Vec::new();
-    let (mut vertices, mut triangles) = (0, 0);
-    for (node, (name, groups, mesh, transform)) in placed_meshes(document)?.into_iter().enumerate()
-    {
-        let mut counted = BTreeSet::new();
-        for primitive in &mesh.primitives {
-            let has_faces = matches!(
-                valid(&primitive.mode)?,
-                Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan
-            );
-            let positions = attribute(primitive, Semantic::Positions).filter(|_| has_faces);
-            let Some(positions) = positions else { continue };
-            // Nodes can show one mesh many times, so a small file can promise a vast scene.
-            if counted.insert(positions.value()) {
-                vertices = check_elements("vertices", vertices + document.count(positions)?)?;
+pub(super) fn instances<'a>(
+    document: &'a Document,
+    notes: &mut Notes,
+) -> Result<Vec<Instance<'a>>, Fault> {
+    let tree = Tree::of(document, notes)?;
+    let (mut instances, mut skins, mut tally) = (Vec::new(), BTreeMap::new(), Tally::default());
+    for (node, shown) in tree.shown.iter().enumerate() {
+        let skin = shown.node.and_then(|node| node.skin);
+        if let Some(skin) = skin.filter(|skin| !skins.contains_key(&skin.value())) {
+            skins.insert(skin.value(), Rc::from(pose::joints(document, &tree, skin)?));
+        }
+        let joints = skin.and_then(|skin| skins.get(&skin.value()));
+        let copies = shown.copies(document)?;
+        tally.add_primitives(copies.len().saturating_mul(shown.mesh.primitives.len().max(1)))?;
+        for (copy, transform) in copies.into_iter().enumerate() {
+            for place in 0..shown.mesh.primitives.len() {
+                if let Some(instance) =
+                    Instance::new(shown, [node, copy, place], joints, transform)?
+                {
+                    tally.add(document, &instance)?;
+                    instances.push(instance);
+                }
             }
-            let corners = document.count(primitive.indices.unwrap_or(positions))?;
-            triangles = check_elements("triangles", triangles + corners / 3)?;
-            let name = name.or(mesh.name.as_deref()).unwrap_or_default();
-            instances.push(Instance {
-                name,
-                groups: groups.clone(),
-                primitive,
-                node,
-                positions,
-                transform,
-            });
         }
     }
     Ok(instances)
 }
 
-type PlacedMesh<'a> = (Option<&'a str>, Vec<&'a str>, &'a Mesh, Matrix4<f64>);
+/// Nodes can show one mesh many times, so a small file can promise a vast scene.
+#[derive(Default)]
+struct Tally {
+    primitives: usize,
+    vertices: usize,
+    triangles: usize,
+    counted: BTreeSet<[usize; 3]>,
+}
 
-fn placed_meshes(document: &Document) -> Result<Vec<PlacedMesh<'_>>, Fault> {
-    let root = &document.root;
-    if root.nodes.is_empty() {
-        return Ok(root
-            .meshes
-            .iter()
-            .map(|mesh| (None, Vec::new(), mesh, Matrix4::identity()))
-            .collect());
+impl Tally {
+    fn add_primitives(&mut self, count: usize) -> Result<(), Fault> {
+        let total = self.primitives.saturating_add(count);
+        self.primitives = limits::check("primitives", total, limits::PRIMITIVES)?;
+        Ok(())
     }
-    let tops = match root.scenes.is_empty() {
-        true => parentless_nodes(root),
-        false => document.get(root.scene.unwrap_or(Index::new(0)))?.nodes.clone(),
-    };
-    let mut pending: Vec<_> =
-        tops.into_iter().rev().map(|node| (node, Vec::new(), Matrix4::identity())).collect();
-    let (mut placed, mut visited) = (Vec::new(), BTreeSet::new());
-    while let Some((index, mut groups, parent)) = pending.pop() {
-        let node = document.get(index)?;
-        if !visited.insert(index.value()) {
-            return Err(invalid("its nodes do not form a tree"));
+
+    fn add(&mut self, document: &Document, instance: &Instance) -> Result<(), Fault> {
+        if self.counted.insert(instance.vertices) {
+            let vertices = document.count(instance.positions)? * (1 + instance.morphs.len());
+            self.vertices = check_elements("vertices", self.vertices + vertices)?;
         }
-        let transform = parent * local_transform(node);
-        if let Some(mesh) = node.mesh {
-            placed.push((node.name.as_deref(), groups.clone(), document.get(mesh)?, transform));
-        }
-        groups.splice(..0, node.name.as_deref());
-        groups.truncate(GROUPS);
-        let children = node.children.iter().flatten().rev();
-        pending.extend(children.map(|&child| (child, groups.clone(), transform)));
+        let corners = document.count(instance.primitive.indices.unwrap_or(instance.positions))?;
+        let each = if *valid(&instance.primitive.mode)? == Mode::Triangles { 3 } else { 1 };
+        self.triangles = check_elements("triangles", self.triangles + corners / each)?;
+        Ok(())
     }
-    Ok(placed)
 }
 
-fn parentless_nodes(root: &Root) -> Vec<Index<Node>> {
-    let children = root.nodes.iter().flat_map(|node| node.children.iter().flatten());
-    let children: BTreeSet<usize> = children.map(Index::value).collect();
-    let parentless = (0..root.nodes.len()).filter(|node| !children.contains(node));
-    parentless.map(|node| Index::new(node as u32)).collect()
+/// Where the points of an instance begin, and whether their transform turns its faces inside out.
+#[derive(Clone, Copy)]
+pub(super) struct Points {
+    first: usize,
+    are_mirrored: bool,
 }
 
-fn local_transform(node: &Node) -> Matrix4<f64> {
-    if let Some(matrix) = node.matrix {
-        return Matrix4::from_column_slice(&matrix).cast();
+impl<'a> Instance<'a> {
+    /// The primitive at `place` in the mesh, unless it has no faces or is scaled to nothing, which is
+    /// glTF's way of hiding it.
+    fn new(
+        shown: &Shown<'a>,
+        [node, copy, place]: [usize; 3],
+        joints: Option<&Rc<[Matrix4<f64>]>>,
+        transform: Matrix4<f64>,
+    ) -> Result<Option<Self>, Fault> {
+        let primitive = &shown.mesh.primitives[place];
+        let has_faces = matches!(
+            valid(&primitive.mode)?,
+            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan
+        );
+        let joints =
+            joints.filter(|_| attribute(primitive, Semantic::Joints(0)).is_some()).cloned();
+        let is_shown = has_faces && (joints.is_some() || linear(&transform) != Matrix3::zeros());
+        let Some(positions) = attribute(primitive, Semantic::Positions).filter(|_| is_shown) else {
+            return Ok(None);
+        };
+        let morphs = pose::morphs(shown, primitive);
+        let is_posed = joints.is_some() || !morphs.is_empty();
+        let vertices = [node, copy, if is_posed { 2 * place + 1 } else { 2 * positions.value() }];
+        let own_name = shown.node.and_then(|node| node.name.as_deref());
+        let name = own_name.or(shown.mesh.name.as_deref()).unwrap_or_default();
+        let groups = shown.groups.clone();
+        Ok(Some(Self {
+            name,
+            primitive,
+            groups,
+            node,
+            vertices,
+            positions,
+            morphs,
+            joints,
+            transform,
+        }))
     }
-    let rotation = Quaternion::from(node.rotation.unwrap_or_default().0).cast::<f64>();
-    Matrix4::new_translation(&Vector3::from(node.translation.unwrap_or_default()).cast::<f64>())
-        * UnitQuaternion::try_new(rotation, 0.0).unwrap_or_default().to_homogeneous()
-        * Matrix4::new_nonuniform_scaling(
-            &Vector3::from(node.scale.unwrap_or([1.0; 3])).cast::<f64>(),
-        )
-}
 
-pub(super) fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {
-    primitive.attributes.get(&Checked::Valid(semantic)).copied()
-}
-
-impl Instance<'_> {
     fn to_node(&self, triangles: Range<usize>) -> MeshNode {
         let shorten = |name: &str| name.chars().take(NAME_LENGTH).collect();
         let groups = self.groups.iter().map(|name| shorten(name)).collect();
         MeshNode { name: shorten(self.name), groups, triangles }
     }
 
-    fn linear(&self) -> Matrix3<f64> {
-        self.transform.fixed_view::<3, 3>(0, 0).into()
-    }
-
-    /// Stored normals as directions in RAS.
-    pub(super) fn place_normals(&self, normals: Vec<[f64; 3]>) -> Vec<Vector3<f64>> {
-        let matrix = self.linear().try_inverse().unwrap_or_default().transpose();
-        normals.into_iter().map(|normal| turn(matrix * Vector3::from(normal))).collect()
+    /// Stored normals as directions in RAS, unless a pose has bent the surface away from them.
+    pub(super) fn place_normals(&self, normals: Vec<[f64; 3]>) -> Option<Vec<Vector3<f64>>> {
+        let matrix = linear(&self.transform).try_inverse().unwrap_or_default().transpose();
+        let placed = normals.into_iter().map(|normal| turn(matrix * Vector3::from(normal)));
+        (self.joints.is_none() && self.morphs.is_empty()).then(|| placed.collect())
     }
 
     pub(super) fn add_points(
         &self,
         document: &Document,
         elements: &mut Elements,
-    ) -> Result<(), Fault> {
-        document.items(self.positions)?.into_iter().try_for_each(|point: [f64; 3]| {
-            let placed = self.transform.transform_point(&Point3::from(point));
-            elements.push_point(turn(placed.coords) * Unit::M.millimetres())
-        })
+    ) -> Result<Points, Fault> {
+        let mut points = document.items::<3>(self.positions)?;
+        for &(target, weight) in &self.morphs {
+            let shifts = document.items::<3>(target)?;
+            if shifts.len() != points.len() {
+                return Err(invalid("a morph target has not one shift for each vertex"));
+            }
+            let coordinates = points.as_flattened_mut().iter_mut().zip(shifts.as_flattened());
+            coordinates.for_each(|(coordinate, shift)| *coordinate += weight * shift);
+        }
+        let transforms = match &self.joints {
+            Some(joints) => pose::blend(document, self.primitive, joints, points.len())?,
+            None => vec![self.transform],
+        };
+        let first = elements.points.len();
+        for (point, transform) in points.into_iter().zip(transforms.iter().cycle()) {
+            let placed = (transform * Vector3::from(point).push(1.0)).xyz();
+            elements.push_point(turn(placed) * Unit::M.millimetres())?;
+        }
+        let mirrors = transforms.iter().filter(|it| linear(it).determinant() < 0.0).count();
+        Ok(Points { first, are_mirrored: 2 * mirrors > transforms.len() })
     }
 
-    /// Adds the faces, whose points begin at `first_point`.
     pub(super) fn add_faces(
         &self,
         document: &Document,
-        first_point: usize,
+        points: Points,
         elements: &mut Elements,
     ) -> Result<(), Fault> {
         let count = document.count(self.positions)?;
         let mut nodes: Vec<usize> = match self.primitive.indices {
             Some(indices) => {
-                document.items(indices)?.into_iter().map(|[index]| index as usize).collect()
+                let index = |[index]: [f64; 1]| as_whole(index);
+                let indices: Option<_> = document.items(indices)?.into_iter().map(index).collect();
+                indices.ok_or_else(|| invalid("an index is negative or no whole number"))?
             }
             None => (0..count).collect(),
         };
         require_in_range(&nodes, count)?;
-        nodes.iter_mut().for_each(|node| *node += first_point);
+        nodes.iter_mut().for_each(|node| *node += points.first);
         let first_triangle = elements.triangles.len();
+        reserve(&mut elements.triangles, nodes.len())?;
         match (valid(&self.primitive.mode)?, nodes.as_chunks::<3>()) {
             (Mode::TriangleStrip, _) => elements.push_cell(Cell::Strip, &nodes)?,
             (Mode::TriangleFan, _) => elements.push_fan(&nodes),
             (_, (triangles, [])) => elements.triangles.extend(triangles),
             _ => return Err(invalid("the corners of its triangles do not come in threes")),
         }
-        // A mirroring node turns faces inside out.
-        if self.linear().determinant() < 0.0 {
-            elements.triangles[first_triangle..]
-                .iter_mut()
-                .for_each(|triangle| triangle.swap(1, 2));
+        if points.are_mirrored {
+            elements.triangles[first_triangle..].iter_mut().for_each(|it| it.swap(1, 2));
         }
         Ok(())
     }
+}
+
+fn linear(transform: &Matrix4<f64>) -> Matrix3<f64> {
+    transform.fixed_view::<3, 3>(0, 0).into()
 }

@@ -1,13 +1,22 @@
 //! The arrays of VTK XML: text, base64 or raw; inline or appended; compressed or not.
 
+use std::cell::Cell;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::Fault;
 use crate::error::quote;
+use crate::file::allocate;
 use crate::inflate::inflate;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, parse_number};
 use crate::xml_tree::Element;
+
+/// Arrays of several time steps may share their appended data, but not a thousand arrays.
+const MOST_READINGS: usize = 16;
+
+/// LZ4 lengthens a match by at most 255 bytes for each byte.
+const LZ4_RATIO: usize = 255;
 
 /// What a file says once about all its arrays.
 pub(super) struct Layout<'a> {
@@ -17,26 +26,35 @@ pub(super) struct Layout<'a> {
     compressor: &'a str,
     appended: &'a [u8],
     is_appended_raw: bool,
+    /// How many more bytes may be taken from the appended data.
+    allowance: Cell<usize>,
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(root: &'a Element, appended: &'a [u8]) -> Self {
+    pub(super) fn new(root: &'a Element, appended: &'a [u8]) -> Result<Self, Fault> {
+        let unknown = |name| {
+            let value = quote(root.attribute(name));
+            Err(Fault::malformed(format!("{value} is no {name} of VTK; export it again")))
+        };
+        let endian = match root.attribute("byte_order") {
+            "BigEndian" => Endian::Big,
+            "LittleEndian" | "" => Endian::Little,
+            _ => return unknown("byte_order"),
+        };
+        let length = match root.attribute("header_type") {
+            "UInt64" | "Int64" => Scalar::U64,
+            "UInt32" | "Int32" | "" => Scalar::U32,
+            _ => return unknown("header_type"),
+        };
         let is_raw = |data: &Element| data.attribute("encoding") == "raw";
-        Self {
-            endian: if root.attribute("byte_order") == "BigEndian" {
-                Endian::Big
-            } else {
-                Endian::Little
-            },
-            length: if root.attribute("header_type") == "UInt64" {
-                Scalar::U64
-            } else {
-                Scalar::U32
-            },
+        Ok(Self {
+            endian,
+            length,
             compressor: root.attribute("compressor"),
             appended,
             is_appended_raw: root.children_named("AppendedData").any(is_raw),
-        }
+            allowance: Cell::new(appended.len().saturating_mul(MOST_READINGS)),
+        })
     }
 
     /// The `count` numbers of `array`.
@@ -47,9 +65,15 @@ impl<'a> Layout<'a> {
             .ok_or_else(|| Fault::malformed(format!("{} is not a type of number", quote(kind))))?;
         let numbers: Vec<f64> = match self.source(array)? {
             None => parse_text(array, what)?,
-            Some(source) => {
-                let bytes = self.unpack(source, count.saturating_mul(scalar.size()), what)?;
-                scalar.decode_all(&bytes, self.endian).collect()
+            Some(mut source) => {
+                let before = source.rest.len();
+                let bytes = self.unpack(&mut source, count.saturating_mul(scalar.size()), what)?;
+                if array.attribute("format") == "appended" {
+                    self.spend(before - source.rest.len())?;
+                }
+                let mut numbers = allocate(bytes.len() / scalar.size())?;
+                numbers.extend(scalar.decode_all(&bytes, self.endian));
+                numbers
             }
         };
         if numbers.len() != count {
@@ -58,13 +82,19 @@ impl<'a> Layout<'a> {
         Ok(numbers)
     }
 
+    fn spend(&self, bytes: usize) -> Result<(), Fault> {
+        let overlap = || Fault::malformed("its arrays overlap one another; export it again");
+        self.allowance.set(self.allowance.get().checked_sub(bytes).ok_or_else(overlap)?);
+        Ok(())
+    }
+
     /// The bytes of an array of short strings.
     pub(super) fn text(&self, array: &Element) -> Result<Vec<u8>, Fault> {
         const MAX_BYTES: usize = 1024;
         let what = "an array of strings";
         match self.source(array)? {
             None => Ok(parse_text(array, what)?.into_iter().map(|code| code as u8).collect()),
-            Some(source) => self.unpack(source, MAX_BYTES, what),
+            Some(mut source) => self.unpack(&mut source, MAX_BYTES, what),
         }
     }
 
@@ -82,7 +112,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Reads at most `limit` bytes, which come after their length or in compressed blocks.
-    fn unpack(&self, mut source: Source, limit: usize, what: &str) -> Result<Vec<u8>, Fault> {
+    fn unpack(&self, source: &mut Source, limit: usize, what: &str) -> Result<Vec<u8>, Fault> {
         let mut length = || {
             let bytes = source.take(self.length.size(), what)?;
             Ok::<_, Fault>(self.length.decode(&bytes, self.endian) as usize)
@@ -92,7 +122,8 @@ impl<'a> Layout<'a> {
                 total if total > limit => Err(misfit(what)),
                 total => source.take(total, what),
             },
-            "vtkZLibDataCompressor" => {
+            "vtkZLibDataCompressor" | "vtkLZ4DataCompressor" => {
+                let expand = if self.compressor.contains("LZ4") { expand_lz4 } else { inflate };
                 let (blocks, full, last) = (length()?, length()?, length()?);
                 let size =
                     |block: usize| if block + 1 == blocks && last != 0 { last } else { full };
@@ -102,16 +133,24 @@ impl<'a> Layout<'a> {
                 }
                 let mut bytes = Vec::new();
                 for (block, packed) in packed.into_iter().enumerate() {
-                    bytes.extend(&inflate(&source.take(packed, what)?, size(block))?);
+                    bytes.extend(&expand(&source.take(packed, what)?, size(block))?);
                 }
                 Ok(bytes)
             }
             other => Err(Fault::unsupported(format!(
-                "the compressor {} is not read; save it with ZLib or none",
+                "the compressor {} is not read; save it with ZLib, LZ4 or none",
                 quote(other)
             ))),
         }
     }
+}
+
+fn expand_lz4(block: &[u8], length: usize) -> Result<Vec<u8>, Fault> {
+    let is_possible = length <= block.len().saturating_mul(LZ4_RATIO);
+    let bytes = is_possible.then(|| lz4_flex::block::decompress(block, length).ok()).flatten();
+    bytes
+        .filter(|bytes| bytes.len() == length)
+        .ok_or_else(|| Fault::malformed("its compressed data is damaged; copy or export it again"))
 }
 
 fn parse_text(array: &Element, what: &str) -> Result<Vec<f64>, Fault> {

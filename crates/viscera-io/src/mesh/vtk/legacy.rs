@@ -1,13 +1,16 @@
 //! Reading legacy VTK, up to version 5.1.
 
-use super::{Cells, POLYGON, Piece, STRIP, VERTEX, index, settle_arrays, unsupported_dataset};
+use super::{
+    Cells, FRAME_ARRAY, POLYGON, Piece, STRIP, VERTEX, index, settle_arrays, state_unit,
+    unsupported_dataset,
+};
 use crate::Fault;
 use crate::error::quote;
 use crate::limits::check_elements;
 use crate::mesh::elements::Elements;
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
-use crate::text::{find, percent_decode};
+use crate::text::{self, find, percent_decode};
 
 /// What the arrays being read belong to.
 #[derive(Clone, Copy)]
@@ -20,22 +23,23 @@ enum Owner {
 struct Reader<'a> {
     file: Scanner<'a>,
     storage: Storage,
+    elements: Elements,
     piece: Piece,
     owner: Owner,
     /// How many points or cells the owner has.
     tuples: usize,
 }
 
-pub(in crate::mesh) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let what = "the header";
     let mut file = Scanner::new(bytes);
     if find(&file.filled_line(what)?.rest().to_ascii_lowercase(), b"vtk datafile").is_none() {
-        return Err(Fault::malformed("it does not begin as legacy VTK does; check its extension"));
+        return Err(Fault::malformed("it does not begin as VTK does; check its extension"));
     }
     let mut elements = Elements::default();
     // The title, which may be blank.
     if !file.is_at("ASCII") && !file.is_at("BINARY") || !has_dataset_next(file.clone()) {
-        elements.note_frame(file.filled_line(what)?.rest());
+        elements.read_comment(file.filled_line(what)?.rest())?;
     }
     let storage = match file.keyword().as_str() {
         "ASCII" => Storage::Text,
@@ -48,12 +52,13 @@ pub(in crate::mesh) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
         "" => return Err(Fault::truncated(what)),
         other => return Err(unsupported_dataset(other)),
     }
-    let mut reader =
-        Reader { file, storage, piece: Piece::default(), owner: Owner::Dataset, tuples: 0 };
+    let (piece, owner) = (Piece::default(), Owner::Dataset);
+    let mut reader = Reader { file, storage, elements, piece, owner, tuples: 0 };
     while reader.file.clone().next_word().is_some() {
         reader.read_section()?;
     }
-    reader.piece.add_to(&mut elements)?;
+    let Reader { piece, mut elements, .. } = reader;
+    piece.add_to(&mut elements)?;
     settle_arrays(&mut elements);
     Ok(elements)
 }
@@ -63,7 +68,7 @@ fn has_dataset_next(mut file: Scanner) -> bool {
     file.is_at("DATASET")
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
     fn read_section(&mut self) -> Result<(), Fault> {
         let keyword = self.file.keyword();
         let what = &format!("the section {}", quote(&keyword));
@@ -71,6 +76,9 @@ impl Reader<'_> {
             "POINTS" => {
                 let count = check_elements("points", self.file.whole(what)?)?;
                 self.piece.coordinates = self.typed_values(3 * count, what)?;
+                if let Some(label) = self.read_metadata(3) {
+                    state_unit(&mut self.elements, &label)?;
+                }
             }
             "VERTICES" | "LINES" | "POLYGONS" | "TRIANGLE_STRIPS" | "CELLS" => {
                 let cells = self.read_cells(what)?;
@@ -90,7 +98,7 @@ impl Reader<'_> {
             }
             "POINT_DATA" => (self.owner, self.tuples) = (Owner::Points, self.file.whole(what)?),
             "CELL_DATA" => (self.owner, self.tuples) = (Owner::Cells, self.file.whole(what)?),
-            "METADATA" => self.skip_metadata(),
+            "METADATA" => drop(self.read_metadata_body(1)),
             _ => self.read_attribute(&keyword, what)?,
         }
         Ok(())
@@ -102,10 +110,7 @@ impl Reader<'_> {
         if self.file.is_at("OFFSETS") {
             self.file.next_word();
             let offsets = self.typed_values(count, what)?;
-            if self.file.is_at("METADATA") {
-                self.file.next_word();
-                self.skip_metadata();
-            }
+            self.read_metadata(1);
             self.file.word(what)?;
             let connectivity = self.typed_values(size, what)?;
             return Ok(Cells { connectivity, ends: offsets.into_iter().skip(1).collect() });
@@ -132,9 +137,12 @@ impl Reader<'_> {
             "FIELD" => return self.read_field(what),
             "SCALARS" => return self.read_scalars(name, what),
             "COLOR_SCALARS" | "LOOKUP_TABLE" => {
-                let factor = if keyword == "LOOKUP_TABLE" { 4 } else { self.tuples };
-                let count = self.file.whole(what)?.saturating_mul(factor);
-                return self.values(count, Scalar::U8, what).map(drop);
+                let count = self.file.whole(what)?;
+                let (tuples, components) =
+                    if keyword == "LOOKUP_TABLE" { (count, 4) } else { (self.tuples, count) };
+                self.values(tuples.saturating_mul(components), Scalar::U8, what)?;
+                self.read_metadata(components);
+                return Ok(());
             }
             "GLOBAL_IDS" | "PEDIGREE_IDS" | "EDGE_FLAGS" => 1,
             "VECTORS" | "NORMALS" => 3,
@@ -147,7 +155,9 @@ impl Reader<'_> {
                 );
             }
         };
-        self.typed_values(self.tuples.saturating_mul(components), what).map(drop)
+        self.typed_values(self.tuples.saturating_mul(components), what)?;
+        self.read_metadata(components);
+        Ok(())
     }
 
     fn read_scalars(&mut self, name: String, what: &str) -> Result<(), Fault> {
@@ -158,21 +168,27 @@ impl Reader<'_> {
         }
         let values = self.body(self.tuples.saturating_mul(components), &kind, what)?;
         self.keep(name, components, values);
+        self.read_metadata(components);
         Ok(())
     }
 
     fn read_field(&mut self, what: &str) -> Result<(), Fault> {
         for _ in 0..self.file.whole(what)? {
-            if self.file.is_at("METADATA") {
-                self.file.next_word();
-                self.skip_metadata();
-            }
             let name = percent_decode(self.file.word(what)?);
-            if name != "NULL_ARRAY" {
-                let (components, tuples) = (self.file.whole(what)?, self.file.whole(what)?);
+            if name == "NULL_ARRAY" {
+                continue;
+            }
+            let (components, tuples) = (self.file.whole(what)?, self.file.whole(what)?);
+            let is_frame = name == FRAME_ARRAY && matches!(self.owner, Owner::Dataset);
+            if is_frame && (components, tuples) == (1, 1) && self.file.is_at("string") {
+                self.file.line();
+                let frame = text::decode(self.string(what)?);
+                self.elements.state_frame(&frame);
+            } else {
                 let values = self.typed_values(components.saturating_mul(tuples), what)?;
                 self.keep(name, components, values);
             }
+            self.read_metadata(components);
         }
         Ok(())
     }
@@ -186,10 +202,30 @@ impl Reader<'_> {
         };
     }
 
-    /// Metadata runs to the next empty line.
-    fn skip_metadata(&mut self) {
+    /// Passes over any metadata of an array with so many `components`, and returns its unit.
+    fn read_metadata(&mut self, components: usize) -> Option<String> {
+        if !self.file.is_at("METADATA") {
+            return None;
+        }
+        self.file.next_word();
+        self.read_metadata_body(components)
+    }
+
+    /// Metadata runs to the next empty line that is not the name of a component, or a key's text.
+    fn read_metadata_body(&mut self, components: usize) -> Option<String> {
         self.file.line();
-        while self.file.line().is_some_and(|mut line| line.next_word().is_some()) {}
+        let (mut unit, mut is_unit, mut keys) = (None, false, 0_usize);
+        while let Some(mut line) = self.file.line() {
+            match line.keyword().as_str() {
+                "" if keys == 0 => break,
+                "COMPONENT_NAMES" => (0..components).map_while(|_| self.file.line()).for_each(drop),
+                "INFORMATION" => keys = line.whole("metadata").unwrap_or(0),
+                "NAME" => (is_unit, keys) = (line.is_at("UNITS_LABEL"), keys.saturating_sub(1)),
+                "DATA" if is_unit => unit = Some(percent_decode(line.rest().trim_ascii())),
+                _ => {}
+            }
+        }
+        unit
     }
 
     /// Binary values begin on the line after their heading.
@@ -219,7 +255,11 @@ impl Reader<'_> {
         match (kind, self.storage) {
             ("BIT", Storage::Text) => return self.values(count, Scalar::U8, what),
             ("BIT", _) => drop(self.file.take(count.div_ceil(8), what)?),
-            ("STRING" | "UTF8_STRING", _) => (0..count).try_for_each(|_| self.skip_string(what))?,
+            ("STRING" | "UTF8_STRING", _) => {
+                (0..count).try_for_each(|_| self.string(what).map(drop))?;
+            }
+            // Each is the number of a type, and a word.
+            ("VARIANT", _) => (0..count).try_for_each(|_| self.file.filled_line(what).map(drop))?,
             _ => {
                 let unknown =
                     || self.file.fault(format_args!("{} is not a type of number", quote(kind)));
@@ -230,15 +270,15 @@ impl Reader<'_> {
         Ok(Vec::new())
     }
 
-    fn skip_string(&mut self, what: &str) -> Result<(), Fault> {
+    fn string(&mut self, what: &str) -> Result<&'a [u8], Fault> {
         if self.storage == Storage::Text {
-            return self.file.line().map(drop).ok_or_else(|| Fault::truncated(what));
+            return self.file.line().map(|line| line.rest()).ok_or_else(|| Fault::truncated(what));
         }
         // The top two bits say whether the length takes 8, 4, 2 or 1 bytes.
         let first = self.file.take(1, what)?[0];
         let more = self.file.take((8 >> (first >> 6)) - 1, what)?;
         let length =
             more.iter().fold(usize::from(first & 0x3f), |sum, &byte| sum << 8 | usize::from(byte));
-        self.file.take(length, what).map(drop)
+        self.file.take(length, what)
     }
 }

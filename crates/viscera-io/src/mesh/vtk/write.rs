@@ -5,10 +5,12 @@ use nalgebra::Point3;
 use quick_xml::escape::escape;
 use viscera_mesh::{TetMesh, TriMesh};
 
-use super::{Arrays, REGION_NAMES, TETRAHEDRON, TRIANGLE};
+use super::{Arrays, FRAME_ARRAY, REGION_NAMES, TETRAHEDRON, TRIANGLE};
 use crate::TetArrays;
 use crate::mesh::elements::RAS_NOTE;
 use crate::mesh::rows::Rows;
+
+const RAS: &[u8] = b"RAS\0";
 
 static NO_ARRAYS: Arrays = Arrays::new();
 
@@ -86,6 +88,9 @@ impl<'a> Dataset<'a> {
 
     pub(in crate::mesh) fn to_vtu(&self) -> Vec<u8> {
         let mut rows = open_xml("UnstructuredGrid");
+        // meshio refuses a file that has an array of strings, so here the letters are bytes.
+        rows.line(format_args!("<!-- {RAS_NOTE} -->"));
+        xml_frame(&mut rows, "DataArray", "UInt8", RAS.len());
         self.open_piece(&mut rows, "Cells", "NumberOfCells");
         xml_array(&mut rows, "UInt8", "types", 1, (0..self.cell_count()).map(|_| [self.kind]));
         rows.line("</Cells>\n<PointData>");
@@ -101,12 +106,7 @@ impl<'a> Dataset<'a> {
 
     pub(in crate::mesh) fn to_vtp(&self) -> Vec<u8> {
         let mut rows = open_xml("PolyData");
-        // The frame as 3D Slicer records it: a string array, whose text form is character codes.
-        rows.line(
-            r#"<FieldData><Array type="String" Name="SPACE" NumberOfTuples="1" format="ascii">"#,
-        );
-        rows.row("", b"RAS\0");
-        rows.line("</Array></FieldData>");
+        xml_frame(&mut rows, "Array", "String", 1);
         self.open_piece(&mut rows, "Polys", "NumberOfPolys");
         rows.line("</Polys>\n</Piece>\n</PolyData>\n</VTKFile>");
         rows.into_bytes()
@@ -157,6 +157,15 @@ fn open_xml(kind: &str) -> Rows {
     ));
     rows.line(format_args!("<{kind}>"));
     rows
+}
+
+/// The frame as 3D Slicer records it: an array of the dataset, whose text form is character codes.
+fn xml_frame(rows: &mut Rows, tag: &str, kind: &str, tuples: usize) {
+    rows.line(format_args!(
+        r#"<FieldData><{tag} type="{kind}" Name="{FRAME_ARRAY}" NumberOfTuples="{tuples}" format="ascii">"#
+    ));
+    rows.row("", RAS);
+    rows.line(format_args!("</{tag}></FieldData>"));
 }
 
 fn xml_arrays(rows: &mut Rows, arrays: &Arrays) {

@@ -3,7 +3,10 @@
 use std::borrow::Cow;
 
 use super::data_array::Layout;
-use super::{Arrays, Cells, POLYGON, Piece, STRIP, index, settle_arrays, unsupported_dataset};
+use super::{
+    Arrays, Cells, FRAME_ARRAY, POLYGON, Piece, STRIP, index, settle_arrays, state_unit,
+    unsupported_dataset,
+};
 use crate::Fault;
 use crate::limits::{self, check_elements};
 use crate::mesh::elements::Elements;
@@ -11,22 +14,26 @@ use crate::scalar::Scalar;
 use crate::text::{self, find};
 use crate::xml_tree::Element;
 
-pub(in crate::mesh) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Elements, Fault> {
     let (markup, appended) = split_appended(bytes)?;
     let root = Element::parse(&text::decode(&markup))?;
     let kind = root.attribute("type");
     if !matches!(kind, "PolyData" | "UnstructuredGrid") {
         return Err(unsupported_dataset(kind));
     }
-    let layout = Layout::new(&root, appended);
+    let layout = Layout::new(&root, appended)?;
     let mut elements = Elements::default();
     for dataset in root.children_named(kind) {
-        // 3D Slicer names the frame in a field.
-        for space in dataset.within("FieldData").filter(|array| array.attribute("Name") == "SPACE")
-        {
-            elements.is_lps = layout.text(space)?.starts_with(b"LPS");
+        for array in dataset.within("FieldData").filter(|it| it.attribute("Name") == FRAME_ARRAY) {
+            let strings = layout.text(array)?;
+            let first = strings.split(|&byte| byte == 0).next().unwrap_or_default();
+            elements.state_frame(&text::decode(first));
         }
         for piece in dataset.children_named("Piece") {
+            let keys = piece.within("Points").flat_map(|array| &array.children);
+            for label in keys.filter(|key| key.attribute("name") == "UNITS_LABEL") {
+                state_unit(&mut elements, &label.text)?;
+            }
             read_piece(piece, &layout)?.add_to(&mut elements)?;
         }
     }
