@@ -25,6 +25,7 @@ pub(crate) mod voxels;
 
 use viscera_texture::procedural::Tissue;
 
+use crate::case::check_distance;
 use crate::generate::{Job, Jobs, Kept, Stage};
 use crate::tissue::TissueRecord;
 use crate::{GenerateError, OrganError};
@@ -98,6 +99,7 @@ fn settle(
     neighbours: &[&Kept<Shape>],
 ) -> Result<OrganAnatomy, OrganError> {
     let placed = placement::place(job, healthy, neighbours)?;
+    check_distance(&placed.mesh.bounds())?;
     let lesions::Grown { shape, host } = lesions::grow(job, &placed)?;
     let coordinates = coordinates::of(job, &host)?;
     let regions = regions::lay_out(job, &shape, coordinates)?;

@@ -4,6 +4,7 @@ mod amount;
 mod choice;
 mod definitions;
 mod inclusion;
+mod limits;
 mod medial;
 mod organ;
 mod own_names;
@@ -45,6 +46,7 @@ pub use scope::{Medium, ScopeCase};
 pub use tissue::{Colour, TissueCase};
 pub use view::{Cutaway, Side, View};
 
+pub(crate) use limits::check_distance;
 pub(crate) use part::{bared_levels, floors};
 pub(crate) use quality::Budget;
 pub use quality::Quality;

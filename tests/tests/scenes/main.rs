@@ -6,12 +6,18 @@
 mod batches;
 mod bodies;
 mod cases;
+mod files;
+#[path = "../../../crates/viscera-io/tests/formats/fuzzer.rs"]
+mod fuzzer;
 mod generation;
 mod hysteroscopy;
+mod limits;
 mod medial_files;
 mod medial_inputs;
+mod mutations;
 mod neighbours;
 mod parts;
+mod properties;
 mod reuse;
 mod simulation;
 mod sources;

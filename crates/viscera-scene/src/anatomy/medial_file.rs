@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use viscera_geometry::medial::{MedialFormat, MedialModel, SrepHeader};
+use nalgebra::Point3;
+use viscera_geometry::medial::{MedialFormat, MedialModel, ModelError, Spoke, SrepHeader};
 use viscera_io::{ReadError, read_text};
 
 /// Why [`read_medial_model`] failed.
@@ -29,7 +30,8 @@ pub enum MedialFileError {
     },
 }
 
-/// Reads a medial model in any [`MedialFormat`], which its text tells apart.
+/// Reads a medial model in any [`MedialFormat`], which its text tells apart. An .srep.json, which
+/// states its frame, arrives in RAS as meshes do.
 ///
 /// # Errors
 /// If a file cannot be read, is no medial model, or is damaged.
@@ -45,7 +47,7 @@ fn read(path: &Path) -> Result<MedialModel, MedialFileError> {
             return MedialModel::from_json(&text).map_err(|error| in_file(error.into()));
         }
         Some(MedialFormat::M3d) => MedialModel::from_m3d(&text),
-        Some(MedialFormat::SrepJson) => MedialModel::from_srep_json(&text),
+        Some(MedialFormat::SrepJson) => MedialModel::from_srep_json(&text).and_then(from_lps),
         Some(MedialFormat::SrepXml) => {
             let header = SrepHeader::parse(&text).map_err(|error| in_file(error.into()))?;
             let [up, down, crest] = header.paths().map(|named| read_text(spoke_file(path, named)));
@@ -54,6 +56,13 @@ fn read(path: &Path) -> Result<MedialModel, MedialFileError> {
         _ => return Err(MedialFileError::Unknown(path.to_owned())),
     };
     model.map_err(|error| in_file(error.into()))
+}
+
+fn from_lps(model: MedialModel) -> Result<MedialModel, ModelError> {
+    let turn = |point: Point3<f64>| Point3::new(-point.x, -point.y, point.z);
+    let spoke = |spoke: &Spoke| Spoke { hub: turn(spoke.hub), tip: turn(spoke.tip) };
+    let rings = model.rings().iter().map(|ring| ring.iter().map(spoke).collect());
+    MedialModel::new(model.figure(), rings.collect())
 }
 
 /// The file that a header names, or else its namesake beside the header, since headers often keep

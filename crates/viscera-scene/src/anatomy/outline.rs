@@ -78,7 +78,7 @@ pub(super) fn around(
         options.progress = progress.part(0.5..1.0);
         let surface = label_surface(&whole, true, &options)?;
         let surface = without_debris(&surface, &dilated(&own, 0.5 * margin), &near_parts);
-        let mesh = reduce(without_strays(surface, &mut Vec::new()), &mut Vec::new());
+        let mesh = reduce(without_strays(surface, &mut Vec::new()), progress, &mut Vec::new());
         whole = rasterize(&mesh, &grid);
         Some(mesh)
     };

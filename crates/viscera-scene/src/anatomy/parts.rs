@@ -82,7 +82,7 @@ fn read_and_join(
 ) -> Result<Shape, OrganError> {
     let read = |part: &NamedPart<'_>| {
         let mut own = Log { progress: log.progress.part(0.0..0.5), warnings: Vec::new() };
-        (part.request.part(&mut own), own.warnings)
+        (part.request.part(source, shape.is_from_mask, &mut own), own.warnings)
     };
     let meshes: Vec<_> = named.par_iter().map(read).collect();
     let mut parts = Vec::new();

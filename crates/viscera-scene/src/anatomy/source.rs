@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use viscera_io::{Contents, Unit};
+use viscera_core::Progress;
+use viscera_io::{AnyFile, Contents, Unit};
 use viscera_mesh::internal::is_assembly;
 use viscera_mesh::{DecimateOptions, TetMesh, Topology, TriMesh, decimate};
 use viscera_tissue::internal::Role;
@@ -53,19 +54,23 @@ pub(super) fn shape(job: &Job<'_>, source: &Path) -> Result<Kept<Shape>, OrganEr
 impl Request<'_> {
     /// The organ in the frame of its source, which will be enlarged by `scale`.
     fn organ(&self, cavities: Cavities, scale: f64, log: &mut Log) -> Result<Shape, OrganError> {
-        let contents = self.input.contents().map_err(SurfaceError::from)?;
-        let Surface { mesh, label, .. } = match &*contents {
-            Contents::Surface(file) => {
-                log.warnings.extend(file.has_attributes.then(|| DROPPED_ATTRIBUTES.to_owned()));
-                self.solid(&contents, cavities, log)?
+        let file = self.input.file().map_err(SurfaceError::from)?;
+        // Whoever gives a scale has looked at the size.
+        self.input.warn(&file.warnings(self.unit.or((scale != 1.0).then_some(Unit::Mm))), log);
+        let Surface { mesh, label, .. } = match &file.contents {
+            Contents::Surface(surface) => {
+                log.warnings.extend(surface.has_attributes.then(|| DROPPED_ATTRIBUTES.to_owned()));
+                self.solid(&file, cavities, log)?
             }
-            _ => self.extract(&contents, self.unit, log)?,
+            _ => self.extract(&file, self.unit, log)?,
         };
-        log.warnings.extend(size_warning(&contents, &mesh.map_vertices(|p| p * scale)?, self.unit));
-        let warnings = &mut log.warnings;
-        let mesh =
-            if label.is_some() { reduce(without_strays(mesh, warnings), warnings) } else { mesh };
-        let parts = match &*contents {
+        log.warnings.extend(size_warning(&file, &mesh.map_vertices(|p| p * scale)?, self.unit));
+        let Log { progress, warnings } = log;
+        let mesh = match label {
+            Some(_) => reduce(without_strays(mesh, warnings), progress, warnings),
+            None => mesh,
+        };
+        let parts = match &file.contents {
             Contents::Tetrahedra(file) => {
                 self.regions(&file.clone().into_millimetres(self.unit), log)
             }
@@ -77,7 +82,7 @@ impl Request<'_> {
     /// The surface of a mesh file, made one solid if it is an assembly of pieces.
     fn solid(
         &self,
-        contents: &Contents,
+        file: &AnyFile,
         cavities: Cavities,
         log: &mut Log,
     ) -> Result<Surface, OrganError> {
@@ -85,29 +90,39 @@ impl Request<'_> {
         let unpatched =
             Self { repairs: Repairs::Defects, selection: self.selection.clone(), ..*self };
         let earlier = log.warnings.len();
-        let mut surface = unpatched.extract(contents, self.unit, log)?;
+        let mut surface = unpatched.extract(file, self.unit, log)?;
         if is_assembly(&surface.mesh) {
             surface.mesh = assembly::solid(surface.mesh, cavities, log)?;
         } else if self.repairs != unpatched.repairs {
             log.warnings.truncate(earlier);
-            surface = self.extract(contents, self.unit, log)?;
+            surface = self.extract(file, self.unit, log)?;
         }
         Ok(surface)
     }
 
-    /// The surface of a part. All its pieces are kept, since each may be a tumour or a twig of a tree.
-    pub(super) fn part(&self, log: &mut Log) -> Result<TriMesh, OrganError> {
-        let contents = self.input.contents().map_err(SurfaceError::from)?;
-        // The organ's unit is that of its mesh, and a volume has its own.
+    /// The surface of a part of an organ from this `source`. All its pieces are kept, since each may
+    /// be a tumour or a twig of a tree.
+    pub(super) fn part(
+        &self,
+        source: &Path,
+        is_source_a_mask: bool,
+        log: &mut Log,
+    ) -> Result<TriMesh, OrganError> {
+        let file = self.input.file().map_err(SurfaceError::from)?;
+        // The organ's unit holds for a volume only if that is as silent about it as the organ's own.
+        let is_volume = matches!(file.contents, Contents::Labels(_) | Contents::Scalars(_));
         let unit =
-            self.unit.filter(|_| !matches!(*contents, Contents::Labels(_) | Contents::Scalars(_)));
-        let Surface { mesh, label, .. } = self.extract(&contents, unit, log)?;
-        Ok(if label.is_some() { reduce(mesh, &mut log.warnings) } else { mesh })
+            self.unit.filter(|_| !is_volume || is_source_a_mask && file.stated_unit().is_none());
+        if self.input.path != source {
+            self.input.warn(&file.warnings(unit), log);
+        }
+        let Surface { mesh, label, .. } = self.extract(&file, unit, log)?;
+        Ok(if label.is_some() { reduce(mesh, &log.progress, &mut log.warnings) } else { mesh })
     }
 
     fn extract(
         &self,
-        contents: &Contents,
+        file: &AnyFile,
         unit: Option<Unit>,
         log: &mut Log,
     ) -> Result<Surface, SurfaceError> {
@@ -117,7 +132,7 @@ impl Request<'_> {
             repairs: self.repairs,
             progress: log.progress.clone(),
         };
-        let mut surface = extract(contents, self.input.path, &self.selection, &options)?;
+        let mut surface = extract(file, self.input.path, &self.selection, &options)?;
         log.warnings.append(&mut surface.warnings);
         Ok(surface)
     }
@@ -165,8 +180,9 @@ pub(super) fn without_strays(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMe
 }
 
 /// The surface of voxels, less the triangles that add no shape.
-pub(super) fn reduce(mesh: TriMesh, warnings: &mut Vec<String>) -> TriMesh {
-    decimate(&mesh, LABEL_TRIANGLES, &DecimateOptions::default()).unwrap_or_else(|error| {
+pub(super) fn reduce(mesh: TriMesh, progress: &Progress, warnings: &mut Vec<String>) -> TriMesh {
+    let options = DecimateOptions::default().progress(progress.part(1.0..1.0));
+    decimate(&mesh, LABEL_TRIANGLES, &options).unwrap_or_else(|error| {
         warnings.push(format!("the label's surface keeps all its triangles: {error}"));
         mesh
     })

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use viscera_core::internal::setters;
 use viscera_core::{Progress, Volume};
-use viscera_io::{Contents, MeshFile, ReadError, Segmentation, Unit, read_any};
-use viscera_mesh::{
-    LabelSurfaceOptions, RepairOptions, TriMesh, check_organ_size, label_surface, repair,
-};
+use viscera_io::internal::{self, volume_scale};
+use viscera_io::{AnyFile, Contents, MeshFile, ReadError, Segmentation, Unit, read_any_file};
+use viscera_mesh::{LabelSurfaceOptions, RepairOptions, TriMesh, label_surface, repair};
 
 use super::selection::Selection;
 
@@ -20,7 +19,8 @@ const DECIDED: f32 = 0.4;
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct SurfaceOptions {
-    /// The unit of a mesh's coordinates. By default the file's own, or else millimetres.
+    /// The unit of a mesh's coordinates, or of a volume that states none. By default the file's own,
+    /// or else millimetres.
     pub unit: Option<Unit>,
     /// The label to take from a volume, or the region from tetrahedra. A single label needs none.
     pub label: Option<u32>,
@@ -58,7 +58,7 @@ pub struct Surface {
     pub mesh: TriMesh,
     /// The label that it bounds, if it came from a volume.
     pub label: Option<u32>,
-    /// What was repaired, and what looks wrong.
+    /// What was guessed or repaired, and what looks wrong.
     pub warnings: Vec<String>,
 }
 
@@ -92,21 +92,26 @@ pub fn read_surface(
     options: &SurfaceOptions,
 ) -> Result<Surface, SurfaceError> {
     let path = path.as_ref();
-    let contents = read_any(path)?;
-    let mut surface = extract(&contents, path, &Selection::new(options.label, &[], &[]), options)?;
-    surface.warnings.extend(size_warning(&contents, &surface.mesh, options.unit));
+    let file = read_any_file(path)?;
+    let mut surface = extract(&file, path, &Selection::new(options.label, &[], &[]), options)?;
+    surface.warnings.splice(..0, file.warnings(options.unit));
+    surface.warnings.extend(size_warning(&file, &surface.mesh, options.unit));
     Ok(surface)
 }
 
-/// The `selection` from the `contents` of the file at `path`. The label of the `options` is not used.
+/// The `selection` from the `file` at `path`. The label of the `options` is not used.
 pub(super) fn extract(
-    contents: &Contents,
+    file: &AnyFile,
     path: &Path,
     selection: &Selection<'_>,
     options: &SurfaceOptions,
 ) -> Result<Surface, SurfaceError> {
-    let surface = selection.check(contents).and_then(|()| match contents {
-        Contents::Labels(segmentation) => from_labels(segmentation, selection.labels(), options),
+    let smoothing = LabelSurfaceOptions::default().progress(options.progress.clone());
+    let scale = || volume_scale(file.stated_unit(), options.unit).map_err(|it| it.to_string());
+    let surface = selection.check(&file.contents).and_then(|()| match &file.contents {
+        Contents::Labels(segmentation) => {
+            scaled(scale()?, from_labels(segmentation, selection.labels(), &smoothing)?)
+        }
         Contents::Surface(file) => {
             let mut chosen = MeshFile::clone(file);
             chosen.mesh = selection.of_nodes(file)?;
@@ -115,25 +120,30 @@ pub(super) fn extract(
         Contents::Tetrahedra(file) => {
             mend(selection.of_regions(&file.clone().into_millimetres(options.unit))?, options)
         }
-        Contents::Scalars(volume) if is_soft_mask(volume) => from_soft_mask(volume, options),
+        Contents::Scalars(volume) if is_soft_mask(volume) => {
+            scaled(scale()?, from_soft_mask(volume, &smoothing)?)
+        }
         other => Err(format!("it holds {}; give a mesh or a label volume", other.description())),
     });
     options.progress.check()?;
     surface.map_err(|problem| SurfaceError::Unsuitable { path: path.to_owned(), problem })
 }
 
-/// What to say of a `mesh`, made of these `contents`, whose size suggests another unit.
-pub(super) fn size_warning(
-    contents: &Contents,
-    mesh: &TriMesh,
-    unit: Option<Unit>,
-) -> Option<String> {
-    let unit = match contents {
-        Contents::Surface(file) => unit.or(file.declared_unit),
-        Contents::Tetrahedra(_) => unit,
-        _ => return None,
+fn scaled(factor: f64, mut surface: Surface) -> Result<Surface, String> {
+    surface.mesh = surface.mesh.map_vertices(|p| p * factor).map_err(|error| error.to_string())?;
+    Ok(surface)
+}
+
+/// What to say of a `mesh`, made of this `file`, whose size suggests another unit.
+pub(super) fn size_warning(file: &AnyFile, mesh: &TriMesh, unit: Option<Unit>) -> Option<String> {
+    let grid = match &file.contents {
+        Contents::Labels(segmentation) => Some(segmentation.grid()),
+        Contents::Scalars(volume) => Some(volume.grid()),
+        _ => None,
     };
-    check_organ_size(mesh, unit.unwrap_or_default().millimetres()).map(|size| size.to_string())
+    let mm_per_unit = unit.map(Unit::millimetres).or(file.stated_unit()).unwrap_or(1.0);
+    // A unit that is given leaves the grid as it was read, so that its size tells nothing.
+    internal::size_warning(mesh, grid.filter(|_| unit.is_none_or(|it| it == Unit::Mm)), mm_per_unit)
 }
 
 fn mend(mesh: TriMesh, options: &SurfaceOptions) -> Result<Surface, String> {
@@ -150,9 +160,8 @@ fn mend(mesh: TriMesh, options: &SurfaceOptions) -> Result<Surface, String> {
 fn from_labels(
     segmentation: &Segmentation,
     labels: &[u32],
-    options: &SurfaceOptions,
+    smoothing: &LabelSurfaceOptions,
 ) -> Result<Surface, String> {
-    let smoothing = smoothing(options)?;
     let select = |label| segmentation.select(label).map_err(|fault| fault.to_string());
     let (first, volume) = select(labels.first().copied())?;
     let mesh = if labels.len() > 1 {
@@ -165,9 +174,9 @@ fn from_labels(
                 .zip(values)
                 .for_each(|(is_in, &it)| *is_in |= it == label);
         }
-        label_surface(&union, true, &smoothing)
+        label_surface(&union, true, smoothing)
     } else {
-        label_surface(volume, first, &smoothing)
+        label_surface(volume, first, smoothing)
     };
     Ok(Surface {
         mesh: mesh.map_err(|error| error.to_string())?,
@@ -183,25 +192,17 @@ pub(crate) fn is_soft_mask(volume: &Volume<f32>) -> bool {
         && 2 * values().filter(|&from_half| from_half >= DECIDED).count() > volume.values().len()
 }
 
-fn from_soft_mask(volume: &Volume<f32>, options: &SurfaceOptions) -> Result<Surface, String> {
+fn from_soft_mask(
+    volume: &Volume<f32>,
+    smoothing: &LabelSurfaceOptions,
+) -> Result<Surface, String> {
     let mask = volume.map(|&value| value >= 0.5);
     if !mask.values().contains(&true) {
         return Err("no value of the mask reaches one half; give a segmentation".to_owned());
     }
     Ok(Surface {
-        mesh: label_surface(&mask, true, &smoothing(options)?)
-            .map_err(|error| error.to_string())?,
+        mesh: label_surface(&mask, true, smoothing).map_err(|error| error.to_string())?,
         label: Some(1),
         warnings: vec!["the mask has values between 0 and 1, and was cut at one half".to_owned()],
     })
-}
-
-/// How a volume becomes a surface, unless `options` are meant for a mesh.
-fn smoothing(options: &SurfaceOptions) -> Result<LabelSurfaceOptions, String> {
-    if options.unit.is_some_and(|unit| unit != Unit::Mm) {
-        return Err("a volume states its own spacing; leave the unit out".to_owned());
-    }
-    let mut smoothing = LabelSurfaceOptions::default();
-    smoothing.progress = options.progress.clone();
-    Ok(smoothing)
 }

@@ -179,9 +179,9 @@ impl<'a> Photographs<'_, 'a> {
 
 fn exemplar(
     (input, crop, is_raw): (Input<'_>, Option<Crop>, bool),
-    _: &mut Log,
+    log: &mut Log,
 ) -> Result<Exemplar, OrganError> {
-    let file = input.image()?;
+    let file = input.image(log)?;
     let mut options = if is_raw { PrepareOptions::raw() } else { PrepareOptions::default() };
     (options.crop, options.mask) = (crop, file.mask);
     prepare(&file.colour, &options)

@@ -129,6 +129,8 @@ fn diameter(asked: Option<f64>, grid: &Grid, log: &mut Log) -> f64 {
     if diameter < 2.0 * voxel {
         log.warnings
             .push(format!("particles of {diameter} mm are lost in voxels of {voxel:.2} mm"));
+    } else if diameter > length {
+        log.warnings.push(format!("particles of {diameter} mm are larger than the organ"));
     }
     diameter
 }
@@ -151,7 +153,7 @@ fn packed(
             return Aggregate::from_json(&read_text(file.path)?)
                 .map_err(|error| unusable(error.to_string()));
         }
-        None => aggregate::synthesize(&file.image()?.colour, &options),
+        None => aggregate::synthesize(&file.image(log)?.colour, &options),
     };
     let (aggregate, report) = packed.map_err(|error| unusable(error.to_string()))?;
     log.warnings.extend(report.shortfall());

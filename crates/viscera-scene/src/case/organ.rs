@@ -38,7 +38,8 @@ pub struct OrganCase {
     /// The names of its nodes in a glTF file, in which * stands for any text. By default all.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub nodes: Vec<String>,
-    /// The unit of a mesh's coordinates. By default the file's own, or else millimetres.
+    /// The unit of a mesh's coordinates, or of a volume that states none. By default the file's own,
+    /// or else millimetres.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(transform = schema::units, with = "Option<String>")]
     pub unit: Option<Unit>,

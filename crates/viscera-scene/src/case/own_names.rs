@@ -4,6 +4,7 @@
 //! file is read, such a name is moved to the key `custom_tissue` or `custom_kind`. Likewise a list
 //! under a pathology's `type`, `form` or `growth` is moved to the plural of that key.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use toml::Spanned;
@@ -18,7 +19,7 @@ pub(super) type Unknown = (Range<usize>, String);
 struct Names {
     key: &'static str,
     custom_key: &'static str,
-    declared: Vec<String>,
+    declared: BTreeSet<String>,
     built_in: Vec<String>,
 }
 
@@ -71,7 +72,8 @@ impl Names {
             return Ok(());
         }
         if !self.declared.contains(&name) {
-            let known = [&self.declared[..], &self.built_in].concat().join(", ");
+            let known =
+                Vec::from_iter(self.declared.iter().chain(&self.built_in).cloned()).join(", ");
             let problem =
                 format!("unknown value `{}`; it must be one of {known}", name.escape_debug());
             return Err((value.span(), problem));
@@ -83,7 +85,7 @@ impl Names {
     }
 }
 
-fn declared(case: &mut DeTable<'_>, key: &str) -> Vec<String> {
+fn declared(case: &mut DeTable<'_>, key: &str) -> BTreeSet<String> {
     let name = |table: &mut DeTable<'_>| Some(table.get("name")?.get_ref().as_str()?.to_owned());
     tables(case, key).filter_map(name).collect()
 }

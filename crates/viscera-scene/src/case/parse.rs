@@ -10,7 +10,7 @@ use viscera_core::OutOfRange;
 use viscera_core::internal::has_extension;
 use viscera_io::{ReadError, read_text_file};
 
-use super::{Case, own_names};
+use super::{Case, limits, own_names};
 use crate::export::manifest::Manifest;
 use crate::{FORMAT, LoadError};
 
@@ -71,6 +71,9 @@ pub enum CaseError {
         /// What is wrong with it.
         problem: String,
     },
+    /// The case as a whole is over a limit, such as that on its organs.
+    #[error(transparent)]
+    TooLarge(#[from] OutOfRange),
 }
 
 impl Case {
@@ -85,6 +88,7 @@ impl Case {
         let mut case = if has_extension(path, "json") {
             Manifest::read(path)?.case
         } else {
+            limits::check_file(path)?;
             let file = read_text_file(path)?;
             if file.is_guessed {
                 check_code_page(path, &file.text)?;
@@ -138,6 +142,7 @@ fn parse(text: &str, path: Option<&Path>) -> Result<Case, CaseError> {
     let located = |error: toml::de::Error| {
         at(error.span().map_or(0, |span| span.start), explain(error.message()))
     };
+    limits::check_text(text.len())?;
     let mut table = DeTable::parse(text).map_err(located)?;
     // The format comes first, since a newer one may have keys that are unknown here.
     if let Some(format) = table.get_mut().remove("format") {
@@ -151,6 +156,7 @@ fn parse(text: &str, path: Option<&Path>) -> Result<Case, CaseError> {
     }
     own_names::move_aside(table.get_mut()).map_err(|(span, problem)| at(span.start, problem))?;
     let mut case = Case::deserialize(Deserializer::from(table)).map_err(located)?;
+    case.check_limits()?;
     case.check_definitions()?;
     case.name_likenesses();
     Ok(case)

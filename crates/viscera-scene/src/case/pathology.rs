@@ -14,7 +14,7 @@ use super::rules::first_broken;
 use super::{Amount, Choice, schema};
 
 /// The most lesions that one entry gives.
-const MOST_OF_ENTRY: f64 = 32.0;
+pub(super) const MOST_OF_ENTRY: f64 = 32.0;
 
 /// A lesion, or a number of them that each draw their own values.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

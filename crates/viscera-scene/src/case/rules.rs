@@ -21,6 +21,7 @@ pub(super) fn first_broken<const N: usize>(rules: [(bool, &str); N]) -> Option<&
 
 impl Case {
     pub(super) fn check(&self) -> Result<(), CaseError> {
+        self.check_limits()?;
         self.check_definitions()?;
         let mut folders: BTreeSet<String> = SCENE_FILES.map(String::from).into();
         for (i, organ) in self.organs.iter().enumerate() {

@@ -106,8 +106,10 @@ fn keys(
     }
 }
 
+/// A string of JSON is a basic string of TOML, once DEL is escaped too. Unlike TOML's other kinds, it
+/// keeps its meaning if further characters are escaped for a terminal.
 fn quoted(text: &str) -> String {
-    toml::Value::from(text).to_string()
+    serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f")
 }
 
 fn one_line(text: &str) -> String {

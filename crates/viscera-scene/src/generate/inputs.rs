@@ -6,8 +6,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use viscera_io::{Contents, ImageFile, ReadError, read_any, read_image};
+use viscera_io::{AnyFile, Contents, ImageFile, ReadError, read_any_file, read_image};
 
+use super::Log;
 use crate::{Case, OrganError};
 
 /// This many of the files that were read last stay in memory, so that the labels of one volume need
@@ -17,7 +18,7 @@ const RECENT_FILES: usize = 2;
 /// What a program gave in place of a file.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Value {
-    contents: Arc<Contents>,
+    file: Arc<AnyFile>,
     fingerprint: String,
 }
 
@@ -27,7 +28,7 @@ pub(crate) struct Inputs {
     /// `None` for a file that cannot be read.
     fingerprints: BTreeMap<PathBuf, Option<String>>,
     values: BTreeMap<PathBuf, Value>,
-    recent: Mutex<VecDeque<(PathBuf, Arc<Contents>)>>,
+    recent: Mutex<VecDeque<(PathBuf, Arc<AnyFile>)>>,
 }
 
 /// One file or value. As the input of a stage it is known by its path and its fingerprint.
@@ -41,13 +42,13 @@ impl Value {
     pub(crate) fn new(contents: Contents) -> Self {
         let mut hash = Fnv::default();
         write!(hash, "{contents:?}").expect("hashing cannot fail");
-        Self { contents: Arc::new(contents), fingerprint: hash.to_string() }
+        Self { file: Arc::new(contents.into()), fingerprint: hash.to_string() }
     }
 }
 
 impl fmt::Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.contents.description(), self.fingerprint)
+        write!(f, "{} ({})", self.file.contents.description(), self.fingerprint)
     }
 }
 
@@ -83,32 +84,41 @@ impl Input<'_> {
         self.value().is_some() || self.path.exists()
     }
 
-    pub(crate) fn contents(&self) -> Result<Arc<Contents>, ReadError> {
+    pub(crate) fn file(&self) -> Result<Arc<AnyFile>, ReadError> {
         let recent = || self.inputs.recent.lock().unwrap_or_else(PoisonError::into_inner);
         let remembered = recent().iter().find(|(path, _)| path == self.path).map(|it| it.1.clone());
-        if let Some(contents) = self.value().cloned().or(remembered) {
-            return Ok(contents);
+        if let Some(file) = self.value().cloned().or(remembered) {
+            return Ok(file);
         }
         // No lock is held here, since a reader may hand its thread to another organ's stage.
-        let contents = Arc::new(read_any(self.path)?);
+        let file = Arc::new(read_any_file(self.path)?);
         let mut recent = recent();
-        recent.push_front((self.path.to_owned(), contents.clone()));
+        recent.push_front((self.path.to_owned(), file.clone()));
         recent.truncate(RECENT_FILES);
-        Ok(contents)
+        Ok(file)
     }
 
-    pub(crate) fn image(&self) -> Result<ImageFile, OrganError> {
-        match self.value().map(Arc::as_ref) {
-            Some(Contents::Image(image)) => Ok(image.clone()),
+    pub(crate) fn image(&self, log: &mut Log) -> Result<ImageFile, OrganError> {
+        let image = match self.value().map(|file| &file.contents) {
+            Some(Contents::Image(image)) => image.clone(),
             Some(other) => {
-                Err(OrganError::NoImage { path: self.path.to_owned(), found: other.description() })
+                let (path, found) = (self.path.to_owned(), other.description());
+                return Err(OrganError::NoImage { path, found });
             }
-            None => Ok(read_image(self.path)?),
-        }
+            None => read_image(self.path)?,
+        };
+        self.warn(&image.warnings, log);
+        Ok(image)
     }
 
-    fn value(&self) -> Option<&Arc<Contents>> {
-        self.inputs.values.get(self.path).map(|value| &value.contents)
+    /// Logs the `warnings` of its reader under its name. A scene records no folder.
+    pub(crate) fn warn(&self, warnings: &[String], log: &mut Log) {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        log.warnings.extend(warnings.iter().map(|it| format!("{}: {it}", name.escape_debug())));
+    }
+
+    fn value(&self) -> Option<&Arc<AnyFile>> {
+        self.inputs.values.get(self.path).map(|value| &value.file)
     }
 }
 

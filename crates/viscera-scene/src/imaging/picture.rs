@@ -42,7 +42,7 @@ setters!(PictureOptions {
 #[non_exhaustive]
 pub enum PictureError {
     /// No organ has a name that was asked for.
-    #[error("the scene has no organ {name:?}; it has {}", known.join(", "))]
+    #[error("the scene has no organ {name:?}; it has {}", known.join(", ").escape_debug())]
     #[non_exhaustive]
     UnknownOrgan {
         /// The name.

@@ -9,6 +9,8 @@ use crate::medial::{Atom, MedialModel, ModelError};
 
 const FIGURE: &str = "model.figure[0]";
 const MAX_DEPTH: usize = 16;
+/// Every entry repeats the names of the blocks that it lies in.
+const MAX_NAME_BYTES: usize = 64;
 
 impl MedialModel {
     /// Reads an .m3d file with one quad figure, whose atoms have spokes or, in the older form, a
@@ -43,10 +45,11 @@ impl<'a> Entries<'a> {
         for piece in text.split_inclusive(['{', '}', ';']) {
             line += piece.matches('\n').count();
             if let Some(name) = piece.strip_suffix('{') {
-                if name.contains('=') || path.len() == MAX_DEPTH {
+                let name = squeezed(name);
+                if name.contains('=') || name.len() > MAX_NAME_BYTES || path.len() == MAX_DEPTH {
                     return Err(format!("the block at line {line} is out of place"));
                 }
-                path.push(squeezed(name));
+                path.push(name);
             } else if let Some(rest) = piece.strip_suffix('}') {
                 if !rest.trim().is_empty() || path.pop().is_none() {
                     return Err(format!("the brace at line {line} is out of place"));
