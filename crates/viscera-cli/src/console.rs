@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -12,7 +13,7 @@ use viscera::core::Progress;
 const BAR_STEPS: f64 = 1000.0;
 
 /// The terminal, or the pipes that stand in for it.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Console {
     is_quiet: bool,
     is_cancelled: Arc<AtomicBool>,
@@ -42,7 +43,7 @@ impl Console {
     /// Prints a result. A reader that has left, as `head` does, is no error.
     pub(crate) fn print(&self, result: impl Display) -> io::Result<()> {
         self.finish();
-        match writeln!(io::stdout(), "{result}") {
+        match writeln!(io::stdout(), "{}", escaped(result, &['\n', '\t'])) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             Err(error) => Err(io::Error::other(format!("cannot print the result: {error}"))),
             Ok(()) => Ok(()),
@@ -60,6 +61,13 @@ impl Console {
         }
     }
 
+    /// Prints the `warnings` of the file at `path`.
+    pub(crate) fn warn_about(&self, path: &Path, warnings: &[String]) {
+        warnings
+            .iter()
+            .for_each(|warning| self.warn(format_args!("{}: {warning}", path.display())));
+    }
+
     pub(crate) fn error(&self, error: impl Display) {
         self.tell("error", error);
     }
@@ -71,6 +79,21 @@ impl Console {
 
     fn tell(&self, kind: &str, message: impl Display) {
         // If standard error is closed, there is nowhere left to say so.
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{kind}: {message}"));
+        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{kind}: {}", escaped(message, &[])));
     }
+}
+
+/// `text` with an escape for each character that could command a terminal or reorder its line, but
+/// for those that are `kept`. The escapes are those of JSON and TOML, whose strings keep their meaning.
+pub(crate) fn escaped(text: impl Display, kept: &[char]) -> String {
+    let mut safe = String::new();
+    for c in text.to_string().chars() {
+        let rearranges = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if (c.is_control() || rearranges) && !kept.contains(&c) {
+            safe.push_str(&format!("\\u{:04x}", u32::from(c)));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
 }

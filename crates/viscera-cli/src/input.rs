@@ -23,7 +23,7 @@ pub(crate) struct MeshArgs {
 /// How to take a mesh or a label volume.
 #[derive(Debug, Clone, Copy, Args)]
 pub(crate) struct Reading {
-    /// The unit of a mesh's coordinates [default: the file's own, or else mm]
+    /// The unit of a mesh, or of a volume that states none [default: the file's own, or else mm]
     #[arg(long, value_name = "mm|cm|m")]
     pub(crate) unit: Option<Unit>,
 
@@ -50,9 +50,7 @@ impl MeshArgs {
             .unit(self.reading.unit)
             .label(self.reading.label);
         let surface = read_surface(&self.path, &options)?;
-        for warning in &surface.warnings {
-            context.console.warn(format_args!("{}: {warning}", self.path.display()));
-        }
+        context.console.warn_about(&self.path, &surface.warnings);
         Ok(surface.mesh)
     }
 }

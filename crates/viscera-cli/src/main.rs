@@ -9,18 +9,22 @@ mod photo;
 mod signals;
 mod stereology;
 
+use std::io::{self, Write};
 use std::num::NonZero;
 use std::process::ExitCode;
 
 use clap::Parser;
 use viscera::core::Seed;
+use viscera::io::internal::is_decoding;
 
 use crate::commands::{Command, Context, Outcome};
-use crate::console::Console;
-use crate::signals::Interruption;
+use crate::console::{Console, escaped};
+use crate::signals::{Interruption, claim_ending};
 
 /// More threads than any machine has cores for would only take long to start.
 const MAX_THREADS: u16 = 1024;
+/// The exit code that clap gives for faulty arguments.
+const USAGE_ERROR: u8 = 2;
 
 /// Generates scenes for surgical simulators: anatomy, textures and mechanical models.
 #[derive(Debug, Parser)]
@@ -43,22 +47,42 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command, seed, threads, quiet } = Arguments::parse();
+    let Arguments { command, seed, threads, quiet } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(help) if !help.use_stderr() => help.exit(),
+        Err(error) => {
+            let _ = write!(io::stderr(), "{}", escaped(error.render(), &['\n']));
+            return ExitCode::from(USAGE_ERROR);
+        }
+    };
+    hush_decoders();
     let interruption = Interruption::default();
     let console = Console::new(quiet, interruption.is_asked.clone());
     let context = Context { given_seed: seed.map(Seed::new), console };
     let run = || {
-        interruption.listen()?;
+        interruption.listen(&context.console)?;
         start_threads(threads)?;
         command.run(&context)
     };
     let outcome = run();
+    // It is held until the process has ended.
+    std::mem::forget(claim_ending());
     context.console.finish();
     if let Err(error) = &outcome {
         context.console.error(error);
     }
     let usual = if outcome.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     interruption.exit_code().unwrap_or(usual)
+}
+
+/// The panic of an image's decoder comes back as an error, and only that is printed.
+fn hush_decoders() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !is_decoding() {
+            report(panic);
+        }
+    }));
 }
 
 fn start_threads(count: Option<NonZero<u16>>) -> Outcome {

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use viscera::core::colour::luminance;
 use viscera::core::{Image, Mask};
-use viscera::io::read_image;
+use viscera::io::{self, ImageFile};
 use viscera::texture::exemplar::{Crop, Exemplar, PrepareOptions, prepare};
 
-use crate::commands::Outcome;
+use crate::commands::{Context, Outcome};
 use crate::numbers::list;
 
 /// The photographs that a texture is taken from.
@@ -33,8 +33,23 @@ pub(crate) struct PhotoArgs {
 
 impl PhotoArgs {
     /// The image at `path`, prepared, with its `textons` if they are marked.
-    pub(crate) fn read_one(&self, path: &Path, textons: Option<Mask>) -> Outcome<Exemplar> {
-        let (mask, file) = (self.mask.as_deref().map(read_mask).transpose()?, read_image(path)?);
+    pub(crate) fn read_one(
+        &self,
+        path: &Path,
+        textons: Option<Mask>,
+        context: &Context,
+    ) -> Outcome<Exemplar> {
+        self.prepare(path, read_image(path, context)?, textons, context)
+    }
+
+    fn prepare(
+        &self,
+        path: &Path,
+        file: ImageFile,
+        textons: Option<Mask>,
+        context: &Context,
+    ) -> Outcome<Exemplar> {
+        let mask = self.mask.as_deref().map(|path| read_mask(path, context)).transpose()?;
         let mut options = if self.raw { PrepareOptions::raw() } else { PrepareOptions::default() };
         (options.crop, options.textons) = (self.crop, textons);
         options.mask = match (mask, file.mask) {
@@ -47,17 +62,28 @@ impl PhotoArgs {
             .map_err(|error| format!("{}: {error}", path.display()))?)
     }
 
-    /// All the images, prepared, as one exemplar.
-    pub(crate) fn read(&self) -> Outcome<Exemplar> {
-        let each: Outcome<Vec<_>> =
-            self.images.iter().map(|path| self.read_one(path, None)).collect();
-        Ok(Exemplar::combine(&each?).ok_or("no image was given")?)
+    /// All the images, prepared, as one exemplar, and the bits of the deepest.
+    pub(crate) fn read(&self, context: &Context) -> Outcome<(Exemplar, u16)> {
+        let (mut each, mut bits) = (Vec::new(), 0);
+        for path in &self.images {
+            let file = read_image(path, context)?;
+            bits = file.bits.max(bits);
+            each.push(self.prepare(path, file, None, context)?);
+        }
+        Ok((Exemplar::combine(&each).ok_or("no image was given")?, bits))
     }
 }
 
+/// The image at `path`. What was guessed or left out is printed as a warning.
+pub(crate) fn read_image(path: &Path, context: &Context) -> Outcome<ImageFile> {
+    let file = io::read_image(path)?;
+    context.console.warn_about(path, &file.warnings);
+    Ok(file)
+}
+
 /// True where the image at `path` is light and opaque.
-pub(crate) fn read_mask(path: &Path) -> Outcome<Mask> {
-    let file = read_image(path)?;
+pub(crate) fn read_mask(path: &Path, context: &Context) -> Outcome<Mask> {
+    let file = read_image(path, context)?;
     let light = file.colour.map(|&colour| luminance(colour) >= 0.5);
     Ok(file.mask.map(|opaque| both(&light, &opaque)).unwrap_or(light))
 }

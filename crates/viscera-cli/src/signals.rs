@@ -2,21 +2,34 @@
 
 use std::io;
 use std::process::ExitCode;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::sleep;
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+use viscera::core::Cancelled;
+use viscera::io::internal::stop_writing;
+
+use crate::console::Console;
+
+/// How long cancelled work has to stop by itself.
+const GRACE: Duration = Duration::from_millis(400);
+const POLL: Duration = Duration::from_millis(50);
+
+/// Held by the thread that has the last word.
+static ENDING: Mutex<()> = Mutex::new(());
 
 /// A request to stop. The first cancels the work, and a second ends the process at once.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Interruption {
     pub(crate) is_asked: Arc<AtomicBool>,
     exit_code: Arc<AtomicUsize>,
 }
 
 impl Interruption {
-    pub(crate) fn listen(&self) -> io::Result<()> {
+    pub(crate) fn listen(&self, console: &Console) -> io::Result<()> {
         for signal in [SIGINT, SIGTERM] {
             // What a shell reports for a process that the signal has ended.
             let code = 128 + signal;
@@ -28,7 +41,24 @@ impl Interruption {
         // Once this is caught, a write beyond `ulimit -f` fails as one to a full disk does.
         #[cfg(unix)]
         flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        Ok(())
+        let (interruption, console) = (self.clone(), console.clone());
+        std::thread::Builder::new().spawn(move || interruption.enforce(&console)).map(drop)
+    }
+
+    /// Ends the process if cancelled work goes on, as a reader or a factorization does, which cannot
+    /// look up from it. Only a file that is being written is waited for.
+    fn enforce(&self, console: &Console) {
+        while !self.is_asked.load(Ordering::SeqCst) {
+            sleep(POLL);
+        }
+        sleep(GRACE);
+        while !stop_writing() {
+            sleep(POLL);
+        }
+        let _ending = claim_ending();
+        console.finish();
+        console.error(Cancelled);
+        std::process::exit(self.exit_code.load(Ordering::SeqCst) as i32);
     }
 
     /// How to exit, if a signal has come.
@@ -36,4 +66,9 @@ impl Interruption {
         let code = self.exit_code.load(Ordering::SeqCst) as u8;
         (code != 0).then(|| code.into())
     }
+}
+
+/// Keeps any other thread from printing a last message and ending the process.
+pub(crate) fn claim_ending() -> MutexGuard<'static, ()> {
+    ENDING.lock().unwrap_or_else(PoisonError::into_inner)
 }

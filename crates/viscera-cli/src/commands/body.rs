@@ -9,13 +9,12 @@ use viscera::biomechanics::{
     BodyOptions, Material, MaterialError, Method, Supports, build_body, regions_by_material,
 };
 use viscera::core::internal::has_extension;
-use viscera::io::{Contents, TetArrays, TetFile, Unit, read_any, write_file};
-use viscera::mesh::{
-    Mesher, TetMesh, TetrahedralizeOptions, check_organ_size, tet_quality, tetrahedralize,
-};
+use viscera::io::{Contents, TetArrays, write_file};
+use viscera::mesh::{Mesher, TetMesh, TetrahedralizeOptions, tet_quality, tetrahedralize};
 use viscera::scene::body_files;
 
 use super::{Context, Outcome};
+use crate::contents::Converted;
 use crate::input::MeshArgs;
 
 const EXTENSIONS: [&str; 5] = ["json", "vtu", "vtk", "msh", "xml"];
@@ -93,8 +92,15 @@ impl Body {
         // Faulty flags are reported before the long work.
         self.material(&TetArrays::default(), 0)?;
 
-        let (mesh, arrays) = match read_any(&self.mesh.path)? {
-            Contents::Tetrahedra(file) => self.take_tetrahedra(file, context)?,
+        let (mesh, arrays) = match self.mesh.reading.convert(&self.mesh.path)? {
+            Converted { contents: Contents::Tetrahedra(file), mut warnings } => {
+                let count = file.mesh.tets().len();
+                let kept =
+                    |_| format!("its own {count} tetrahedra are kept, so --tets has no effect");
+                warnings.extend(self.tets.map(kept));
+                context.console.warn_about(&self.mesh.path, &warnings);
+                (file.mesh, file.arrays)
+            }
             _ => (self.fill_surface(context)?, TetArrays::default()),
         };
         let per_tet = (0..mesh.tets().len()).map(|tet| self.material(&arrays, tet));
@@ -150,27 +156,6 @@ impl Body {
         let (mesh, report) = tetrahedralize(&self.mesh.read(context)?, &options)?;
         report.warnings().iter().for_each(|warning| context.console.warn(warning));
         Ok(mesh)
-    }
-
-    fn take_tetrahedra(&self, file: TetFile, context: &Context) -> Outcome<(TetMesh, TetArrays)> {
-        let scale = self.mesh.reading.unit.unwrap_or(Unit::Mm).millimetres();
-        let mesh = file.clone().into_millimetres(self.mesh.reading.unit);
-        let warn = |warning: String| {
-            context.console.warn(format_args!("{}: {warning}", self.mesh.path.display()))
-        };
-        if let Some(size) = check_organ_size(&mesh.boundary(), scale) {
-            warn(size.to_string());
-        }
-        if file.reoriented > 0 {
-            warn(format!("turned {} tetrahedra that had a negative volume", file.reoriented));
-        }
-        if self.tets.is_some() {
-            warn(format!(
-                "its own {} tetrahedra are kept, so --tets has no effect",
-                mesh.tets().len()
-            ));
-        }
-        Ok((mesh, file.arrays))
     }
 
     /// The material of `tet`. Each property comes from its flag, else `--tissue`, else the file.

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, value_parser};
-use viscera::io::{StagedFolder, encode_png, read_image};
+use viscera::io::{StagedFolder, encode_png};
 use viscera::texture::metamorphosis::{MorphOptions, morph};
 
 use super::{Context, Outcome};
-use crate::photo::read_mask;
+use crate::photo::{read_image, read_mask};
 
 /// Frames are named by three digits.
 const MOST_FRAMES: u16 = 1000;
@@ -42,12 +42,13 @@ pub(crate) struct Morph {
 
 impl Morph {
     pub(crate) fn run(self, context: &Context) -> Outcome {
-        let (start, end) = (read_image(&self.start)?.colour, read_image(&self.end)?.colour);
+        let (start, end) =
+            (read_image(&self.start, context)?.colour, read_image(&self.end, context)?.colour);
         let progress = context.console.progress();
         let mut options =
             MorphOptions::default().periodic(self.periodic).progress(progress.part(0.0..0.9));
         if let [first, last] = &self.features[..] {
-            options.features = Some([read_mask(first)?, read_mask(last)?]);
+            options.features = Some([read_mask(first, context)?, read_mask(last, context)?]);
         }
         let mut folder = StagedFolder::new(&self.output)?;
         let path = morph(&start, &end, &options)?;

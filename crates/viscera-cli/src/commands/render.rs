@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use viscera::io::{read_volume, write_image};
+use viscera::io::internal::read_intensities;
+use viscera::io::write_image;
 use viscera::mesh::Plane;
 use viscera::nalgebra::{Point3, Vector3};
 use viscera::render::Overlay;
@@ -107,14 +108,19 @@ impl Render {
             Some(range) => overlay.with_range(range.map(|value| value as f32)),
             None => overlay,
         };
+        let read = |path: PathBuf| {
+            read_intensities(&path).map(|(volume, warnings)| {
+                context.console.warn_about(&path, &warnings);
+                volume
+            })
+        };
         let mut options = scene.preview_options();
         let render = &mut options.render;
         render.size = self.size.map_or(render.size, |side| [side; 2]);
         render.scope = render.scope.map(|scope| if self.clean { scope.cleaned() } else { scope });
-        let scan = ct.map(read_volume).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
+        let scan = ct.map(read).transpose()?.map(|ct| shown(Overlay::scan(ct), window));
         *(if volume { &mut render.volume } else { &mut render.slice }) = scan;
-        render.wash =
-            dose.map(read_volume).transpose()?.map(|it| shown(Overlay::dose(it), dose_range));
+        render.wash = dose.map(read).transpose()?.map(|it| shown(Overlay::dose(it), dose_range));
         render.progress = context.console.progress();
 
         let Opening { cut, through, u, v, side, layers } = self.opening;

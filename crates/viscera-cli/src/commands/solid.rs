@@ -66,12 +66,12 @@ impl Solid {
             Method::Mrf => {
                 let options =
                     markov::BlockOptions::default().size(size).seed(seed).progress(progress);
-                markov::synthesize_block(&self.photos.read()?, &options)?
+                markov::synthesize_block(&self.photos.read(context)?.0, &options)?
             }
             Method::Cooccurrence => {
                 let options =
                     statistical::BlockOptions::default().size(size).seed(seed).progress(progress);
-                statistical::synthesize_block(&self.photos.read()?, &options)?.texture
+                statistical::synthesize_block(&self.photos.read(context)?.0, &options)?.texture
             }
         };
         Ok(write_volume(&self.output, &block)?)

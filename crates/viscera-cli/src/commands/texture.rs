@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use viscera::core::internal::has_extension;
 use viscera::core::{Image, Rgb};
 use viscera::io::write_image;
 use viscera::texture::exemplar::Exemplar;
@@ -33,6 +34,18 @@ pub(crate) struct Texture {
     /// Write the prepared image with its masked pixels filled in, instead of a new texture
     #[arg(long, conflicts_with_all = ["size", "method"])]
     fill: bool,
+
+    /// The bits of each channel [default: 16 in PNG and TIFF if an image has more than 8]
+    #[arg(long, value_enum)]
+    bits: Option<Bits>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Bits {
+    #[value(name = "8")]
+    Eight,
+    #[value(name = "16")]
+    Sixteen,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -49,7 +62,13 @@ enum Method {
 
 impl Texture {
     pub(crate) fn run(self, context: &Context) -> Outcome {
-        let exemplar = self.photos.read()?;
+        let has_room = ["png", "tif", "tiff"].iter().any(|it| has_extension(&self.output, it));
+        if self.bits == Some(Bits::Sixteen) && !has_room {
+            return Err(
+                "only PNG and TIFF hold 16 bits; write one of them, or leave --bits out".into()
+            );
+        }
+        let (exemplar, bits) = self.photos.read(context)?;
         let texture = if self.fill {
             let options = markov::FillOptions::default()
                 .seed(context.seed())
@@ -58,6 +77,10 @@ impl Texture {
         } else {
             self.synthesize(&exemplar, context)?
         };
+        if self.bits.map_or(bits > 8 && has_room, |bits| bits == Bits::Sixteen) {
+            let level = |value: f32| (value * f32::from(u16::MAX)).round() as u16;
+            return Ok(write_image(&self.output, &texture.map(|colour| colour.map(level)))?);
+        }
         Ok(write_image(&self.output, &texture)?)
     }
 

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use viscera::io::{Table, read_mesh, read_table, write_file};
+use viscera::io::{read_mesh, read_table, write_file};
 use viscera::render::plot::{Plot, to_svg};
 use viscera::texture::aggregate::{
     Binning, Kernel, KernelOptions, Shape, Solver, UnfoldOptions, Unfolding, unfold,
@@ -12,9 +12,6 @@ use viscera::texture::aggregate::{
 
 use super::{Context, Outcome};
 use crate::stereology::{OrientationArgs, one_of};
-
-/// The rows that ImageJ's Summarize command appends to its results.
-const SUMMARY_ROWS: [&str; 4] = ["Mean", "SD", "Min", "Max"];
 
 /// Infer the sizes of particles from the areas of their sections
 #[derive(Debug, Args)]
@@ -61,10 +58,12 @@ pub(crate) struct Unfold {
 impl Unfold {
     pub(crate) fn run(self, context: &Context) -> Outcome {
         let table = read_table(&self.table)?;
-        let mut areas = table.numbers(&self.column)?;
-        if ends_with_summary(&table) {
-            context.console.warn("the last four rows are ImageJ's summary, and are left out");
-            areas.truncate(areas.len() - SUMMARY_ROWS.len());
+        let areas = table.numbers(&self.column)?;
+        if !table.summaries().is_empty() {
+            let rows = table.summaries().join(", ");
+            context
+                .console
+                .warn(format_args!("the last rows ({rows}) are a summary, and are left out"));
         }
 
         let options = UnfoldOptions::default()
@@ -111,13 +110,6 @@ fn parse_type(text: &str) -> Result<(PathBuf, f64), Infallible> {
         text.rsplit_once('=').and_then(|(path, share)| Some((path, share.parse().ok()?)));
     let (path, share) = with_share.unwrap_or((text, 1.0));
     Ok((path.into(), share))
-}
-
-fn ends_with_summary(table: &Table) -> bool {
-    table
-        .columns()
-        .iter()
-        .any(|column| table.texts(column).is_ok_and(|cells| cells.ends_with(&SUMMARY_ROWS)))
 }
 
 fn plots(unfolding: &Unfolding) -> [Plot; 2] {

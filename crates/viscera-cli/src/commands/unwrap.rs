@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use viscera::core::colour::to_bytes;
 use viscera::core::internal::has_extension;
 use viscera::core::{Image, SurfaceMaps};
-use viscera::io::{GlbPart, read_image, write_glb, write_image, write_obj};
+use viscera::io::{GlbPart, write_glb, write_image, write_obj};
 use viscera::mesh::TriMesh;
 use viscera::nalgebra::Point3;
 use viscera::parameterization::blend::{BakeOptions, bake_tiling};
@@ -15,6 +15,7 @@ use viscera::parameterization::{Atlas, Flattening, Refinement, UnwrapOptions, Vi
 use super::{Context, Outcome};
 use crate::input::MeshArgs;
 use crate::numbers::{list, parse_triple};
+use crate::photo::read_image;
 
 /// The side in pixels of the picture of the layout, and of the checkerboard.
 const PICTURE_SIZE: usize = 1024;
@@ -117,7 +118,7 @@ impl Unwrap {
         } else if !is_glb && self.texture.is_some() {
             return Err("an .obj holds no texture; write a .glb, or leave --texture out".into());
         }
-        let tile = self.texture.as_ref().map(read_image).transpose()?;
+        let tile = self.texture.as_ref().map(|path| read_image(path, context)).transpose()?;
         let mesh = self.mesh.read_unrepaired(context)?;
         let atlas = unwrap(&mesh, &self.options(context)?)?;
         if atlas.report().forbidden_seams_cut > 0 {

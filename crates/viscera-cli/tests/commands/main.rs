@@ -11,3 +11,4 @@ mod mishaps;
 mod shape;
 mod textures;
 mod unwrapping;
+mod warnings;

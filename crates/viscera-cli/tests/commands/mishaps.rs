@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use viscera::io::write_mesh;
+use viscera::core::Image;
+use viscera::io::{write_image, write_mesh};
 use viscera::mesh::shapes;
 
 const CASE: &str = "quality = 'draft'\n[[organ]]\nname = 'liver'\nsource = 'egg.stl'\ntets = 300\nvessels = 'none'\n";
@@ -61,6 +62,15 @@ fn is_listening(child: &Child) -> bool {
     fs::read_dir(format!("/proc/{}/task", child.id())).is_ok_and(|threads| threads.count() > 1)
 }
 
+/// A stream to which nothing more can be written, and its other end.
+fn full_stream() -> (UnixStream, OwnedFd) {
+    let (unread, mut full) = UnixStream::pair().unwrap();
+    full.set_nonblocking(true).unwrap();
+    while full.write(&[0; 64]).is_ok() {}
+    full.set_nonblocking(false).unwrap();
+    (unread, full.into())
+}
+
 #[test]
 fn an_interrupted_batch_leaves_whole_scenes_and_nothing_else() {
     for (signal, code) in [("INT", 130), ("TERM", 143)] {
@@ -83,19 +93,37 @@ fn an_interrupted_batch_leaves_whole_scenes_and_nothing_else() {
 }
 
 #[test]
-fn a_second_interruption_ends_a_command_that_is_stuck() {
-    let (_unread, mut full) = UnixStream::pair().unwrap();
-    full.set_nonblocking(true).unwrap();
-    while full.write(&[0; 64]).is_ok() {}
-    full.set_nonblocking(false).unwrap();
+fn one_interruption_ends_a_command_that_is_stuck() {
+    let (_unread, full) = full_stream();
     let mut init = shell(Path::new("."), "exec \"$0\" init");
-    let mut init = init.stdout(OwnedFd::from(full)).spawn().unwrap();
+    let mut init = init.stdout(full).spawn().unwrap();
+    assert!(runs_until(&mut init, is_listening));
+    send("INT", &init);
+    let output = init.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), &output.stderr[..]), (Some(130), &b"error: cancelled\n"[..]));
+}
+
+#[test]
+fn a_second_interruption_ends_a_command_that_cannot_even_say_so() {
+    let (_unread, full) = full_stream();
+    let mut init = shell(Path::new("."), "exec \"$0\" init 2>&1");
+    let mut init = init.stdout(full).spawn().unwrap();
     assert!(runs_until(&mut init, is_listening));
     runs_until(&mut init, |init| {
         send("INT", init);
         false
     });
     assert_eq!(init.wait().unwrap().code(), Some(130));
+}
+
+#[test]
+fn a_picture_too_large_for_a_memory_cap_is_an_error_and_no_abort() {
+    let folder = tempfile::tempdir().unwrap();
+    write_image(folder.path().join("large.png"), &Image::filled(6000, 6000, 0_u8)).unwrap();
+    let script = "ulimit -v 400000; exec \"$0\" inspect large.png --threads 1";
+    let output = shell(folder.path(), script).output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(1) && message.contains("not enough memory"), "{message}");
 }
 
 #[test]

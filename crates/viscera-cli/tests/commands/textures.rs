@@ -110,3 +110,23 @@ fn frames_run_from_one_image_to_the_other_and_replace_an_earlier_run() {
     assert_eq!(photos.image("m/002.png"), photos.image("mask.png"));
     assert_eq!(std::fs::read_dir(photos.0.path().join("m")).unwrap().count(), 3);
 }
+
+#[test]
+fn an_exemplar_of_16_bits_gives_a_texture_of_16_bits() {
+    let (photos, mut rng) = (Photos::new(), Seed::new(1).rng());
+    let deep = Image::from_fn(24, 24, |_, _| [0; 3].map(|_| 20_000 + rng.below(40_000) as u16));
+    write_image(photos.0.path().join("deep.tif"), &deep).unwrap();
+    let texture = |arguments: &str| {
+        photos.succeed(&format!("texture {arguments} -o t.png --raw"));
+        read_image(photos.0.path().join("t.png")).unwrap()
+    };
+    let levels =
+        |arguments| texture(arguments).colour.map(|it| it.map(|it| (it * 65535.0).round() as u16));
+    assert_eq!(levels("deep.tif --fill"), deep);
+    // One level in 257 is also a level of 8 bits.
+    let synthesized = levels("deep.tif --size 16").into_pixels().concat();
+    assert!(synthesized.iter().filter(|&level| level % 257 == 0).count() < synthesized.len() / 50);
+    let bits = |arguments| texture(&format!("{arguments} --size 16")).bits;
+    assert_eq!(["deep.tif --bits 8", "a.png", "a.png --bits 16"].map(bits), [8, 8, 16]);
+    assert!(photos.run("texture deep.tif -o t.jpg --bits 16").1.contains("only PNG and TIFF"));
+}

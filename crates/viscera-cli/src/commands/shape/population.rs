@@ -6,11 +6,12 @@ use std::path::{Path, PathBuf};
 use viscera::core::Volume;
 use viscera::core::internal::parallel::*;
 use viscera::geometry::shape::Annotations;
-use viscera::io::{Contents, Segmentation, read_any, read_table, read_text};
-use viscera::mesh::{LabelSurfaceOptions, TriMesh, check_organ_size, label_surface, weld};
+use viscera::io::{Contents, Segmentation, read_table, read_text};
+use viscera::mesh::{LabelSurfaceOptions, TriMesh, label_surface, weld};
 use viscera::scene::{SurfaceOptions, read_surface};
 
 use crate::commands::{Context, Outcome};
+use crate::contents::Converted;
 use crate::input::Reading;
 
 /// The members in mm. Meshes that correspond keep their numbering; others are repaired.
@@ -37,18 +38,18 @@ pub(super) fn read_members(
 }
 
 fn read_member(path: &Path, reading: Reading, correspond: bool) -> Outcome<(TriMesh, Vec<String>)> {
-    match read_any(path)? {
+    let Converted { contents, mut warnings } = reading.convert(path)?;
+    match contents {
         Contents::Surface(file) if correspond && reading.label.is_none() => {
-            let unit = reading.unit.or(file.declared_unit).unwrap_or_default();
-            let mesh = file.into_millimetres(reading.unit);
-            let size = check_organ_size(&mesh, unit.millimetres()).map(|size| size.to_string());
+            let mesh = file.mesh;
             // STL repeats a vertex for each of its triangles.
             let is_soup = mesh.vertices().len() == 3 * mesh.triangles().len();
-            Ok((if is_soup { weld(&mesh) } else { mesh }, Vec::from_iter(size)))
+            Ok((if is_soup { weld(&mesh) } else { mesh }, warnings))
         }
         Contents::Labels(labels) if reading.label.is_none() && labels.voxel_counts().len() > 1 => {
             let warning = "several labels are taken together as one organ; choose one with --label";
-            Ok((surface_of_all(&labels)?, vec![warning.to_owned()]))
+            warnings.push(warning.to_owned());
+            Ok((surface_of_all(&labels)?, warnings))
         }
         _ => {
             let options = SurfaceOptions::default().unit(reading.unit).label(reading.label);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use viscera::core::internal::has_extension;
 use viscera::core::{Image, Rgb, Seed, Volume};
-use viscera::io::{read_image, read_text, write_file, write_image, write_mesh};
+use viscera::io::{read_text, write_file, write_image, write_mesh};
 use viscera::mesh::TriMesh;
 use viscera::texture::aggregate::{
     Aggregate, AnalyseOptions, Contact, Orientation, PackOptions, Packing, Phase, Profiles,
@@ -15,7 +15,7 @@ use viscera::texture::aggregate::{
 use viscera::texture::exemplar::Exemplar;
 
 use crate::commands::{Context, Outcome};
-use crate::photo::{PhotoArgs, read_mask};
+use crate::photo::{PhotoArgs, read_image, read_mask};
 use crate::stereology::{OrientationArgs, one_of};
 
 /// The flags of the aggregate method.
@@ -126,7 +126,7 @@ impl AggregateArgs {
             _ => {
                 // The cleaning of endoscopic images would take white grains for highlights.
                 photos.raw = true;
-                self.synthesize(&photos.read()?, size[0], context)?
+                self.synthesize(&photos.read(context)?.0, size[0], context)?
             }
         };
         let voxels = aggregate.voxelize(size[0])?;
@@ -146,7 +146,7 @@ impl AggregateArgs {
 
     fn synthesize(&self, photo: &Exemplar, voxels: usize, context: &Context) -> Outcome<Aggregate> {
         let (seed, progress) = (context.seed(), context.console.progress());
-        let profiles = self.find_profiles(photo)?;
+        let profiles = self.find_profiles(photo, context)?;
         if let Some(path) = &self.profiles {
             write_image(path, &profiles.labels().map(|&label| label_colour(label)))?;
         }
@@ -186,10 +186,10 @@ impl AggregateArgs {
         Ok(aggregate)
     }
 
-    fn find_profiles(&self, photo: &Exemplar) -> Outcome<Profiles> {
+    fn find_profiles(&self, photo: &Exemplar, context: &Context) -> Outcome<Profiles> {
         let given = match (&self.labels, &self.particle_mask) {
-            (Some(path), _) => Profiles::from_labels(&read_labels(path)?),
-            (None, Some(path)) => Profiles::from_mask(&read_mask(path)?),
+            (Some(path), _) => Profiles::from_labels(&read_labels(path, context)?),
+            (None, Some(path)) => Profiles::from_mask(&read_mask(path, context)?),
             (None, None) => {
                 let options = SegmentOptions::default()
                     .particles(self.particles.unwrap_or_default())
@@ -202,9 +202,9 @@ impl AggregateArgs {
 }
 
 /// A number for each colour of an image, with 0 for black.
-fn read_labels(path: &Path) -> Outcome<Image<u32>> {
+fn read_labels(path: &Path, context: &Context) -> Outcome<Image<u32>> {
     let mut numbers = BTreeMap::from([([0; 3], 0)]);
-    Ok(read_image(path)?.colour.map(|colour| {
+    Ok(read_image(path, context)?.colour.map(|colour| {
         let next = numbers.len() as u32;
         *numbers.entry(colour.map(f32::to_bits)).or_insert(next)
     }))

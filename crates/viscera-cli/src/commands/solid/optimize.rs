@@ -64,7 +64,7 @@ impl OptimizeArgs {
         size: [usize; 3],
         context: &Context,
     ) -> Outcome<Volume<Rgb>> {
-        let mut material = match (&self.exemplars(photos)?[..], self.fibres) {
+        let mut material = match (&self.exemplars(photos, context)?[..], self.fibres) {
             ([along, across], true) => Material::fibrous(along.clone(), across.clone()),
             (_, true) => return Err(
                 "--fibres takes two images; give the section along the fibres, then the one across"
@@ -90,13 +90,14 @@ impl OptimizeArgs {
         Ok(synthesize_block(&material, &options)?)
     }
 
-    fn exemplars(&self, photos: &PhotoArgs) -> Outcome<Vec<Exemplar>> {
+    fn exemplars(&self, photos: &PhotoArgs, context: &Context) -> Outcome<Vec<Exemplar>> {
         if ![0, photos.images.len()].contains(&self.textons.len()) {
             return Err("some images have no mask of textons, or some masks no image; give --textons once for each image".into());
         }
         let textons =
-            |index: usize| self.textons.get(index).map(|path| read_mask(path)).transpose();
-        let read = |(index, path): (usize, &PathBuf)| photos.read_one(path, textons(index)?);
+            |index: usize| self.textons.get(index).map(|path| read_mask(path, context)).transpose();
+        let read =
+            |(index, path): (usize, &PathBuf)| photos.read_one(path, textons(index)?, context);
         photos.images.iter().enumerate().map(read).collect()
     }
 }
