@@ -1,5 +1,6 @@
-//! Sparse solves and point search, through the public interface.
+//! Sparse solves, point search and properties of the rest, through the public interface.
 #![cfg(test)]
 
 mod cholesky;
 mod points;
+mod properties;

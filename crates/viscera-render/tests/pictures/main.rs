@@ -2,5 +2,6 @@
 #![cfg(test)]
 
 mod plot;
+mod properties;
 mod renderer;
 mod scope;
