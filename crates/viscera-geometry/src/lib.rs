@@ -38,4 +38,6 @@ pub mod internal {
     pub use crate::curve::smoothstep;
     pub use crate::medial::tubular::TubularCoordinates;
     pub use crate::pathology::detour::detour;
+    pub use crate::vessels::network::{at_venous_pressure, moved_vessels};
+    pub use crate::vessels::uterine::Uterus;
 }

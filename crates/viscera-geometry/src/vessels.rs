@@ -17,16 +17,18 @@
 //! ```
 
 mod chords;
+mod circuit;
 mod course;
 mod demand;
 mod file;
 mod flow;
 mod l_system;
 mod nearest;
-mod network;
+pub(crate) mod network;
 mod sketch;
 mod tissue;
 mod trace;
+pub(crate) mod uterine;
 mod visibility;
 
 use nalgebra::Point3;
@@ -36,7 +38,7 @@ use viscera_core::{Cancelled, OutOfRange, Progress, Seed};
 use viscera_mesh::TriMesh;
 
 pub use nearest::{NearestVessel, VesselIndex};
-pub use network::{Node, Segment, Vessels};
+pub use network::{Node, Segment, VesselKind, Vessels};
 use sketch::Sketch;
 use tissue::{Extent, Tissue};
 pub use trace::{TraceError, TraceOptions, trace};
@@ -48,6 +50,8 @@ const MAX_CAPACITY: f64 = 1e6;
 const ROOT_SPACING: f64 = 27.0;
 /// The mean pressure in a small artery in Pa, which is 80 mmHg.
 const ARTERIAL_PRESSURE: f64 = 10_700.0;
+/// That in a vein where it leaves its organ, which is 9 mmHg.
+const VENOUS_PRESSURE: f64 = 1_200.0;
 
 /// How the trees get their form.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -19,7 +19,7 @@ use viscera_geometry::vessels::Vessels;
 use viscera_parameterization::Atlas;
 
 use crate::OrganError;
-use crate::anatomy::vessels::{self, DeepVessels};
+use crate::anatomy::vessels::DeepVessels;
 use crate::anatomy::{OrganAnatomy, Regions, Shape};
 use crate::case::{Budget, Medium, bared_levels};
 use crate::generate::{Job, Kept, Stage};
@@ -32,7 +32,6 @@ pub(crate) use section::{Section, SectionFile};
 #[derive(Debug)]
 pub(crate) struct Exterior {
     pub(crate) atlas: Kept<Atlas>,
-    pub(crate) vessels: Kept<Vessels>,
     pub(crate) maps: Kept<SurfaceMaps>,
     /// The colours under each layer.
     pub(crate) strata: Kept<Vec<Image<[u8; 3]>>>,
@@ -41,7 +40,6 @@ pub(crate) struct Exterior {
 /// What a cut through an organ shows.
 #[derive(Debug)]
 pub(crate) struct Interior {
-    pub(crate) vessels: Kept<DeepVessels>,
     pub(crate) solid: Volume<Rgb>,
     pub(crate) section: Arc<Section>,
 }
@@ -76,20 +74,17 @@ impl<'a> Subject<'a> {
     }
 }
 
-/// Unwraps the organ, grows the vessels of its surface, and bakes them and its tissues into maps.
+/// Unwraps the organ, and bakes its tissues and the `vessels` of its surface into maps.
 pub(crate) fn surface(
     job: &Job<'_>,
     anatomy: &OrganAnatomy,
     looks: &[Look<'_>],
+    vessels: &Kept<Vessels>,
 ) -> Result<Exterior, OrganError> {
     let subject = Subject::new(job, anatomy, looks);
-    let (atlas, vessels) = join(
-        || job.run(Stage::Atlas, (subject.shape, subject.budget), atlas::unwrap),
-        || vessels::on_surface(job, subject.shape),
-    );
-    let (atlas, vessels) = (atlas?, vessels?);
+    let atlas = job.run(Stage::Atlas, (subject.shape, subject.budget), atlas::unwrap)?;
     let (maps, strata) = join(
-        || job.run(Stage::Maps, (subject, &atlas, &vessels), bake::maps),
+        || job.run(Stage::Maps, (subject, &atlas, vessels), bake::maps),
         || {
             job.run(
                 Stage::Strata,
@@ -98,25 +93,25 @@ pub(crate) fn surface(
             )
         },
     );
-    Ok(Exterior { maps: maps?, strata: strata?, atlas, vessels })
+    Ok(Exterior { maps: maps?, strata: strata?, atlas })
 }
 
-/// Grows the deep vessels, and fills the organ with them and its tissues.
+/// Fills the organ with its tissues and its deep `vessels`.
 pub(crate) fn inside(
     job: &Job<'_>,
     anatomy: &OrganAnatomy,
     looks: &[Look<'_>],
+    vessels: &Kept<DeepVessels>,
 ) -> Result<Interior, OrganError> {
     let subject = Subject::new(job, anatomy, looks);
-    let vessels = vessels::within(job, subject.shape)?;
-    let (solid, section) = job.run(Stage::Solid, (subject, &vessels), solid::fill)?.into_owned();
-    Ok(Interior { vessels, solid, section })
+    let (solid, section) = job.run(Stage::Solid, (subject, vessels), solid::fill)?.into_owned();
+    Ok(Interior { solid, section })
 }
 
 impl Interior {
     /// That of a backdrop: no vessel, and one colour.
     pub(crate) fn plain(anatomy: &OrganAnatomy, looks: &[Look<'_>]) -> Result<Self, OrganError> {
         let solid = solid::plain(&anatomy.shape.mesh, &looks[0])?;
-        Ok(Self { vessels: Kept::new(DeepVessels::default()), solid, section: Arc::default() })
+        Ok(Self { solid, section: Arc::default() })
     }
 }

@@ -99,24 +99,31 @@ fn organ(
     let looks = appearance::looks(job, anatomy)?;
     let materials = mechanics::materials(anatomy)?;
 
-    let within = || match anatomy.shape.kind {
-        OrganKind::Backdrop => (Interior::plain(anatomy, &looks), Ok(None)),
-        OrganKind::Solid | OrganKind::Hollow => {
-            let body = || mechanics::body(job, anatomy, neighbours, &materials);
-            let (body, inside) = join(body, || appearance::inside(job, anatomy, &looks));
-            (inside, body)
-        }
+    let is_backdrop = anatomy.shape.kind == OrganKind::Backdrop;
+    let seen = || {
+        let vessels = anatomy::vessels::grow(job, anatomy)?;
+        let inside = || match is_backdrop {
+            true => Interior::plain(anatomy, &looks),
+            false => appearance::inside(job, anatomy, &looks, &vessels.deep),
+        };
+        let (surface, inside) =
+            join(|| appearance::surface(job, anatomy, &looks, &vessels.on_surface), inside);
+        Ok::<_, OrganError>((vessels.all(), surface?, inside?))
     };
-    let (surface, (inside, body)) = join(|| appearance::surface(job, anatomy, &looks), within);
-    let (surface, inside) = (surface?, inside?);
+    let body = || match is_backdrop {
+        true => Ok(None),
+        false => mechanics::body(job, anatomy, neighbours, &materials),
+    };
+    let (seen, body) = join(seen, body);
+    let (vessels, surface, inside) = seen?;
     let (mut body, summary) = body?.map(Kept::into_owned).unzip();
+    let mut vessel_anchors = Vec::new();
     if let Some(body) = &mut body {
         mechanics::bind_skin(body, surface.atlas.mesh().mesh())?;
+        vessel_anchors = mechanics::bind_vessels(&vessels, body, surface.atlas.mesh().mesh());
     }
     job.finish();
 
-    let mut vessels = surface.vessels.into_owned();
-    vessels.append(&inside.vessels.trees);
     Ok(Organ {
         report: OrganReport::new(job, anatomy, surface.atlas.report(), summary),
         kind: anatomy.shape.kind,
@@ -125,6 +132,7 @@ fn organ(
         maps: surface.maps.into_owned(),
         strata: surface.strata.into_owned(),
         vessels,
+        vessel_anchors,
         solid: inside.solid,
         section: inside.section,
         medial_model: anatomy.regions.coordinates().and_then(|it| it.model()).cloned(),

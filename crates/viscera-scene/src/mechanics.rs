@@ -1,5 +1,6 @@
 //! An organ's mechanical model.
 
+mod binding;
 mod neighbours;
 mod tetrahedra;
 
@@ -14,6 +15,7 @@ use crate::generate::{Job, Kept, Log, Stage};
 use crate::tissue::TissueRecord;
 use crate::{BodySummary, OrganError};
 
+pub(crate) use binding::{bind_vessels, weights};
 pub(crate) use neighbours::Neighbour;
 use tetrahedra::Tetrahedra;
 

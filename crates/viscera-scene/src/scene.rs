@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use nalgebra::Point3;
-use viscera_biomechanics::Body;
+use viscera_biomechanics::{Anchor, Body};
 use viscera_core::{Image, Rgb, SurfaceMaps, Volume};
 use viscera_geometry::medial::MedialModel;
 use viscera_geometry::vessels::Vessels;
@@ -40,6 +40,7 @@ pub struct Organ {
     pub(crate) surface_regions: Vec<usize>,
     pub(crate) maps: SurfaceMaps,
     pub(crate) vessels: Vessels,
+    pub(crate) vessel_anchors: Vec<Anchor>,
     pub(crate) solid: Volume<Rgb>,
     pub(crate) section: Arc<Section>,
     pub(crate) strata: Vec<Image<[u8; 3]>>,
@@ -121,6 +122,11 @@ impl Organ {
     /// The vessels under the surface and within.
     pub fn vessels(&self) -> &Vessels {
         &self.vessels
+    }
+
+    /// Where each node of the [vessels](Self::vessels) sits in the body. Without a body there are none.
+    pub fn vessel_anchors(&self) -> &[Anchor] {
+        &self.vessel_anchors
     }
 
     /// The colours of the inside as voxels. A [cut](Self::cut) and a [probe](Self::probe) have finer detail.

@@ -25,6 +25,7 @@ mod stored;
 mod structure;
 mod tissues;
 mod uterus;
+mod vessels;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use viscera_core::FormatError;
 use viscera_core::internal::JsonFormat;
 
-use super::{Node, Segment, Vessels};
+use super::{Node, Segment, VesselKind, Vessels};
 
 const FORMAT: JsonFormat = JsonFormat { name: "a vessel network", kind: None, version: 1 };
 
@@ -19,6 +19,9 @@ struct File {
     radius_mm: Vec<f32>,
     flow_mm3_per_s: Vec<f32>,
     pressure_pa: Vec<f32>,
+    /// Places in [`VesselKind::ALL`]. It is left out if all are arteries without a name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    vessel_kind: Vec<usize>,
 }
 
 impl Vessels {
@@ -52,12 +55,19 @@ impl Vessels {
         })?;
         check("flow_mm3_per_s", &file.flow_mm3_per_s, segments, not_negative)?;
         check("pressure_pa", &file.pressure_pa, segments, |pressure| pressure.is_finite())?;
-        check_order(&file.segments, nodes)?;
-        Ok(Self::from_file(&file))
+        if !file.vessel_kind.is_empty() {
+            check("vessel_kind", &file.vessel_kind, segments, |&kind| {
+                kind < VesselKind::ALL.len()
+            })?;
+        }
+        let vessels = Self::from_file(&file);
+        check_order(&vessels.segments, nodes)?;
+        Ok(vessels)
     }
 
     fn to_file(&self) -> File {
         let (nodes, segments) = (|| self.nodes.iter(), || self.segments.iter());
+        let has_kinds = segments().any(|segment| segment.kind != VesselKind::Artery);
         File {
             format: FORMAT.version,
             nodes_mm: nodes().map(|node| node.position.cast().into()).collect(),
@@ -67,6 +77,7 @@ impl Vessels {
             radius_mm: segments().map(|segment| segment.radius as f32).collect(),
             flow_mm3_per_s: segments().map(|segment| segment.flow as f32).collect(),
             pressure_pa: segments().map(|segment| segment.pressure as f32).collect(),
+            vessel_kind: segments().filter(|_| has_kinds).map(|it| it.kind as usize).collect(),
         }
     }
 
@@ -81,6 +92,7 @@ impl Vessels {
             radius: file.radius_mm[i].into(),
             flow: file.flow_mm3_per_s[i].into(),
             pressure: file.pressure_pa[i].into(),
+            kind: file.vessel_kind.get(i).map(|&kind| VesselKind::ALL[kind]).unwrap_or_default(),
         };
         Self {
             nodes: (0..file.nodes_mm.len()).map(node).collect(),
@@ -103,15 +115,16 @@ fn check<T>(
     list.iter().position(|entry| !valid(entry)).map(fault).map_or(Ok(()), Err)
 }
 
-/// In trees listed from their roots, each segment ends in a node that no earlier one has named.
-fn check_order(segments: &[[usize; 2]], nodes: usize) -> Result<(), FormatError> {
-    let mut is_named = vec![false; nodes];
-    for (index, &[from, to]) in segments.iter().enumerate() {
-        if is_named[to] {
+/// No segment ends in a node that an earlier one has left, and no artery in one that an earlier one has reached.
+fn check_order(segments: &[Segment], nodes: usize) -> Result<(), FormatError> {
+    let (mut is_left, mut is_reached) = (vec![false; nodes], vec![false; nodes]);
+    for (index, &Segment { nodes: [from, to], kind, .. }) in segments.iter().enumerate() {
+        let may_join = matches!(kind, VesselKind::Capillaries | VesselKind::Vein);
+        if is_left[to] || is_reached[to] && !may_join {
             let fault = "joins two vessels, or comes after a segment that it feeds";
             return Err(FORMAT.damaged(format_args!("segment {index} {fault}")));
         }
-        (is_named[from], is_named[to]) = (true, true);
+        (is_left[from], is_reached[to]) = (true, true);
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::network::{Node, Segment};
+use super::network::{Node, Segment, VesselKind};
 
 /// The viscosity of blood in Pa s.
 pub(super) const VISCOSITY: f64 = 3.5e-3;
@@ -30,6 +30,7 @@ impl Tree<'_> {
             radius: self.radii[end],
             flow: unit_flow * self.shares[end],
             pressure: inlet - unit_flow * 0.5 * (falls[start] + falls[end]),
+            kind: VesselKind::Artery,
         };
         self.ends().map(segment).collect()
     }
@@ -39,7 +40,8 @@ impl Tree<'_> {
         self.falls().into_iter().fold(f64::MIN_POSITIVE, f64::max)
     }
 
-    fn falls(&self) -> Vec<f64> {
+    /// The fall in pressure from its root to each node, were a share of 1 a flow of 1 mm³/s.
+    pub(super) fn falls(&self) -> Vec<f64> {
         let mut falls = vec![0.0; self.nodes.len()];
         for (start, end) in self.ends() {
             let length = (self.nodes[end].position - self.nodes[start].position).norm();

@@ -71,6 +71,22 @@ fn a_uterus_has_its_measurements_at_any_thread_count() {
 }
 
 #[test]
+fn a_uterus_accepts_every_measurement_that_the_first_release_did() {
+    for (name, ends) in [
+        ("total_length", [51.4, 105.6]),
+        ("fundus_length", [29.0, 73.0]),
+        ("fundus_width", [31.1, 76.0]),
+        ("fundus_depth", [24.7, 67.4]),
+        ("cervix_length", [15.9, 41.7]),
+        ("cervix_width", [18.9, 37.9]),
+        ("cervix_depth", [16.6, 33.8]),
+    ] {
+        let accepted = DISTENDED.posterior().plausible_range(name).unwrap();
+        assert!(ends.iter().all(|end| accepted.contains(end)), "{name}: {accepted:?}");
+    }
+}
+
+#[test]
 fn a_uterus_grows_with_parity_and_shrinks_with_age() {
     let volume = |age: f64, parity: f64| {
         let mut options = SampleOptions::default();

@@ -3,7 +3,7 @@
 use nalgebra::Point3;
 use viscera_core::internal::along_segment;
 use viscera_core::{Rgb, Sample, Volume};
-use viscera_geometry::vessels::Vessels;
+use viscera_geometry::vessels::{VesselKind, Vessels};
 use viscera_mesh::Bounds;
 
 use super::section::cover;
@@ -30,11 +30,12 @@ pub(super) struct CutVessels {
 }
 
 impl CutVessels {
-    /// The last `count` segments of `vessels`, in an organ with these `bounds`.
+    /// The last `count` segments of `vessels`, in an organ with these `bounds`, but for those too fine to see.
     pub(super) fn new(vessels: &Vessels, count: usize, bounds: &Bounds) -> Self {
         let segments = &vessels.segments()[vessels.segments().len() - count..];
         let tubes: Vec<_> = segments
             .iter()
+            .filter(|it| !matches!(it.kind, VesselKind::Superficial | VesselKind::Capillaries))
             .map(|it| (it.nodes.map(|node| vessels.nodes()[node].position), it.radius))
             .collect();
         let width = bounds.diagonal() / CELLS;

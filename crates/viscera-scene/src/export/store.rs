@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use viscera_biomechanics::Body;
+use viscera_biomechanics::{Anchor, Body};
 use viscera_core::{FormatError, colour};
 use viscera_geometry::medial::MedialModel;
 use viscera_geometry::vessels::Vessels;
@@ -19,6 +19,7 @@ use super::manifest::{MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versi
 use crate::anatomy::OrganKind;
 use crate::appearance::{Section, SectionFile};
 use crate::case::OrganCase;
+use crate::mechanics::bind_vessels;
 use crate::{FORMAT, Organ, Scene, body_files};
 
 const BODY: &str = "body.json";
@@ -27,6 +28,7 @@ const REGIONS: &str = "regions.json";
 const SECTION: &str = "section.json";
 const SOLID: &str = "solid.ktx2";
 const VESSELS: &str = "vessels.json";
+const VESSEL_ANCHORS: &str = "vessel_anchors.json";
 
 /// Why a scene was not saved. Its folder then holds what it held before.
 #[derive(Debug, thiserror::Error)]
@@ -79,6 +81,30 @@ impl LoadError {
 struct RegionsFile {
     format: u64,
     region: Vec<usize>,
+}
+
+/// `vessel_anchors.json`: for each node of the vessels, its tetrahedron of the body and its weights there.
+#[derive(Debug, Serialize, Deserialize)]
+struct AnchorsFile {
+    format: u64,
+    tet: Vec<usize>,
+    weights: Vec<[f64; 4]>,
+}
+
+impl AnchorsFile {
+    fn new(anchors: &[Anchor]) -> Self {
+        let (tet, weights) = anchors.iter().map(|anchor| (anchor.tet, anchor.weights)).unzip();
+        Self { format: FORMAT, tet, weights }
+    }
+
+    /// The anchors, unless they are not those of these `vessels` in this `body`.
+    fn into_anchors(self, vessels: &Vessels, body: &Body) -> Option<Vec<Anchor>> {
+        let is_sound = [self.tet.len(), self.weights.len()] == [vessels.nodes().len(); 2]
+            && self.tet.iter().all(|&tet| tet < body.tets().len())
+            && self.weights.iter().all(|it| (it.iter().sum::<f64>() - 1.0).abs() < 1e-3);
+        let anchors = self.tet.into_iter().zip(self.weights);
+        is_sound.then(|| anchors.map(|(tet, weights)| Anchor { tet, weights }).collect())
+    }
 }
 
 impl Scene {
@@ -189,6 +215,10 @@ impl Writer {
             .unwrap_or_default();
         files.push((REGIONS, serde_json::to_vec(&regions).map_err(unwritable)?));
         files.push((VESSELS, organ.vessels.to_json().into_bytes()));
+        if !organ.vessel_anchors.is_empty() {
+            let anchors = AnchorsFile::new(&organ.vessel_anchors);
+            files.push((VESSEL_ANCHORS, serde_json::to_vec(&anchors).map_err(unwritable)?));
+        }
         files.extend(
             organ.medial_model.as_ref().map(|model| (MEDIAL, model.to_json().into_bytes())),
         );
@@ -233,8 +263,8 @@ fn load_organ(
     part: GlbPart,
 ) -> Result<Organ, LoadError> {
     let OrganEntry { report, folder } = entry;
-    let [has_model, has_section] =
-        [MEDIAL, SECTION].map(|file| files.contains(&format!("{folder}/{file}")));
+    let [has_model, has_section, has_anchors] =
+        [MEDIAL, SECTION, VESSEL_ANCHORS].map(|file| files.contains(&format!("{folder}/{file}")));
     let folder = scene.join(safe_file_name(&folder));
     let vertices = part.mesh.mesh().vertices().len();
     let is_region = |&region: &usize| region < report.regions.len();
@@ -269,6 +299,14 @@ fn load_organ(
         .map(stratum)
         .collect::<Result<_, LoadError>>()?;
     let GlbPart { mesh: surface, maps, .. } = part;
+    let vessel_anchors = match &body {
+        Some(body) if has_anchors => read_versioned::<AnchorsFile>(&folder.join(VESSEL_ANCHORS))?
+            .into_anchors(&vessels, body)
+            .ok_or_else(|| misfit(VESSEL_ANCHORS))?,
+        // The first release stored none.
+        Some(body) => bind_vessels(&vessels, body, surface.mesh()),
+        None => Vec::new(),
+    };
     let section = if has_section {
         let file: SectionFile = read_versioned(&folder.join(SECTION))?;
         let is_sound =
@@ -292,6 +330,7 @@ fn load_organ(
         surface_regions,
         maps,
         vessels,
+        vessel_anchors,
         solid,
         strata,
         medial_model,

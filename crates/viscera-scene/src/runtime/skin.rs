@@ -1,10 +1,13 @@
-//! The visible surface, following the body.
+//! The visible surface and the vessels, following the body.
 
 use nalgebra::{Point3, Vector3};
-use viscera_biomechanics::{Body, SkinError};
-use viscera_mesh::{MeshError, TexturedMesh};
+use viscera_biomechanics::{Anchor, Body, SkinError};
+use viscera_geometry::internal::moved_vessels;
+use viscera_geometry::vessels::Vessels;
+use viscera_mesh::{MeshError, TexturedMesh, TriMesh};
 
 use crate::Organ;
+use crate::mechanics::weights;
 
 const MILLIMETRES_PER_METRE: f64 = 1000.0;
 
@@ -13,6 +16,8 @@ const MILLIMETRES_PER_METRE: f64 = 1000.0;
 pub struct Skin<'a> {
     surface: &'a TexturedMesh,
     body: &'a Body,
+    vessels: &'a Vessels,
+    vessel_anchors: &'a [Anchor],
     /// The vertex that gathers each vertex's normal, so that the sides of a seam agree.
     first_copies: Vec<usize>,
 }
@@ -35,6 +40,8 @@ impl Organ {
         Some(Skin {
             surface: &self.surface,
             body: self.body.as_ref()?,
+            vessels: &self.vessels,
+            vessel_anchors: &self.vessel_anchors,
             first_copies: self.first_copies(),
         })
     }
@@ -61,5 +68,25 @@ impl Skin<'_> {
         }
         let normals = self.first_copies.iter().map(|&first| sums[first]).collect();
         Ok(TexturedMesh::new(mesh, self.surface.uvs().to_vec(), normals)?)
+    }
+
+    /// The organ's vessels in millimetres when the body's nodes are at `positions`, in metres. Their
+    /// radii, flows and pressures are those at rest.
+    ///
+    /// # Errors
+    /// Unless there is a finite position for each node.
+    pub fn deform_vessels(&self, positions: &[Point3<f64>]) -> Result<Vessels, DeformError> {
+        // The same positions are refused as for the surface.
+        TriMesh::new([&self.body.skin_positions(positions)?, positions].concat(), Vec::new())?;
+        Ok(moved_vessels(self.vessels, |number, node| {
+            let anchor = self.vessel_anchors[number];
+            let corners = |nodes: &[Point3<f64>]| {
+                self.body.tets()[anchor.tet].map(|corner| nodes[corner] * MILLIMETRES_PER_METRE)
+            };
+            let (at_rest, moved) = (corners(self.body.nodes()), corners(positions));
+            [anchor.weights, weights(&at_rest, &node.surface)].map(|weights| {
+                (0..4).map(|i| moved[i].coords * weights[i]).sum::<Vector3<f64>>().into()
+            })
+        }))
     }
 }

@@ -102,6 +102,8 @@ fn describe_json(path: &Path, text: &str) -> Outcome<Value> {
         Ok(json!({"kind": "frames", "frames": count("frames"), "size": file["size"]}))
     } else if has("patterns") {
         Ok(json!({"kind": "section", "regions": count("patterns"), "surfaces": file["inclusions"]}))
+    } else if has("weights") {
+        Ok(json!({"kind": "vessel_anchors", "nodes": count("weights")}))
     } else if has("region") {
         Ok(json!({"kind": "regions", "regions": tally(items("region").iter())}))
     } else {

@@ -96,8 +96,9 @@ impl Patient {
             age,
             parity,
             oestrogen,
-            body: Vector3::new(0.065, 0.075, 0.07).map(|spread| traits.draw(size, spread)),
-            cervix: Vector3::new(0.07, 0.07, 0.11).map(|spread| traits.draw(size.sqrt(), spread)),
+            body: Vector3::new(0.066, 0.08, 0.071).map(|spread| traits.draw(size, spread)),
+            cervix: Vector3::new(0.077, 0.073, 0.111)
+                .map(|spread| traits.draw(size.sqrt(), spread)),
             plumpness: traits.draw(0.0, 0.05),
             cavity: Vector2::new(0.03, 0.06).map(|spread| traits.draw(0.0, spread)),
             eccentricity: traits.draw(0.0, 0.9),
