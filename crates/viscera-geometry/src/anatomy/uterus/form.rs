@@ -140,13 +140,8 @@ impl Form {
         let (foot, ostium) = (Point2::new(isthmus, INTERNAL_OS), cornu.ostium);
         if self.malformation == Malformation::TShaped {
             let stem = 3.3 + distension * cornu.belly;
-            let corners = [
-                (stem + 1.0, 30.0),
-                (stem + 1.2, 20.0),
-                (stem, 11.0),
-                (stem + 0.3, 5.2),
-                (9.5, 4.6),
-            ];
+            let corners =
+                [(stem + 1.0, 30.0), (stem + 1.2, 20.0), (stem, 9.0), (stem, 4.5), (8.0, 4.2)];
             return corners.map(|(x, below)| Point2::new(x, ostium.y - below)).into();
         }
         let chord = ostium - foot;

@@ -5,9 +5,9 @@ use viscera_core::GradientNoise;
 use viscera_core::internal::parallel::*;
 use viscera_mesh::TriMesh;
 
-use super::Phase;
 use super::form::Draw;
 use super::template::{INTERNAL_OS, UterusTemplate};
+use super::{Malformation, Phase};
 use crate::anatomy::AnatomyOptions;
 use crate::anatomy::field::{bump, mix, ramp};
 
@@ -33,10 +33,12 @@ impl Relief {
     pub(super) fn new(options: &AnatomyOptions) -> Self {
         let (draw, seed) = (Draw(options.cavity), options.cavity.unwrap_or_default());
         let worn = if options.phase == Phase::Atrophic { 0.6 } else { 1.0 };
+        // The narrow cavity of a T-shaped uterus has lower folds.
+        let cramped = if options.malformation == Malformation::TShaped { 0.5 } else { 1.0 };
         Self {
             phase: options.phase,
             endometrium: options.endometrium,
-            strength: draw.between("strength", 0.65, 1.35),
+            strength: cramped * draw.between("strength", 0.65, 1.35),
             breadth: draw.between("breadth", 0.8, 1.3),
             ridges: ["back", "front"].map(|wall| draw.between(wall, -1.5, 2.0).max(0.0)),
             palmate: worn * draw.between("palmate", 0.45, 0.9),
@@ -51,7 +53,8 @@ impl Relief {
             if share == 0.0 {
                 return template.narrow_ostium(p);
             }
-            let height = self.in_canal(p) + self.in_body(template, p) + crescent(template, p);
+            let folds = self.in_canal(p) + self.in_body(template, p);
+            let height = folds + self.in_openings(template, p) + crescent(template, p);
             let limit = MOST_OF_ROOM * template.cavity.section(p.x, p.z).room();
             let limited = height * limit / Vector2::new(height, limit).norm();
             template.narrow_ostium(p) + normal * (share * limited)
@@ -70,6 +73,19 @@ impl Relief {
         let place = (p.z - 7.0 * around) / PALMATE_PERIOD + 0.6 * self.noise(0, p, [6.0, 6.0, 9.0]);
         let folds = bump(0.5, 0.5, place - place.floor()) * ramp(1.0, 0.8, around);
         share * self.palmate * (mix(folds, 1.1, bump(0.0, 0.3, around)) - 0.4)
+    }
+
+    /// Lumps and notches in the isthmus, in each funnel and at the mouths of a septate uterus's horns,
+    /// which leave no opening an ellipse.
+    fn in_openings(&self, template: &UterusTemplate, p: &Point3<f64>) -> f64 {
+        let isthmus = bump(INTERNAL_OS + 1.0, 13.0, p.z);
+        let funnel = bump(4.0, 9.0, (p - template.ostium(p.x).0).norm());
+        let horns = match template.cavity.form.malformation {
+            Malformation::Septate => bump(template.cavity.fundus + 5.0, 14.0, p.z),
+            _ => 0.0,
+        };
+        let lumps = self.noise(1, p, [4.5, 4.5, 8.0]) + 0.4 * self.noise(2, p, [2.4, 2.4, 5.0]);
+        1.5 * self.strength * isthmus.max(funnel).max(horns) * lumps
     }
 
     fn in_body(&self, template: &UterusTemplate, p: &Point3<f64>) -> f64 {
