@@ -9,6 +9,7 @@ use viscera::texture::procedural::{Tissue, TissueTexture};
 use viscera_examples::{Outcome, picture_folder, scene_of, sheet};
 
 const TISSUES_IN_A_ROW: usize = 9;
+const SHEET_WIDTH: usize = 1500;
 
 fn main() -> Outcome<()> {
     let folder = picture_folder()?;
@@ -20,10 +21,11 @@ fn main() -> Outcome<()> {
     );
     write_image(folder.join("tissues.jpg"), &sheet(&tissues, TISSUES_IN_A_ROW))?;
 
-    for preset in [Preset::Hysteroscopy, Preset::Laparoscopy] {
-        let patients =
-            (1..=3).map(|seed| patient(preset, seed, 500)).collect::<Outcome<Vec<_>>>()?;
-        write_image(folder.join(format!("{preset}.jpg")), &sheet(&patients, 3))?;
+    let sheets = [(Preset::Hysteroscopy, 0..12, 4), (Preset::Laparoscopy, 1..4, 3)];
+    for (preset, seeds, columns) in sheets {
+        let patients = seeds.map(|seed| patient(preset, seed, SHEET_WIDTH / columns));
+        let patients = patients.collect::<Outcome<Vec<_>>>()?;
+        write_image(folder.join(format!("{preset}.jpg")), &sheet(&patients, columns))?;
     }
     Ok(write_image(folder.join("illustration.jpg"), &patient(Preset::Illustration, 0, 1000)?)?)
 }

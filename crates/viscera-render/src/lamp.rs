@@ -23,17 +23,23 @@ const IMMERSED: [f32; 2] = [0.82, 0.95];
 const GLOW: f32 = 0.4;
 /// The angle that a light guide subtends widens every highlight by this much (as GGX alpha).
 const GUIDE_WIDTH: f32 = 0.006;
+/// The usual near field, and the least of a real scope in millimetres: about the width of its tip.
+const NEAR_FIELD: f64 = 0.05;
+const TIP: f64 = 5.0;
 
 /// A ring of light guides around the lens, of unit brightness at the subject's distance.
 #[derive(Debug)]
 pub(crate) struct Lamp<'a> {
     view: &'a View<'a>,
     pub(crate) subject_distance: f64,
+    /// The square of the distance, over that one, within which the light grows no brighter.
+    near_field: f64,
 }
 
 impl<'a> Lamp<'a> {
     pub(crate) fn new(view: &'a View<'a>, subject_distance: f64) -> Self {
-        Self { view, subject_distance }
+        let of_tip = if view.is_enclosed() { (TIP / subject_distance).powi(2) } else { 0.0 };
+        Self { view, subject_distance, near_field: of_tip.max(NEAR_FIELD) }
     }
 
     /// The light that `patch` scatters, with no shadow and no highlight.
@@ -72,7 +78,7 @@ impl<'a> Lamp<'a> {
         let offset = (point - self.view.eye) / self.subject_distance;
         let direction = offset.try_normalize(0.0).unwrap_or_default();
         let beam = direction.dot(&self.view.projection.axes.column(2)).max(0.0);
-        (1.05 * beam / (0.05 + offset.norm_squared())) as f32
+        ((1.0 + self.near_field) * beam / (self.near_field + offset.norm_squared())) as f32
     }
 }
 

@@ -60,7 +60,7 @@ fn of_organ(case: &OrganCase, report: &OrganReport) -> Vec<Finding> {
 
     let drawn = |choice: &Option<Choice>| choice.as_ref()?.names().first().cloned();
     match drawn(&case.malformation).as_deref() {
-        Some("none") if !report.pathologies.iter().any(is_in_cavity) => {
+        Some("none") if !report.pathologies.iter().any(PathologyReport::is_in_cavity) => {
             findings.push(finding("normal_cavity", "normal cavity".to_owned()));
         }
         Some("none") | None => {}
@@ -75,10 +75,6 @@ fn of_organ(case: &OrganCase, report: &OrganReport) -> Vec<Finding> {
         findings.push(finding(&phase, text));
     }
     findings
-}
-
-fn is_in_cavity(lesion: &PathologyReport) -> bool {
-    lesion.kind == Kind::Adhesion || u8::from(lesion.attachment) <= 2
 }
 
 /// A lesion of this `kind`. Only a myoma of the uterus has a FIGO type (Munro et al. 2011).

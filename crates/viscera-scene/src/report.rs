@@ -195,6 +195,11 @@ impl Region {
 }
 
 impl PathologyReport {
+    /// Whether its type, in a uterus, puts it into the cavity.
+    pub(crate) fn is_in_cavity(&self) -> bool {
+        self.kind == Kind::Adhesion || u8::from(self.attachment) <= u8::from(Attachment::Embedded)
+    }
+
     fn new((tumour, case): (&Tumour, &PathologyCase)) -> Self {
         let &Tumour { kind, attachment, growth, protrusion, base, centre, axis, .. } = tumour;
         let (diameter_mm, volume_mm3) = (tumour.diameter, tumour.volume);

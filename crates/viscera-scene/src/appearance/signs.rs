@@ -164,7 +164,8 @@ impl SignField {
         let mut marks = Marks {
             within: flush + depth * (1.1 * petechiae + blotches + 0.7 * streaks),
             shed: 1.9 * clots + 0.4 * streaks,
-            height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle,
+            height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle
+                + (0.04 + 0.14 * signs.ridges) * bend[1] as f32,
             hidden: 0.0,
         };
 

@@ -11,7 +11,7 @@ use super::Case;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Preset {
-    /// A distended uterus with a myoma and a polyp, seen from the cervix.
+    /// A population at hysteroscopy: each seed draws a uterus, its lesions, its look and the scope.
     #[default]
     Hysteroscopy,
     /// A liver with its gallbladder and the omentum, seen from a port at the navel.
