@@ -53,7 +53,8 @@ impl<'a> Lamp<'a> {
         let (towards, strength) = self.incidence(patch);
         let (diffuse, gloss) = (scattered(patch, &towards), highlight(patch, &towards));
         [0, 1, 2].map(|c| {
-            strength * (lit * (diffuse[c] + gloss) + (1.0 - lit) * diffuse[c] * GLOW * SCATTER[c])
+            let glow = (1.0 - lit) * diffuse[c] * GLOW * SCATTER[c];
+            strength * (lit * (diffuse[c] + gloss) + glow)
         })
     }
 
@@ -105,6 +106,6 @@ fn highlight(patch: &Patch, towards: &Vector3<f64>) -> f32 {
 }
 
 /// 1 for tissue under a fluid, and 0 for tissue under a film of it.
-fn immersion(patch: &Patch) -> f32 {
+pub(crate) fn immersion(patch: &Patch) -> f32 {
     ((patch.roughness - IMMERSED[0]) / (IMMERSED[1] - IMMERSED[0])).clamp(0.0, 1.0)
 }

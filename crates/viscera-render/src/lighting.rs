@@ -54,9 +54,10 @@ impl<'a> Lighting<'a> {
         self.lamp.diffuse(patch).add_scaled(self.lamp.ambient(patch, indirect), 1.0)
     }
 
-    /// The light of a `patch` that is not seen directly, and so has the mean indirect light.
+    /// The light of a `patch` that is not seen directly, and so has the usual indirect light, or less if it is far.
     pub(crate) fn aside(&self, patch: &Patch) -> Rgb {
-        self.lamp.diffuse(patch).add_scaled(self.lamp.ambient(patch, self.bounce.median), 1.0)
+        let nearness = self.strength_at(&patch.position).min(1.0);
+        self.lamp.diffuse(patch).add_scaled(self.lamp.ambient(patch, self.bounce.median), nearness)
     }
 
     pub(crate) fn pixel(&self, [column, row]: [usize; 2], samples: usize) -> Pixel<'_> {

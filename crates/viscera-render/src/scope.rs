@@ -5,9 +5,11 @@
 //! [survey](crate::Renderer::survey) stays exact.
 
 mod bubbles;
+mod codec;
 mod debris;
 mod fluid;
 mod optics;
+mod translucency;
 mod video;
 
 use serde::Serialize;
@@ -19,6 +21,7 @@ use crate::renderer::place_in_pixel;
 use crate::view::{View, Visible};
 use bubbles::Bubbles;
 use fluid::Fluid;
+use translucency::with_background;
 
 /// An endoscope with its video camera, and the fluid before it. The default is a clean one: sharp,
 /// neutral and free of noise, in a clear fluid.
@@ -36,6 +39,8 @@ pub struct Scope {
     pub white_balance: f64,
     /// The error across that, from -1 (green) to 1 (magenta).
     pub tint: f64,
+    /// How the cast of its highlights differs from that of its shadows, from -1 (bluer) to 1 (yellower).
+    pub highlights: f64,
     /// A factor on the strength of colours, from 0 to 2.
     pub saturation: f64,
     /// A factor on the slope of its tone curve, from 0.5 to 2.
@@ -52,6 +57,8 @@ pub struct Scope {
     pub sharpening: f64,
     /// The noise of its sensor, from 0 to 1.
     pub noise: f64,
+    /// How much compression smears faint texture and shows its blocks, from 0 to 1.
+    pub compression: f64,
     /// How milky the fluid is, from 0 to 1.
     pub turbidity: f64,
     /// How bloody the fluid is, from 0 to 1.
@@ -71,6 +78,7 @@ setters!(Scope {
     exposure: f64,
     white_balance: f64,
     tint: f64,
+    highlights: f64,
     saturation: f64,
     contrast: f64,
     vignetting: f64,
@@ -79,6 +87,7 @@ setters!(Scope {
     softness: f64,
     sharpening: f64,
     noise: f64,
+    compression: f64,
     turbidity: f64,
     blood: f64,
     bubbles: f64,
@@ -94,6 +103,7 @@ impl Default for Scope {
             exposure: 0.0,
             white_balance: 0.0,
             tint: 0.0,
+            highlights: 0.0,
             saturation: 1.0,
             contrast: 1.0,
             vignetting: 0.0,
@@ -102,6 +112,7 @@ impl Default for Scope {
             softness: 0.0,
             sharpening: 0.0,
             noise: 0.0,
+            compression: 0.0,
             turbidity: 0.0,
             blood: 0.0,
             bubbles: 0.0,
@@ -136,6 +147,7 @@ impl Scope {
             ("exposure", self.exposure, -4.0..=4.0),
             ("white_balance", self.white_balance, -1.0..=1.0),
             ("tint", self.tint, -1.0..=1.0),
+            ("highlights", self.highlights, -1.0..=1.0),
             ("saturation", self.saturation, 0.0..=2.0),
             ("contrast", self.contrast, 0.5..=2.0),
             ("vignetting", self.vignetting, 0.0..=1.0),
@@ -144,6 +156,7 @@ impl Scope {
             ("softness", self.softness, 0.0..=1.0),
             ("sharpening", self.sharpening, 0.0..=1.0),
             ("noise", self.noise, 0.0..=1.0),
+            ("compression", self.compression, 0.0..=1.0),
             ("turbidity", self.turbidity, 0.0..=1.0),
             ("blood", self.blood, 0.0..=1.0),
             ("bubbles", self.bubbles, 0.0..=1.0),
@@ -173,7 +186,9 @@ impl Scope {
                 let direction = view.projection.direction_near_field(place);
                 let (light, distance) = match view.sight_along(&direction) {
                     Some(Visible::Object(patch)) => {
-                        (pixel.light(&patch, place, sample), (patch.position - view.eye).norm())
+                        let light = pixel.light(&patch, place, sample);
+                        let light = with_background(light, &patch, &direction, (view, lighting));
+                        (light, (patch.position - view.eye).norm())
                     }
                     Some(Visible::Slice(light)) => (light, self.focus),
                     None => (Rgb::ZERO, f64::INFINITY),

@@ -13,6 +13,8 @@ use crate::view::View;
 
 /// The radius of the ring of light guides around the lens, over the distance to the subject.
 const RING: f64 = 0.07;
+/// That of a real scope, in millimetres, as far as its shadows are not filled in from under the surface.
+const GUIDES: f64 = 0.3;
 /// Probes are this many pixels apart, and each looks at this many guides.
 const STEP: usize = 4;
 const PROBE_RAYS: usize = 4;
@@ -36,7 +38,10 @@ pub(crate) struct Shadows<'a> {
 
 impl<'a> Shadows<'a> {
     pub(crate) fn gather(view: &'a View<'a>, subject_distance: f64) -> Self {
-        let ring = Ring { view, radius: RING * subject_distance };
+        let ring = Ring {
+            view,
+            radius: if view.is_enclosed() { GUIDES } else { RING * subject_distance },
+        };
         let [columns, rows] = view.size.map(|side| side / STEP + 2);
         let probes = Image::par_from_fn(columns, rows, |x, y| {
             let patch = view.patch_at((x * STEP) as f64, (y * STEP) as f64)?;

@@ -1,6 +1,6 @@
 //! Air bubbles that cling to the ceiling of a cavity.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::{Point3, Vector2, Vector3};
 use viscera_core::{Rgb, Rng};
 
 use super::Scope;
@@ -8,7 +8,7 @@ use crate::lighting::Lighting;
 use crate::view::View;
 
 /// At the highest amount there is a cluster for so many mm² of ceiling, as it is seen from below.
-const CEILING_PER_CLUSTER: f64 = 70.0;
+const CEILING_PER_CLUSTER: f64 = 110.0;
 const MOST_IN_A_CLUSTER: usize = 4;
 /// The radius of a cluster's first bubble, in millimetres.
 const RADIUS: [f64; 2] = [0.45, 1.7];
@@ -19,9 +19,10 @@ const SWEPT: f64 = 2.5;
 /// No more are drawn than these nearest.
 const MOST: usize = 32;
 const REFRACTIVE_INDEX: f64 = 1.335;
-/// The lamp's image on a bubble is this wide in radii, and this bright beside a white surface.
-const GLINT_WIDTH: f64 = 0.11;
-const GLINT: f32 = 9.0;
+/// The image of a light guide on a bubble is this wide in radii. Each lies so many widths to the right and
+/// down, and is so bright beside a white surface.
+const GLINT_WIDTH: f64 = 0.065;
+const GUIDES: [[f64; 3]; 3] = [[-0.5, -1.1, 9.0], [0.4, 0.2, 12.0], [-0.3, 1.5, 3.0]];
 /// A bubble scatters the lamp's light too, so that this share is left on what it mirrors and shows.
 const MIRRORED: f32 = 0.62;
 const REFRACTED: f32 = 0.8;
@@ -73,8 +74,12 @@ impl<'a> Bubbles<'a> {
         let (onward, share) = deflected(direction, &normal, sine);
         let behind = self.view.trace(&entry, &onward);
         let behind = behind.map_or([0.0; 3], |hit| lighting.aside(&hit.patch));
-        let glint = GLINT * libm::exp(-(sine / GLINT_WIDTH).powi(4)) as f32;
-        let glint = glint * lighting.strength_at(&entry);
+        let aside = self.view.projection.axes.transpose() * (normal + direction) / GLINT_WIDTH;
+        let image = |guide: &[f64; 3]| {
+            let squared = (aside.xy() - Vector2::new(guide[0], guide[1])).norm_squared();
+            guide[2] * libm::exp(-squared * squared)
+        };
+        let glint = GUIDES.iter().map(image).sum::<f64>() as f32 * lighting.strength_at(&entry);
         Some((behind.map(|light| share * light + glint), distance))
     }
 }

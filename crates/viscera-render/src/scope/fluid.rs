@@ -12,7 +12,7 @@ const SCATTERING: f32 = 0.045;
 /// The share of each colour that the bloodiest fluid absorbs in a millimetre.
 const ABSORPTION: Rgb = [0.004, 0.03, 0.046];
 /// The light that an endless turbid fluid sends back, beside a white wall at the subject's distance.
-const VEIL: Rgb = [0.55, 0.4, 0.38];
+const VEIL: Rgb = [0.5, 0.4, 0.46];
 /// The fluid is mixed unevenly, in clouds of this many millimetres. They are looked up this far ahead.
 const CLOUD_WIDTH: f64 = 7.0;
 const CLOUD_DISTANCE: f64 = 6.0;

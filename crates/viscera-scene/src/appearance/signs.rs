@@ -14,6 +14,8 @@ use crate::anatomy::Shape;
 /// is reached, and lying on it.
 const WITHIN: Rgb = [0.12, 1.0, 0.98];
 const SHED: Rgb = [0.12, 1.0, 1.3];
+/// The shares by which a unit of lividity changes each colour.
+const LIVID: Rgb = [-0.06, -0.015, 0.13];
 /// A noise times this has a standard deviation of 1.
 const TO_UNIT: f32 = 3.85;
 /// The lining thins and pales between these many millimetres from an ostium.
@@ -77,12 +79,15 @@ pub(super) struct Marks {
     pub(super) height: f32,
     /// The share of the tissue that pale shreds hide.
     pub(super) hidden: f32,
+    /// Positive where the tissue is bluer than elsewhere, as over veins, and negative where it is yellower.
+    pub(super) lividity: f32,
 }
 
 impl Marks {
     /// The colour that they give to tissue of this `bloodless` one.
     pub(super) fn on(&self, bloodless: Rgb) -> Rgb {
         let light = colour::to_linear(bloodless);
+        let light = [0, 1, 2].map(|c| light[c] * (1.0 + LIVID[c] * self.lividity));
         let within = self.within.mix(self.within.min(SHRED_BLOOD), self.hidden);
         colour::to_srgb(absorbed(light, within, self.shed * (1.0 - self.hidden)))
     }
@@ -99,7 +104,7 @@ pub(super) struct SignField {
     stretch: f64,
     texel: f64,
     ostia: Vec<Point3<f64>>,
-    noises: [GradientNoise; 12],
+    noises: [GradientNoise; 13],
     glands: Specks,
 }
 
@@ -128,8 +133,21 @@ impl SignField {
 
     /// The marks that `signs` leave at `point`.
     pub(super) fn at(&self, point: &Point3<f64>, signs: &Signs<f32>) -> Marks {
-        let [sway, swerve, broad, crowd, mottle, point_like, patch, line, clot, torn, frond, ridge] =
-            &self.noises;
+        let [
+            sway,
+            swerve,
+            broad,
+            crowd,
+            mottle,
+            point_like,
+            patch,
+            line,
+            clot,
+            torn,
+            frond,
+            ridge,
+            hue,
+        ] = &self.noises;
         let straight = self.along_cavity * point / self.scale;
         let bend = [sway, swerve].map(|it| f64::from(self.noise(it, &straight, [3.6; 2], 3)));
         let place = straight + Vector3::new(0.1 * bend[1], 0.17 * bend[0], 0.17 * bend[1]);
@@ -146,7 +164,7 @@ impl SignField {
         let flush = signs.flush * libm::expf(signs.mottling * (unevenness - 0.2) - 0.4 * thinned);
 
         let excess = |noise, widths, octaves, amount: f32| {
-            let threshold = 3.5 - 2.2 * amount - 0.85 * crowding;
+            let threshold = 3.8 - 2.3 * amount - 1.0 * crowding;
             // No noise reaches that far.
             if threshold > 4.0 {
                 -2.0
@@ -167,6 +185,7 @@ impl SignField {
             height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle
                 + (0.04 + 0.14 * signs.ridges) * bend[1] as f32,
             hidden: 0.0,
+            lividity: signs.flush.min(0.25) * 4.0 * self.noise(hue, &place, [7.0; 2], 3),
         };
 
         if signs.ridges > 0.0 {

@@ -85,6 +85,8 @@ scope_case! {
     white_balance,
     /// The error across that, from -1 (green) to 1 (magenta).
     tint,
+    /// How the cast of its highlights differs from that of its shadows, from -1 (bluer) to 1 (yellower).
+    highlights,
     /// A factor on the strength of colours, from 0 to 2.
     saturation,
     /// A factor on the slope of its tone curve, from 0.5 to 2.
@@ -101,6 +103,8 @@ scope_case! {
     sharpening,
     /// The noise of its sensor, from 0 to 1.
     noise,
+    /// How much compression smears faint texture and shows its blocks, from 0 to 1.
+    compression,
     /// How milky the fluid is, from 0 to 1.
     turbidity,
     /// How bloody the fluid is, from 0 to 1.
