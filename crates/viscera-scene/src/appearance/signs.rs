@@ -15,7 +15,7 @@ use crate::anatomy::Shape;
 const WITHIN: Rgb = [0.12, 1.0, 0.98];
 const SHED: Rgb = [0.12, 1.0, 1.3];
 /// The shares by which a unit of lividity changes each colour.
-const LIVID: Rgb = [-0.06, -0.015, 0.13];
+const LIVID: Rgb = [-0.08, -0.02, 0.17];
 /// A noise times this has a standard deviation of 1.
 const TO_UNIT: f32 = 3.85;
 /// The lining thins and pales between these many millimetres from an ostium.
@@ -185,7 +185,7 @@ impl SignField {
             height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle
                 + (0.04 + 0.14 * signs.ridges) * bend[1] as f32,
             hidden: 0.0,
-            lividity: signs.flush.min(0.25) * 4.0 * self.noise(hue, &place, [7.0; 2], 3),
+            lividity: signs.mottling * self.noise(hue, &place, [7.0; 2], 3),
         };
 
         if signs.ridges > 0.0 {
