@@ -166,6 +166,24 @@ fn textured_parts_return_in_their_order() {
 }
 
 #[test]
+fn a_wet_part_has_no_clearcoat_where_it_is_matt() {
+    let folder = Folder::new();
+    let mut part = textured_part("uterus", 1);
+    part.wet = true;
+    part.maps.roughness = viscera_core::Image::from_fn(2, 1, |x, _| [40, 255][x]);
+    write_glb(folder.path("scene.glb"), &[part]).unwrap();
+    let file = gltf::Gltf::from_slice(&std::fs::read(folder.path("scene.glb")).unwrap()).unwrap();
+    let material = file.materials().next().unwrap();
+    let texture = &material.extensions().unwrap()["KHR_materials_clearcoat"]["clearcoatTexture"];
+    let texture = file.textures().nth(texture["index"].as_u64().unwrap() as usize).unwrap();
+    let gltf::image::Source::View { view, .. } = texture.source().source() else { panic!() };
+    let png = &file.blob.as_ref().unwrap()[view.offset()..][..view.length()];
+    std::fs::write(folder.path("film.png"), png).unwrap();
+    let film = viscera_io::read_image(folder.path("film.png")).unwrap().colour;
+    assert_eq!([film[(0, 0)][0], film[(1, 0)][0]], [1.0, 0.0]);
+}
+
+#[test]
 fn the_gltf_crate_finds_metres_with_y_up_and_an_optional_clearcoat() {
     let folder = Folder::new();
     let mut part = textured_part("liver", 1);

@@ -15,7 +15,7 @@ use crate::anatomy::Shape;
 const WITHIN: Rgb = [0.12, 1.0, 0.98];
 const SHED: Rgb = [0.12, 1.0, 1.3];
 /// The shares by which a unit of lividity changes each colour.
-const LIVID: Rgb = [-0.08, -0.02, 0.17];
+const LIVID: Rgb = [-0.05, -0.015, 0.075];
 /// A noise times this has a standard deviation of 1.
 const TO_UNIT: f32 = 3.85;
 /// The lining thins and pales between these many millimetres from an ostium.

@@ -81,14 +81,17 @@ impl Tiles {
         let tumour = |(i, tumour): (usize, &Tumour)| {
             let is_lined =
                 shape.lining.iter().zip(&tumour.weights).any(|(&a, &b)| a > 0.5 && b > 0.5);
-            let wall = &lining.as_ref().filter(|_| is_lined).unwrap_or(&outside).tile;
-            let surface = maker.surface(
-                regions.number(RegionKind::Lesion(i)),
-                Some(wall),
-                texel(is_lined),
-                is_lined,
-            )?;
-            Ok(TumourSurface { junction: maker.junction(wall, &surface.tile)?, surface })
+            let wall = lining.as_ref().filter(|_| is_lined).unwrap_or(&outside);
+            let (region, texel) = (regions.number(RegionKind::Lesion(i)), texel(is_lined));
+            // Most of a mucosa's look is marked on it later, and a buried tumour is not seen at all.
+            let is_plain =
+                is_lined && wall.signs.flush > 0.0 && subject.looks[region].mucosa.is_some();
+            if is_plain || tumour.weights.iter().all(|&weight| weight == 0.0) {
+                let surface = maker.tissue(region, budget.tile / 2, texel, is_lined)?;
+                return Ok(TumourSurface { surface, junction: Vec::new() });
+            }
+            let surface = maker.surface(region, Some(&wall.tile), texel, is_lined)?;
+            Ok(TumourSurface { junction: maker.junction(&wall.tile, &surface.tile)?, surface })
         };
         Ok(Self {
             tumours: shape
@@ -127,9 +130,8 @@ impl TileMaker<'_> {
         let (look, budget) = (&self.subject.looks[region], self.subject.budget);
         let side = wall.map(|wall| wall.image().width());
         let Some(photograph) = &look.photograph else {
-            let tissue =
-                procedural(look, side.unwrap_or(budget.tile), wall.map_or(texel, Tile::pitch))?;
-            return Ok(look.mucosa.filter(|_| is_in_cavity).into_iter().fold(tissue, as_mucosa));
+            let pitch = wall.map_or(texel, Tile::pitch);
+            return self.tissue(region, side.unwrap_or(budget.tile), pitch, is_in_cavity);
         };
         let standard = Quality::Standard.budget();
         let standard_texel = texel * budget.map as f64 / standard.map as f64;
@@ -147,6 +149,19 @@ impl TileMaker<'_> {
             with_height(colours[(x, y)], tissue.tile.image()[(x, y)][3])
         });
         Ok(TiledSurface { tile: Tile::prefiltered(&pixels, pitch, texel), ..tissue })
+    }
+
+    /// The surface that the tissue of a `region` has without a photograph.
+    fn tissue(
+        &self,
+        region: usize,
+        side: usize,
+        pitch: f64,
+        is_in_cavity: bool,
+    ) -> Result<TiledSurface, OrganError> {
+        let look = &self.subject.looks[region];
+        let mucosa = look.mucosa.filter(|_| is_in_cavity);
+        Ok(mucosa.into_iter().fold(procedural(look, side, pitch)?, as_mucosa))
     }
 
     /// Frames of the metamorphosis from one tile to another of the same size.

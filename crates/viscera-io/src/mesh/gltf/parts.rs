@@ -25,6 +25,8 @@ const CLEARCOAT: &str = "KHR_materials_clearcoat";
 const SPECULAR: &str = "KHR_materials_specular";
 /// The share of the relief that still shades tissue in which light spreads under the surface.
 const WET_RELIEF: f64 = 0.35;
+/// The film fades out over this part of the range of roughness: the last fifth.
+const FILM_FADING: u8 = 5;
 
 /// A node of a GLB file, with its mesh and its material.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,7 +39,8 @@ pub struct GlbPart {
     /// The maps of a material that is not metal.
     pub maps: SurfaceMaps,
     /// Whether the surface is tissue under a film of fluid. The film then takes the roughness, the
-    /// full relief and all the gloss, as a clearcoat, and the tissue's own relief is softened.
+    /// full relief and all the gloss, as a clearcoat, and the tissue's own relief is softened. Where
+    /// the roughness is 1, as under a fluid, there is no film and no gloss.
     pub wet: bool,
     /// Whether the back of each face is drawn too.
     pub double_sided: bool,
@@ -105,8 +108,9 @@ fn encode(parts: &[GlbPartRef<'_>]) -> Result<Vec<u8>, Fault> {
 }
 
 fn push_material(builder: &mut Builder, part: &GlbPartRef<'_>) -> Result<usize, Fault> {
-    // Roughness is read from green and metalness from blue.
-    let roughness = part.maps.roughness.map(|&roughness| [0, roughness, 0]);
+    // The clearcoat is read from red, roughness from green and metalness from blue.
+    let film = |roughness: u8| if part.wet { (!roughness).saturating_mul(FILM_FADING) } else { 0 };
+    let roughness = part.maps.roughness.map(|&roughness| [film(roughness), roughness, 0]);
     let maps = [&part.maps.colour, &part.maps.normal, &roughness];
     let files: Vec<_> = maps.into_par_iter().map(encode_png).collect::<Result<_, _>>()?;
     let textures = Vec::from_iter(files.into_iter().map(|png| push_texture(builder, png)));
@@ -125,6 +129,7 @@ fn push_material(builder: &mut Builder, part: &GlbPartRef<'_>) -> Result<usize, 
         material["normalTexture"]["scale"] = WET_RELIEF.into();
         material["extensions"][CLEARCOAT] = json!({
             "clearcoatFactor": 1.0,
+            "clearcoatTexture": roughness,
             "clearcoatRoughnessFactor": 1.0,
             "clearcoatRoughnessTexture": roughness,
             "clearcoatNormalTexture": normal,
