@@ -46,16 +46,16 @@ impl Interruption {
     }
 
     /// Ends the process if cancelled work goes on, as a reader or a factorization does, which cannot
-    /// look up from it. Only a file that is being written is waited for.
+    /// look up from it. Only the writing of one file, or the commit of a folder, is waited for.
     fn enforce(&self, console: &Console) {
         while !self.is_asked.load(Ordering::SeqCst) {
             sleep(POLL);
         }
         sleep(GRACE);
-        while !stop_writing() {
-            sleep(POLL);
-        }
         let _ending = claim_ending();
+        while !stop_writing() {
+            sleep(POLL / 10);
+        }
         console.finish();
         console.error(Cancelled);
         std::process::exit(self.exit_code.load(Ordering::SeqCst) as i32);

@@ -3,8 +3,9 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::ending::Writing;
 use crate::error::quote;
 use crate::{Fault, ReadError, WriteError, limits};
 
@@ -40,33 +41,6 @@ pub(crate) fn write_together(files: &[(&Path, &[u8])]) -> Result<(), WriteError>
     Ok(())
 }
 
-/// How many files and folders are being written, or [`STOPPED`].
-static WRITINGS: AtomicUsize = AtomicUsize::new(0);
-const STOPPED: usize = usize::MAX;
-
-/// Held for as long as something temporary is on the disk.
-#[derive(Debug)]
-pub(crate) struct Writing(());
-
-impl Writing {
-    pub(crate) fn begin() -> io::Result<Self> {
-        let begun = WRITINGS.try_update(Ordering::SeqCst, Ordering::SeqCst, |it| it.checked_add(1));
-        begun.map(|_| Self(())).map_err(|_| io::Error::other("the program is ending"))
-    }
-}
-
-impl Drop for Writing {
-    fn drop(&mut self) {
-        WRITINGS.fetch_sub(1, Ordering::SeqCst);
-    }
-}
-
-/// Refuses all further writing, unless some is under way. Returns whether it has, after which the
-/// process can end without leaving anything temporary behind.
-pub fn stop_writing() -> bool {
-    WRITINGS.compare_exchange(0, STOPPED, Ordering::SeqCst, Ordering::SeqCst).is_ok()
-}
-
 /// A file's next contents under a temporary name, removed on drop unless they were renamed.
 struct Draft {
     temporary: PathBuf,
@@ -82,8 +56,8 @@ impl Draft {
             require_regular(earlier)?;
         }
         let folder = target.parent().unwrap_or(Path::new(""));
-        fs::create_dir_all(folder)?;
         let _writing = Writing::begin()?;
+        fs::create_dir_all(folder)?;
         let (temporary, mut file) = create_temporary(folder)?;
         let draft = Self { temporary, target, _writing };
         file.write_all(bytes)?;

@@ -9,7 +9,7 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::file::Writing;
+use crate::ending::{Writing, set_disposable};
 use crate::{Fault, WriteError, write_file};
 use site::{Plan, Site, create_parent};
 
@@ -45,7 +45,6 @@ pub struct StagedFolder {
     plan: Plan,
     /// Tells a stage in use from one that a killed process left.
     _lock: File,
-    _writing: Writing,
 }
 
 impl StagedFolder {
@@ -73,7 +72,7 @@ impl StagedFolder {
             return Err(io::Error::new(io::ErrorKind::ResourceBusy, busy).into());
         }
         let site = Site { folder: folder.to_owned(), stage };
-        let staged = Self { site, plan: Plan::default(), _lock: lock, _writing };
+        let staged = Self { site, plan: Plan::default(), _lock: lock };
         staged.site.roll_back()?;
         for side in [staged.site.incoming(), staged.site.outgoing()] {
             if side.exists() {
@@ -81,6 +80,7 @@ impl StagedFolder {
             }
             fs::create_dir(side)?;
         }
+        set_disposable(&staged.site.stage, true);
         Ok(staged)
     }
 
@@ -93,6 +93,7 @@ impl StagedFolder {
         let path = self.site.incoming().join(name);
         let prepare = || {
             self.site.require_inside(name)?;
+            let _writing = Writing::begin()?;
             Ok(create_parent(&path)?)
         };
         prepare().map_err(|fault: Fault| fault.writing(&self.site.folder.join(name)))?;
@@ -128,6 +129,14 @@ impl StagedFolder {
     /// # Errors
     /// If one cannot be moved. The folder then holds what it held before.
     pub fn commit(self) -> Result<(), WriteError> {
+        let _writing =
+            Writing::begin().map_err(|error| Fault::Io(error).writing(&self.site.folder))?;
+        // From here on the stage may hold the earlier files. It is dropped before the writing ends.
+        set_disposable(&self.site.stage, false);
+        self.move_in()
+    }
+
+    fn move_in(self) -> Result<(), WriteError> {
         let Self { site, plan, .. } = &self;
         if !site.folder.exists() {
             let moved = fs::rename(site.incoming(), &site.folder);
@@ -148,6 +157,7 @@ impl Drop for StagedFolder {
         if self.site.roll_back().is_ok() {
             fs::remove_dir_all(&self.site.stage).ok();
         }
+        set_disposable(&self.site.stage, false);
     }
 }
 

@@ -27,6 +27,7 @@
 //! ```
 
 mod contents;
+mod ending;
 mod error;
 mod file;
 mod folder;
@@ -51,7 +52,7 @@ mod xml_tree;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::file::stop_writing;
+    pub use crate::ending::stop_writing;
     pub use crate::image::{StoredImage, is_decoding};
     pub use crate::mesh::gltf::{GlbPartRef, write_glb_refs};
     pub use crate::size::size_warning;

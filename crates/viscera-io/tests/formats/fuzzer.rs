@@ -34,6 +34,9 @@ const BYTES_PER_ITEM: usize = 64;
 /// How much longer than its longest sample a parser's inputs get.
 const GROWTH_BYTES: usize = 4096;
 const MOST_KEPT_INPUTS: usize = 4096;
+/// The kinds that [`mutate`] knows, of which the first few change a number.
+const ALL_MUTATIONS: usize = 16;
+const NUMERIC_MUTATIONS: usize = 6;
 
 /// Numbers at the edges of what counts, offsets and coordinates can be.
 const NUMBERS: &str = "0 1 2 3 -1 0.5 -0.0 255 256 65535 65536 99999999 2147483648 4294967295 \
@@ -82,9 +85,11 @@ fn fuzz_one(folder: &Path, parser: &Parser, count: usize, current: &Current) {
         // Half of all inputs stay near a valid file.
         let among = if rng.below(2) == 0 { parser.samples.len() } else { inputs.len() };
         let (name, mut bytes) = inputs[rng.below(among)].clone();
-        for _ in 0..=rng.below(4) {
+        // And half have only their numbers changed, which leaves their structure whole.
+        let kinds = if rng.below(2) == 0 { NUMERIC_MUTATIONS } else { ALL_MUTATIONS };
+        for _ in 0..=rng.below(4).min(rng.below(4)) {
             let donor = &parser.samples[rng.below(parser.samples.len())].1;
-            mutate(&mut bytes, donor, &mut rng);
+            mutate(&mut bytes, donor, rng.below(kinds), &mut rng);
             bytes.truncate(longest);
         }
         let path = folder.join(name);
@@ -139,7 +144,7 @@ fn gist(answer: &Answer) -> String {
     format!("{size:?}{}", String::from_iter(unquoted.filter(char::is_ascii_lowercase).take(200)))
 }
 
-fn mutate(bytes: &mut Vec<u8>, donor: &[u8], rng: &mut Rng) {
+fn mutate(bytes: &mut Vec<u8>, donor: &[u8], kind: usize, rng: &mut Rng) {
     if bytes.is_empty() {
         return bytes.extend(donor);
     }
@@ -149,11 +154,9 @@ fn mutate(bytes: &mut Vec<u8>, donor: &[u8], rng: &mut Rng) {
     let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || b"_-.$".contains(&byte);
     let is_in_line = |byte: u8| byte != b'\n';
     let is_in_member = |byte: u8| !b",<{}\n".contains(&byte);
-    let (range, new) = match rng.below(16) {
-        0 => (until(1), vec![bytes[at] ^ 1 << rng.below(8)]),
-        1 => (until(1), vec![rng.below(256) as u8]),
-        2 => (until(1), vec![bytes[at].wrapping_add(rng.below(9) as u8).wrapping_sub(4)]),
-        3 | 4 => {
+    let (range, new) = match kind {
+        0 => (until(1), vec![bytes[at].wrapping_add(rng.below(9) as u8).wrapping_sub(4)]),
+        1 => {
             let size = 1 << rng.below(4);
             let mut integer = INTEGERS[rng.below(INTEGERS.len())].to_le_bytes()[..size].to_vec();
             if rng.below(2) == 0 {
@@ -161,11 +164,13 @@ fn mutate(bytes: &mut Vec<u8>, donor: &[u8], rng: &mut Rng) {
             }
             (until(size), integer)
         }
-        5..=7 => {
+        2..NUMERIC_MUTATIONS => {
             let digit = (at..bytes.len()).find(|&at| bytes[at].is_ascii_digit()).unwrap_or(at);
             let numbers = Vec::from_iter(NUMBERS.split(' '));
             (run(bytes, digit, is_numeric), numbers[rng.below(numbers.len())].into())
         }
+        6 => (until(1), vec![bytes[at] ^ 1 << rng.below(8)]),
+        7 => (until(1), vec![rng.below(256) as u8]),
         8 => (until(rng.below(2)), TEXTS[rng.below(TEXTS.len())].into()),
         9 => (run(bytes, at, is_in_word), donor[run(donor, from, is_in_word)].to_vec()),
         10 => (run(bytes, at, is_in_member), donor[run(donor, from, is_in_member)].to_vec()),
