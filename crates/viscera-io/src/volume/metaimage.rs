@@ -171,12 +171,13 @@ fn check_orientation(
         }
         return;
     };
-    // ITK names the side that an oblique axis is nearest to.
+    // ITK gives each side to one axis, so the last of three oblique ones may lean to its own by a third.
+    const LEAST_COSINE: f64 = 0.25;
     let agrees = |sign: f64| {
         directions
             .iter()
             .zip((LPS * sides).column_iter())
-            .all(|(direction, side)| sign * direction.dot(&side) >= 0.99 * direction.amax())
+            .all(|(direction, side)| sign * direction.dot(&side) >= LEAST_COSINE * direction.norm())
     };
     if !agrees(1.0) && !agrees(-1.0) {
         notes.doubt_frame(format_args!(

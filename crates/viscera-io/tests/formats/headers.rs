@@ -161,7 +161,9 @@ fn a_header_that_is_silent_or_contradicts_itself_gets_a_warning() {
 #[test]
 fn a_header_that_agrees_with_itself_gets_none() {
     let turned = "TransformMatrix = 0 1 0 -1 0 0 0 0 1\nAnatomicalOrientation = ALI\n";
-    let own = [nifti(&sform(3.0, 0.0)), nrrd(TENS), metaimage(turned)];
+    let oblique = "TransformMatrix = 0.667 -0.667 0.333 0.667 0.333 -0.667 0.333 0.667 0.667\n\
+                   AnatomicalOrientation = RAI\n";
+    let own = [metaimage(oblique), nifti(&sform(3.0, 0.0)), nrrd(TENS), metaimage(turned)];
     // One sample overrules its qform on purpose.
     for sample in volumes().into_iter().filter(|it| it.0 != "SFORM.NII.GZ").chain(own) {
         assert_eq!(read(&sample).warnings(None), [""; 0], "{}", sample.0);
