@@ -18,7 +18,7 @@ fn tumours(criterion: &mut Criterion, organ: &Organ) {
         [request]
     };
     let mut group = criterion.benchmark_group("pathology");
-    let mut options = PathologyOptions::default();
+    let mut options = PathologyOptions::default().gives_way(true).passage(2.5);
     for growth in [Growth::Skeleton, Growth::Automaton, Growth::Particles] {
         for kind in [Kind::Myoma, Kind::Polyp] {
             let request = request(kind, growth);
@@ -26,6 +26,13 @@ fn tumours(criterion: &mut Criterion, organ: &Organ) {
                 bencher.iter(|| grow(&organ.mesh, &request, &options).expect("it fits"));
             });
         }
+    }
+    let [large] = request(Kind::Myoma, Growth::Skeleton).map(|it| it.diameter(40.0));
+    let [adhesion] = request(Kind::Adhesion, Growth::Skeleton).map(|it| it.diameter(4.0));
+    for (name, request) in [("a myoma of 40 mm", [large]), ("an adhesion", [adhesion])] {
+        group.bench_function(name, |bencher| {
+            bencher.iter(|| grow(&organ.mesh, &request, &options).expect("it fits"));
+        });
     }
     let request = request(Kind::Myoma, Growth::Particles);
     for count in [500, 2000, 8000] {

@@ -67,6 +67,8 @@ pub struct PathologyOptions {
     pub gives_way: bool,
     /// The lumen, in mm, that such an organ leaves between a firm tumour and the opposite wall. The default is none.
     pub passage: f64,
+    /// Where a scope enters the cavity. Soft tumours lean so as to stay three passages from it, if they can.
+    pub entrance: Option<Point3<f64>>,
     /// Per vertex of a hollow organ, the thickness of the cavity's lining in mm, or `None` on the outside. Type 3 touches
     /// the lining and types 4 to 7 do not. If it is empty, as by default, each grows from the side that its place is on.
     pub lining: Vec<Option<f64>>,
@@ -76,7 +78,8 @@ pub struct PathologyOptions {
     pub progress: Progress,
 }
 
-setters!(PathologyOptions { stages: usize, particles: usize, gives_way: bool, passage: f64, lining: Vec<Option<f64>>, seed: Seed, progress: Progress });
+setters!(PathologyOptions { stages: usize, particles: usize, gives_way: bool, passage: f64, entrance: Option<Point3<f64>>,
+    lining: Vec<Option<f64>>, seed: Seed, progress: Progress });
 
 impl Default for PathologyOptions {
     fn default() -> Self {
@@ -85,6 +88,7 @@ impl Default for PathologyOptions {
             particles: 1000,
             gives_way: false,
             passage: 0.0,
+            entrance: None,
             lining: Vec::new(),
             seed: Seed::default(),
             progress: Progress::default(),
@@ -239,6 +243,7 @@ pub fn grow(
         let grower = Grower {
             wall: &Wall::new(&diseased.mesh, own, &diseased.tumours, &lining),
             options,
+            entrance: options.entrance.map(|point| diseased.carry(&point)),
             seed: options.seed.split("pathology").index(index),
             progress: options.progress.part(share(turn)..share(turn + 1)),
         };

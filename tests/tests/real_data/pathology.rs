@@ -1,14 +1,16 @@
 //! Tumours and vessels on real organs, and the sweep over the built-in uterus.
 
 use viscera_core::Seed;
-use viscera_geometry::anatomy::BuiltIn;
+use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn};
 use viscera_geometry::pathology::{
-    Attachment, Growth, Kind, Pathology, PathologyError, PathologyOptions, Place, grow,
+    Attachment, Form, Growth, Kind, Pathology, PathologyError, PathologyOptions, Place, grow,
 };
 use viscera_geometry::shape::{SampleOptions, sample};
 use viscera_geometry::vessels::{VesselIndex, VesselOptions, in_volume, on_surface};
 use viscera_io::{Unit, read_mesh};
-use viscera_mesh::{RepairOptions, SurfaceIndex, Topology, TriMesh, repair, self_intersections};
+use viscera_mesh::{
+    RepairOptions, SurfaceIndex, Topology, TriMesh, repair, self_intersections, shapes,
+};
 use viscera_tests::data;
 
 const METHODS: [Growth; 3] = [Growth::Skeleton, Growth::Automaton, Growth::Particles];
@@ -89,48 +91,74 @@ fn vessels_cover_a_liver_and_stay_inside_it() {
     );
 }
 
-/// Both kinds on a new uterus for each seed, over the sites, the types and the sizes from 5 to 30 mm. What is refused
-/// must grow at the size offered. `VISCERA_SEEDS` sets the seeds: 0..5 by default, and 0..50 in full.
+/// A myoma on a new uterus for each seed, over the types, the sites, the sizes from 5 to 60 mm and three distensions,
+/// and a polyp of 5 to 30 mm in the distended ones. `VISCERA_SEEDS` sets the seeds: 0..5 by default, and 0..56 in full.
 fn sweep(growth: Growth) {
     const SITES: [&str; 7] =
         ["fundus", "anterior", "posterior", "left", "right", "cornua", "cervix"];
     let range = std::env::var("VISCERA_SEEDS").unwrap_or_else(|_| "0..5".into());
-    let (first, end) = range.split_once("..").expect("a range such as 0..50");
-    let [first, end]: [u64; 2] = [first, end].map(|seed| seed.parse().expect("a number"));
-    let model = BuiltIn::Uterus.model(&Default::default()).expect("the model is built in");
-    let (mut worst, mut refused) = (0.0_f64, 0);
+    let (first, end) = range.split_once("..").expect("a range such as 0..56");
+    let [first, end]: [usize; 2] = [first, end].map(|seed| seed.parse().expect("a number"));
+    let models = [1.0, 0.5, 0.0].map(|distension| {
+        BuiltIn::Uterus
+            .model(&AnatomyOptions::default().distension(distension))
+            .expect("it is built in")
+    });
+    let (mut worst_diameter, mut least_kept, mut least_margin) = (0.0_f64, f64::MAX, f64::MAX);
     for seed in first..end {
-        let mut options = SampleOptions::default();
-        options.seed = Seed::new(seed);
-        let uterus = sample(&model, &options).expect("nothing is asked of it");
-        let site = SITES[seed as usize % SITES.len()];
-        for kind in [Kind::Myoma, Kind::Polyp] {
-            let mut request = Pathology::new(kind, 5.0 + 25.0 * (seed * 19 % 50) as f64 / 49.0);
-            request.growth = growth;
-            request.place = Place::Among(
-                uterus.sites[site].iter().map(|&vertex| uterus.mesh.vertices()[vertex]).collect(),
-            );
-            if kind == Kind::Myoma {
-                request.attachment = Attachment::try_from((seed % 3) as u8).expect("a type");
-            }
-            let error = grow_and_check(&uterus.mesh, &request, seed).or_else(|error| {
-                let PathologyError::TooLarge { largest, .. } = error else { return Err(error) };
-                println!("seed {seed}, {site}, {:?}: {error}", request.attachment);
-                assert!(
-                    ["cornua", "cervix"].contains(&site) || largest > 20.0,
-                    "the cavity has room for 20 mm"
-                );
-                (request.diameter, refused) = (largest, refused + 1);
-                grow_and_check(&uterus.mesh, &request, seed)
-            });
-            worst = worst.max(error.expect("it grows at the size offered"));
+        let options = SampleOptions::default().seed(Seed::new(seed as u64));
+        let uterus = sample(&models[seed % 3], &options).expect("nothing is asked of it");
+        let lining = uterus.lining.iter().map(|&share| (share > 0.5).then_some(3.0)).collect();
+        let options = PathologyOptions::default().seed(options.seed).gives_way(true).passage(2.5);
+        let site =
+            uterus.sites[SITES[seed % 7]].iter().map(|&vertex| uterus.mesh.vertices()[vertex]);
+        let (place, size) = (Place::Among(site.collect()), (seed * 19 % 56) as f64 / 55.0);
+        let attachment = Attachment::try_from((seed % 8) as u8).expect("a type");
+        let myoma =
+            Pathology::new(Kind::Myoma, 5.0 + 55.0 * size).attachment(attachment).growth(growth);
+        let myoma = myoma.form((growth == Growth::Skeleton).then_some(Form::Round));
+        let polyp = Pathology::new(Kind::Polyp, 5.0 + 25.0 * size).growth(growth).may_shrink(true);
+        let requests = [myoma.clone().margin(3.0), polyp].map(|it| it.place(place.clone()));
+        let requests = &requests[..if seed % 3 == 0 { 2 } else { 1 }];
+        let grown = grow(&uterus.mesh, requests, &options.clone().lining(lining))
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let topology = Topology::new(&grown.mesh);
+        assert!(topology.is_closed() && topology.is_manifold(), "seed {seed}");
+        assert!(self_intersections(&grown.mesh).is_empty(), "seed {seed}");
+
+        // The same myoma, where nothing is in its way.
+        let free =
+            grow(&shapes::sphere(5.0 * myoma.diameter, 3), std::slice::from_ref(&myoma), &options);
+        let free = free.expect("it has room").tumours[0].surface();
+        let solid = grown.tumours[0].surface();
+        let is_far = |&triangle: &usize| {
+            let corners = grown.mesh.triangles()[triangle];
+            corners.iter().all(|&it| (uterus.lining[grown.origins[it]] > 0.5) == (seed % 8 > 4))
+        };
+        let far = Vec::from_iter((0..grown.mesh.triangles().len()).filter(is_far));
+        let far = SurfaceIndex::new(&grown.mesh.submesh(&far));
+        let margin = solid
+            .vertices()
+            .iter()
+            .filter_map(|it| Some((far.closest_point(it)?.position - it).norm()));
+        let (margin, kept) = (margin.fold(f64::MAX, f64::min), solid.volume() / free.volume());
+        // A simulation grows another shape in another wall.
+        assert!(
+            margin > 3.0 && (kept > 0.85 || growth != Growth::Skeleton),
+            "seed {seed}: {margin} mm, {kept}"
+        );
+        if !attachment.is_stalked() {
+            let points = || solid.vertices().iter();
+            let width =
+                points().flat_map(|a| points().map(move |b| (a - b).norm())).fold(0.0, f64::max);
+            worst_diameter = worst_diameter.max((width / myoma.diameter - 1.0).abs());
         }
+        (least_kept, least_margin) = (least_kept.min(kept), least_margin.min(margin));
     }
     println!(
-        "{growth:?}: {refused} of {} refused; diameters within {:.1} %",
-        2 * (end - first),
-        100.0 * worst
+        "{growth:?}: diameters within {worst_diameter:.3}, least volume {least_kept:.3}, least margin {least_margin:.1} mm"
     );
+    assert!(worst_diameter < 0.06);
 }
 
 #[test]

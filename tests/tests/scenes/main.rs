@@ -11,6 +11,7 @@ mod files;
 mod fuzzer;
 mod generation;
 mod hysteroscopy;
+mod lesions;
 mod limits;
 mod medial_files;
 mod medial_inputs;

@@ -300,3 +300,82 @@ fn tissue_states(bed: &Bed, pose: &Pose) -> Vec<f32> {
     }
     states.iter().map(|depth| depth.clamp(0.0, 1.0)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use viscera_core::Seed;
+
+    use super::*;
+
+    /// A tumour that has had so many `rounds` of the rule *grow* alone.
+    fn grown(tissue: impl Fn(Cell) -> f32, vigour: u8, rounds: usize) -> Automaton {
+        let states = (0..SIDE.pow(3)).map(|at| tissue(cell(at).add_scalar(-MIDDLE))).collect();
+        let (mut automaton, mut rng) =
+            (Automaton::new(states, Cell::zeros(), vigour), Seed::new(1).rng());
+        (0..rounds).for_each(|_| automaton.grow(&mut rng));
+        automaton
+    }
+
+    fn centroid(automaton: &Automaton) -> Vector3<f64> {
+        (automaton.moment.cast::<f64>() / automaton.full_cells as f64).add_scalar(-MIDDLE as f64)
+    }
+
+    #[test]
+    fn a_cell_gains_one_level_at_a_time_and_only_beside_tumour() {
+        let [before, after] = [12, 13].map(|rounds| grown(|_| 0.0, FULL_VIGOUR, rounds));
+        let changed =
+            (0..SIDE.pow(3)).filter(|&at| before.tumour[at as usize] != after.tumour[at as usize]);
+        assert!(changed.clone().count() > 100);
+        for at in changed {
+            assert_eq!(after.tumour[at as usize], before.tumour[at as usize] + 1);
+            assert!(before.moore.iter().any(|(step, _)| before.tumour[(at + step) as usize] > 0));
+        }
+    }
+
+    #[test]
+    fn a_neighbour_across_a_face_is_likelier_to_grow_than_one_across_a_corner() {
+        let automaton = grown(|_| 0.0, FULL_VIGOUR, 1);
+        let chance = |step: Cell| automaton.chance[index(&step.add_scalar(MIDDLE)) as usize];
+        assert!(chance(Cell::x()) > 2.0 * chance(Cell::repeat(1)) && chance(Cell::repeat(1)) > 0.0);
+        assert_eq!(chance(2 * Cell::x()), 0.0);
+    }
+
+    #[test]
+    fn the_tumour_moves_where_there_is_least_tissue() {
+        for (dense_axis, left) in [(0, Cell::new(1, 0, 0)), (1, Cell::new(0, 1, 0))] {
+            let mut automaton = grown(|at| f32::from(at[dense_axis] < 0), FULL_VIGOUR, 6);
+            automaton.offset = Cell::new(1, 1, 0);
+            automaton.advance();
+            assert_eq!(automaton.offset, left);
+        }
+    }
+
+    #[test]
+    fn the_first_cell_hands_its_tissue_on_and_is_then_covered() {
+        let mut automaton = grown(|at| f32::from(at == Cell::zeros()), FULL_VIGOUR, 1);
+        let first = index(&Cell::repeat(MIDDLE));
+        let around = |it: &Automaton| {
+            Vec::from_iter(it.moore.iter().map(|(step, _)| it.tissue[(first + step) as usize]))
+        };
+        automaton.displace();
+        assert_eq!(automaton.tissue[first as usize], 0.0);
+        // The filter spreads it over the neighbour that took it and those beside that.
+        assert!(around(&automaton).iter().filter(|&&tissue| tissue > 0.0).count() > 3);
+        automaton.close();
+        assert!(around(&automaton).iter().all(|&tissue| tissue >= COVER));
+        assert_eq!(automaton.tissue[first as usize], 0.0);
+    }
+
+    #[test]
+    fn tissue_slows_growth_and_a_clone_outgrows_its_neighbours() {
+        let [free, buried] = [0.0, 1.0].map(|tissue| grown(|_| tissue, FULL_VIGOUR, 25).full_cells);
+        assert!(10 * buried < 9 * free, "{buried} of {free}");
+
+        let (mut automaton, mut rng) = (grown(|_| 0.0, FIRST_VIGOUR, 30), Seed::new(2).rng());
+        let before = centroid(&automaton);
+        automaton.found_clone(&Vector3::y(), FULL_VIGOUR);
+        (0..20).for_each(|_| automaton.grow(&mut rng));
+        let drift = centroid(&automaton) - before;
+        assert!(drift.y > 3.0 && drift.y > 1.5 * drift.xz().norm(), "{drift}");
+    }
+}

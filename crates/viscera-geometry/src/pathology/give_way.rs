@@ -22,7 +22,7 @@ const SOFT_STEPS: i32 = 6;
 /// The share of its volume that the copy must keep, firm and soft.
 const FIRM_FIT: f64 = 0.97;
 const SOFT_FIT: f64 = 0.5;
-/// Places are compared in groups of this many, and so many groups are tried.
+/// Places are compared in groups of this many, and so many groups are tried, or half if it may shrink.
 const GROUP: usize = 6;
 const GROUPS: usize = 4;
 /// A place is preferred to an earlier one if its copy is larger by this many steps.
@@ -48,10 +48,12 @@ impl Grower<'_> {
         places: &[SurfacePoint],
     ) -> Result<Option<Grown>, Cancelled> {
         let size = places.len().div_ceil(GROUPS).clamp(1, GROUP);
-        for group in places.chunks(size).take(GROUPS) {
+        for group in places.chunks(size).take(if request.may_shrink { GROUPS / 2 } else { GROUPS })
+        {
             let Some(copy) = self.largest_copy(request, group)? else { continue };
             let proportions = self.proportions_at(request, &copy.base);
-            for (retry, widening) in RETRIES {
+            let rather_shrinks = request.may_shrink && !proportions.is_firm;
+            for &(retry, widening) in &RETRIES[..if rather_shrinks { 1 } else { RETRIES.len() }] {
                 let centre = copy.base.position.lerp(&copy.centre, SHRINKAGE.powi(-retry));
                 let copy = Copy { centre, steps: copy.steps + retry, ..copy };
                 if let Some(grown) = self.grow_from(&proportions, &copy, widening)? {

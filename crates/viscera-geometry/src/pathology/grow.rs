@@ -1,5 +1,6 @@
 //! One tumour from request to surface: the choice of a place, growth, and the check of the result.
 
+use nalgebra::Point3;
 use viscera_core::{Cancelled, Progress, Seed};
 use viscera_mesh::{SurfacePoint, TriMesh};
 
@@ -17,8 +18,11 @@ use super::tumour::Tumour;
 use super::wall::Wall;
 use super::{Kind, PathologyOptions, automaton, particles, skeleton};
 
-/// The most places at which a tumour is grown before it is said not to fit.
+/// The most places at which a tumour is grown before it is said not to fit, and before one that may shrink does so.
 const ATTEMPTS: usize = 4;
+const ATTEMPTS_BEFORE_SHRINKING: usize = 2;
+/// The radius that a scope needs about its entrance for a view, in passages.
+const ENTRANCE: f64 = 3.0;
 /// A result whose diameter is further off than this is not accepted.
 const TOLERANCE: f64 = 0.06;
 /// Nor is one that adds less than this share of its protruding volume to the organ.
@@ -50,6 +54,8 @@ pub(super) fn rounded(length: f64) -> f64 {
 pub(super) struct Grower<'a> {
     pub wall: &'a Wall<'a>,
     pub options: &'a PathologyOptions,
+    /// That of the options, where it is by now.
+    pub entrance: Option<Point3<f64>>,
     pub seed: Seed,
     pub progress: Progress,
 }
@@ -70,13 +76,13 @@ impl Grower<'_> {
             if shrinkings > 0 && request.diameter < smallest {
                 break;
             }
-            if let Some(grown) = self.grow(&request)? {
+            // A soft tumour rather shrinks once than stretches its organ, and any rather than moves.
+            let is_last_resort = shrinkings > 0 || !request.may_shrink;
+            if let Some(grown) = self.grow(&request, is_last_resort)? {
                 return Ok(Some(grown));
             }
-            // It rather shrinks once than moves.
-            if let Some(place) =
-                request.other_place.clone().filter(|_| shrinkings > 0 || !request.may_shrink)
-                && let Some(mut grown) = self.grow(&request.place(place))?
+            if let Some(place) = request.other_place.clone().filter(|_| is_last_resort)
+                && let Some(mut grown) = self.grow(&request.place(place), false)?
             {
                 grown.tumour.is_moved = true;
                 return Ok(Some(grown));
@@ -85,8 +91,8 @@ impl Grower<'_> {
         Ok(None)
     }
 
-    /// The tumour as asked for, or `None` if it fits nowhere in its place.
-    fn grow(&self, request: &Pathology) -> Result<Option<Grown>, Cancelled> {
+    /// The tumour as asked for, or `None` if it fits nowhere in its place. Room is made for a soft one only if it `stretches`.
+    fn grow(&self, request: &Pathology, stretches: bool) -> Result<Option<Grown>, Cancelled> {
         if request.diameter > self.wall.mesh.bounds().diagonal() {
             return Ok(None);
         }
@@ -98,7 +104,9 @@ impl Grower<'_> {
         let places = self.wall.candidates(request, proportions.footprint(), &mut rng);
         let pressed = if proportions.is_firm { None } else { self.grow_pressed(request, &places)? };
         match pressed {
-            None if self.options.gives_way => self.grow_with_room(request, &places),
+            None if self.options.gives_way && (proportions.is_firm || stretches) => {
+                self.grow_with_room(request, &places)
+            }
             pressed => Ok(pressed),
         }
     }
@@ -112,7 +120,7 @@ impl Grower<'_> {
         let (mut cramped, mut attempts) = (Vec::new(), 0);
         let mut attempt = |base: SurfacePoint, pose: &Pose| {
             attempts += 1;
-            if attempts > ATTEMPTS {
+            if attempts > if request.may_shrink { ATTEMPTS_BEFORE_SHRINKING } else { ATTEMPTS } {
                 Ok(None)
             } else {
                 self.on_bed(&self.proportions_at(request, &base), base, |bed| {
@@ -138,7 +146,8 @@ impl Grower<'_> {
 
     /// The proportions of the tumour in the wall at `base`.
     pub(super) fn proportions_at(&self, request: &Pathology, base: &SurfacePoint) -> Proportions {
-        let drawn = Proportions::draw(request, self.options, self.seed);
+        let mut drawn = Proportions::draw(request, self.options, self.seed);
+        drawn.entrance = self.entrance.map(|point| (point, ENTRANCE * self.options.passage));
         drawn.in_wall(self.wall.thickness(base), self.wall.lining(base))
     }
 
@@ -147,7 +156,7 @@ impl Grower<'_> {
         let organ = self.wall.mesh.bounds().diagonal();
         let fits = |diameter: f64| {
             let smaller = Pathology { diameter, ..request.clone() };
-            Ok(smaller.check_sizes(organ).is_ok() && self.grow(&smaller)?.is_some())
+            Ok(smaller.check_sizes(organ).is_ok() && self.grow(&smaller, true)?.is_some())
         };
 
         let mut refused = request.diameter.min(organ / SHRINKAGE);

@@ -59,14 +59,14 @@ const CUP_OFFSET: f64 = 0.45;
 /// The hollow for a head that finds its own shape is this many times as wide.
 const OPEN_CUP: f64 = 1.3;
 /// The least and the most growing tips of such a head, and the shares of its final radius at which they arise.
-const TIPS: [usize; 2] = [2, 4];
-const TIP_ONSET: Range<f64> = 0.35..0.75;
+const TIPS: [usize; 2] = [2, 3];
+const TIP_ONSET: Range<f64> = 0.3..0.6;
 /// The share of the divisions that they have.
-const TIP_SHARE: f64 = 0.9;
-/// A tip rests while it is this many times as far from the middle as the nearest side: if it is free, and under a
-/// capsule. That side is sought in so many directions.
-const FREE_REACH: f64 = 1.9;
-const CAPSULE_REACH: f64 = 1.55;
+const TIP_SHARE: f64 = 0.95;
+/// A tip divides no farther from the middle than this many times the nearest side: if it is free, and under a capsule.
+/// That side is sought in so many directions.
+const FREE_REACH: f64 = 1.4;
+const CAPSULE_REACH: f64 = 1.15;
 const SIDES: usize = 24;
 /// How far their daughters are turned inward, against a random direction of length 1.
 const TIP_DRIVE: f64 = 0.5;
@@ -169,7 +169,8 @@ impl<'a> Cluster<'a> {
         let radius = sides.fold(f64::INFINITY, f64::min);
         let reach = radius * if has_capsule { CAPSULE_REACH } else { FREE_REACH };
         let tips = self.tips.iter().filter_map(|direction| self.tip(direction));
-        let tips: Vec<Point3<f64>> = tips.filter(|tip| (tip - middle).norm() < reach).collect();
+        let tips: Vec<Point3<f64>> =
+            tips.map(|tip| middle + (tip - middle).cap_magnitude(reach)).collect();
         while self.tumour.len() < count {
             if !tips.is_empty() && rng.chance(TIP_SHARE) {
                 let tip = tips[rng.below(tips.len())];
@@ -342,7 +343,8 @@ impl<'a> Cluster<'a> {
                 .max(self.spacing)
         };
         let head = Head::new(centre, pose.frame, FINE, reach).faired();
-        if self.bed.proportions.morphology.has_capsule { head.faired().faired() } else { head }
+        let is_even = self.bed.proportions.morphology.has_capsule && self.tips.is_empty();
+        if is_even { head.faired().faired() } else { head }
     }
 
     fn cloud(&self, points: Vec<Point3<f64>>) -> Cloud {
@@ -391,7 +393,77 @@ impl Cloud {
 
 #[cfg(test)]
 mod tests {
-    use super::interaction;
+    use viscera_core::Seed;
+    use viscera_mesh::shapes;
+
+    use super::*;
+    use crate::pathology::wall::Wall;
+    use crate::pathology::{Kind, Pathology, PathologyOptions};
+
+    /// Calls `test` with an empty cluster of spacing 1, on top of a ball.
+    fn with_cluster(kind: Kind, test: impl FnOnce(Cluster, &Pose)) {
+        let organ = shapes::sphere(40.0, 3);
+        let wall = Wall::new(&organ, (0..organ.vertices().len()).collect(), &[], &[]);
+        let proportions = Proportions::draw(
+            &Pathology::new(kind, 12.0),
+            &PathologyOptions::default(),
+            Seed::new(1),
+        );
+        let bed = Bed::new(&wall, &proportions, wall.foot(&Point3::new(0.0, 0.0, 50.0)));
+        let pose = Pose::find(&bed, 0.5).expect("nothing is in the way");
+        test(Cluster::new(&bed, &pose, 1.0), &pose);
+    }
+
+    fn among(moving: &[usize], fixed: &[usize]) -> Surroundings {
+        Surroundings {
+            moving: moving.to_vec(),
+            fixed: fixed.to_vec(),
+            membrane: Vector3::zeros(),
+            contact: None,
+        }
+    }
+
+    #[test]
+    fn two_particles_come_to_rest_one_spacing_apart() {
+        with_cluster(Kind::Myoma, |mut cluster, _| {
+            for start in [0.2, 1.4] {
+                cluster.tumour = vec![Point3::origin(), Point3::new(start, 0.0, 0.0)];
+                for _ in 0..40 {
+                    let step = |particle| cluster.step(particle, &among(&[0, 1], &[]), &[]);
+                    cluster.tumour = cluster.tumour.iter().map(step).collect();
+                }
+                assert!(((cluster.tumour[1] - cluster.tumour[0]).norm() - 1.0).abs() < 1e-3);
+            }
+        });
+    }
+
+    #[test]
+    fn the_myometrium_only_repels_and_a_wall_is_not_passed() {
+        with_cluster(Kind::Myoma, |cluster, _| {
+            let stepped = |x: f64, around| {
+                cluster.step(&Point3::new(x, 0.0, 0.0), &around, &[Point3::origin()]).x
+            };
+            assert!(stepped(0.6, among(&[], &[0])) > 0.6);
+            assert_eq!(stepped(1.3, among(&[], &[0])), 1.3);
+            let contact = Some((Point3::new(0.62, 0.0, 0.0), -Vector3::x()));
+            assert!(
+                (stepped(0.6, Surroundings { contact, ..among(&[], &[0]) }) - 0.62).abs() < 1e-12
+            );
+        });
+    }
+
+    #[test]
+    fn a_myoma_divides_throughout_and_a_polyp_at_its_tip() {
+        for (kind, spread) in [(Kind::Myoma, 2.0..4.0), (Kind::Polyp, 0.0..0.5)] {
+            with_cluster(kind, |mut cluster, pose| {
+                cluster.tumour = even_directions(100).map(|it| pose.centre + 3.0 * it).collect();
+                cluster.proliferate(pose, 1.0, 150, &mut Seed::new(1).rng());
+                let born = &cluster.tumour[100..];
+                let mean = born.iter().map(|it| (it - centroid(born)).norm()).sum::<f64>() / 50.0;
+                assert!(born.len() == 50 && spread.contains(&mean), "{kind}: {mean}");
+            });
+        }
+    }
 
     #[test]
     fn particles_repel_when_near_attract_when_apart_and_then_let_go() {

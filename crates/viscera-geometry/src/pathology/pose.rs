@@ -12,6 +12,8 @@ use super::head::{FINE, Head, ROUGH, largest_diameter};
 const CLEAR_GAIN: f64 = 0.02;
 /// A pose in which the head keeps less than this share of its diameter is no pose.
 const LEAST_DIAMETER: f64 = 0.88;
+/// A soft head that lies in the entrance counts as if it kept this share of what it does.
+const IN_THE_WAY: f64 = 0.5;
 /// A head covers a passage that lies within this share of the fillet of it.
 const PASSAGE_MARGIN: f64 = 0.3;
 
@@ -115,6 +117,14 @@ impl Pose {
             } else {
                 head.volume() / free_volume
             };
+        let is_at = |&(entrance, radius): &(Point3<f64>, f64)| {
+            head.rim().any(|it| (it - entrance).norm() < radius)
+        };
+        if !bed.proportions.is_firm && bed.proportions.entrance.as_ref().is_some_and(is_at) {
+            let kept = self.free_volume_fraction;
+            self.free_volume_fraction =
+                (IN_THE_WAY * kept).max(kept.min(bed.proportions.least_kept()));
+        }
         (self, protrusion(&head, &casts))
     }
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::Seed;
 
 use super::{Attachment, Form, Growth, Kind, Morphology, Pathology, PathologyOptions};
@@ -15,7 +15,7 @@ const EMBEDDED_PROTRUSION: Range<f64> = 0.26..0.38;
 const GAP: f64 = 0.035;
 /// The width over which a tumour blends into the wall, in diameters: on a stalk, and without one.
 const STALK_FILLET: f64 = 0.2;
-const SESSILE_FILLET: f64 = 0.17;
+const SESSILE_FILLET: f64 = 0.13;
 /// The fillet takes up at most this share of a short stalk.
 const FILLETED_SHARE: f64 = 0.6;
 /// Unless a margin is asked for, a firm tumour leaves this share of the wall's thickness, or of its own diameter.
@@ -63,6 +63,8 @@ pub(super) struct Proportions {
     pub cover: f64,
     /// The lumen that it leaves before the opposite wall, if that is more than its gap.
     pub passage: f64,
+    /// The centre and the radius of the ball that it should leave to a scope.
+    pub entrance: Option<(Point3<f64>, f64)>,
 }
 
 impl Proportions {
@@ -98,6 +100,7 @@ impl Proportions {
             margin: 0.0,
             cover: 0.0,
             passage: 0.0,
+            entrance: None,
         }
     }
 

@@ -17,8 +17,8 @@ use crate::generate::{Job, Kept, Log, Stage};
 const PASSAGE: f64 = 2.5;
 /// The distance in millimetres that a centre line keeps from lesions where it can: the radius of a hysteroscope.
 const SCOPE_RADIUS: f64 = 2.5;
-/// A lesion with less than this share of the diameter asked for has been made smaller.
-const SHRUNK: f64 = 0.9;
+/// A lesion that may shrink is worth a warning if it is left with less than this share of its diameter.
+const NOTABLY_SHRUNK: f64 = 0.65;
 
 /// A lesion to be grown, and the name of its site if it has one.
 type Request<'a> = (Pathology, Option<&'a String>);
@@ -86,12 +86,13 @@ fn grow_on(
         .gives_way(true)
         .passage(if healthy.is_hollow() { PASSAGE } else { 0.0 })
         .lining(healthy.mesh.vertices().iter().zip(&healthy.lining).map(thickness).collect())
+        .entrance(healthy.landmarks.get("internal_os").copied())
         .seed(seed)
         .progress(log.progress.clone());
     let diseased = pathology::grow(&healthy.mesh, &pathologies, &options)?;
     let outcomes = requests.iter().zip(&diseased.tumours).enumerate();
     log.warnings
-        .extend(outcomes.filter_map(|(i, (request, tumour))| adaptation(i, request, tumour)));
+        .extend(outcomes.filter_map(|(i, (request, tumour))| shortfall(i, request, tumour)));
 
     let host = host(healthy, &diseased)?;
     // A line that was traced is also the axis of the organ's coordinates, and a scope finds its own way along it.
@@ -112,11 +113,19 @@ fn grow_on(
     Ok(Grown { shape: Kept::new(shape), host })
 }
 
-/// The request with its places as points of the `healthy` organ. In a hollow one, anywhere is anywhere in the cavity.
+/// The request with its places as points of the `healthy` organ. In a hollow one, anywhere is anywhere in the cavity,
+/// short of a cervical canal.
 fn placed(healthy: &Shape, (request, site_name): &Request<'_>) -> Result<Pathology, OutOfRange> {
-    let anywhere = || match healthy.is_hollow() {
-        true => Place::Among(healthy.healthy_lining().vertices().to_vec()),
-        false => Place::Anywhere,
+    let anywhere = || {
+        let is_in_cavity = |&(vertex, _): &(usize, _)| {
+            healthy.lining_at(vertex) > 0.5 && !healthy.is_in_canal(vertex)
+        };
+        let cavity = healthy.mesh.vertices().iter().copied().enumerate().filter(is_in_cavity);
+        if healthy.is_hollow() {
+            Place::Among(cavity.map(|(_, point)| point).collect())
+        } else {
+            Place::Anywhere
+        }
     };
     let place = match (site_name, &request.place) {
         (Some(name), _) => Place::Among(site(healthy, name)?.to_vec()),
@@ -144,21 +153,15 @@ fn host(healthy: &Kept<Shape>, diseased: &Diseased) -> Result<Kept<Shape>, Organ
     Ok(Kept::new(host))
 }
 
-/// What to say of the lesion with this `index`, if it was made smaller or moved.
-fn adaptation(index: usize, (request, site): &Request<'_>, tumour: &Tumour) -> Option<String> {
-    let size = format!("is {:.1} mm", tumour.diameter);
-    let outcome = match (tumour.diameter < SHRUNK * request.diameter, tumour.is_moved) {
-        (false, false) => return None,
-        (true, false) => size,
-        (false, true) => "grows elsewhere".to_owned(),
-        (true, true) => size + " and grows elsewhere",
-    };
-    let place = site.map_or("there".to_owned(), |site| format!("at the site {site:?}"));
-    Some(format!(
-        "pathology {}: {:.1} mm do not fit {place}, so it {outcome}",
-        index + 1,
-        request.diameter
-    ))
+/// What to say of the lesion with this `index`, if it was made much smaller.
+fn shortfall(index: usize, (request, _): &Request<'_>, tumour: &Tumour) -> Option<String> {
+    let (asked, found) = (request.diameter, tumour.diameter);
+    (found < NOTABLY_SHRUNK * asked).then(|| {
+        format!(
+            "pathology {}: there is no room for {asked:.1} mm, so it is {found:.1} mm",
+            index + 1
+        )
+    })
 }
 
 fn site<'a>(shape: &'a Shape, name: &str) -> Result<&'a [Point3<f64>], OutOfRange> {

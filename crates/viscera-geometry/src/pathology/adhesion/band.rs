@@ -103,6 +103,9 @@ impl Band {
         });
         let (twist, radius) = (rng.range(-TWIST..TWIST), 0.5 * width / flatness);
         let strands = STRANDS.map(|waves| (waves, rng.range(0.0..TAU), rng.range(-1.5..1.5)));
+        // Together they do not make it thicker than it is wide.
+        let strand_height =
+            (2.0 * radius * STRAND_HEIGHT).min(0.5 * (0.5 * width - radius) / STRANDS.len() as f64);
         let section = |ring: usize| {
             let (along, flare) = profile(ring);
             let spread = flare * spreads[usize::from(along > 0.0)];
@@ -128,7 +131,7 @@ impl Band {
                     (waves * around + phase + drift * along).sin()
                 };
                 // They fade at the edges, which keeps the width, and at the feet.
-                let height = 2.0 * radius * STRAND_HEIGHT * outward.y.powi(2) * (1.0 - flare);
+                let height = strand_height * outward.y.powi(2) * (1.0 - flare);
                 let standoff = own + height * strands.iter().map(wave).sum::<f64>();
                 let [first, second] =
                     walls_at(turn * (Vector2::x() * (share * half_line) + outward * standoff))?;
@@ -169,9 +172,10 @@ impl Band {
         self.ends[0].0.radius.min(self.ends[1].0.radius)
     }
 
-    /// Its width halfway between the walls.
+    /// Its width halfway between the walls, at right angles to its axis.
     pub(super) fn waist(&self) -> f64 {
-        largest_diameter(&self.vertices[RINGS / 2 * self.around()..][..self.around()])
+        let ring = self.vertices[RINGS / 2 * self.around()..][..self.around()].iter();
+        largest_diameter(&Vec::from_iter(ring.map(|point| self.across(point).push(0.0).into())))
     }
 
     /// How much a `vertex` is the band's rather than the wall's.
