@@ -17,7 +17,7 @@ const SCATTER: [f32; 3] = [0.65, 0.3, 0.25];
 const WRAP: f32 = 0.15;
 /// Tissue is matt under a fluid, which has nearly its refractive index. Light then enters it at any angle
 /// and wraps round it by this further cosine. The change takes place between these roughnesses.
-const IMMERSED_WRAP: f32 = 0.55;
+const IMMERSED_WRAP: f32 = 0.45;
 const IMMERSED: [f32; 2] = [0.82, 0.95];
 /// The share of fully scattered light that reaches into a cast shadow.
 const GLOW: f32 = 0.4;

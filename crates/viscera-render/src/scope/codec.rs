@@ -7,7 +7,7 @@ use viscera_core::{Image, Rgb, colour};
 
 /// A picture is so many blocks high, as standard video is, and a block has between so many pixels a side.
 const BLOCKS: usize = 45;
-const BLOCK_SIDE: [usize; 2] = [4, 16];
+const BLOCK_SIDE: [usize; 2] = [4, 8];
 /// The coarsest step in which the amplitude of a block's slowest wave is stored. Faster waves and
 /// colour are stored more coarsely.
 const COARSEST_STEP: f32 = 0.012;

@@ -58,7 +58,7 @@ pub(crate) fn looks<'a>(
     let own_photo = Photo::new(organ.photo.as_deref(), organ.crop, organ.raw, organ.pixel_size);
     let photographed = regions.find(RegionKind::Lining).unwrap_or(regions.outermost());
     let constitution = (organ.drawn_phase())
-        .map(|phase| Constitution::draw(phase, &job.case.patient, job.seed.split("constitution")));
+        .map(|phase| Constitution::draw(phase, &job.case.patient, job.seed.split("mucosa")));
     let mut looks = Vec::new();
     for (region, (&kind, tissue)) in regions.list.iter().zip(&anatomy.tissues).enumerate() {
         let of_part = |part: &'a PartCase| (part.fibres, part.fibre_angle, part.inside.as_ref());

@@ -8,6 +8,8 @@ use crate::vessels::{Node, Segment, VesselKind, Vessels};
 
 /// The numbers of nearest nodes among which one in sight is sought, in turn.
 const CANDIDATES: [usize; 3] = [1, 16, 256];
+/// The depths at which a vessel tries to pass under a crease, over its own.
+const BEND_DEPTHS: [f64; 3] = [1.0, 2.0, 4.0];
 
 /// Trees within an organ. Parents come before their children, and a kind belongs to the segment that ends in a node.
 pub(crate) struct Tree<'a> {
@@ -161,14 +163,20 @@ impl<'a> Tree<'a> {
     }
 
     /// Adds a segment from `parent` to `node`. Where that would leave the organ, a superficial vessel
-    /// bends under the crease that is in its way, and any other ends.
+    /// bends under the crease that is in its way if it can, and any other ends.
     fn reach(&mut self, mut parent: usize, node: Node, kind: VesselKind) -> Option<usize> {
         let (organ, start) = (self.organ, self.nodes[parent]);
-        if organ.is_occluded(&start.position, &(node.position - start.position), 1.0) {
+        let is_clear =
+            |from: &Point3<f64>, to: &Point3<f64>| !organ.is_occluded(from, &(to - from), 1.0);
+        if !is_clear(&start.position, &node.position) {
             let middle = start.position.lerp(&node.position, 0.5);
             let foot = organ.closest_point(&middle).filter(|_| kind == VesselKind::Superficial)?;
-            let depth = start.depth.midpoint(node.depth);
-            let position = foot.position - organ.mesh().triangle_normal(foot.triangle) * depth;
+            let inward = -organ.mesh().triangle_normal(foot.triangle);
+            let depths = BEND_DEPTHS.map(|factor| factor * start.depth.midpoint(node.depth));
+            let mut bends = depths.into_iter().map(|depth| (foot.position + inward * depth, depth));
+            let (position, depth) = bends.find(|(bend, _)| {
+                is_clear(&start.position, bend) && is_clear(bend, &node.position)
+            })?;
             parent =
                 self.push(Some(parent), Node { position, surface: foot.position, depth }, kind);
         }
