@@ -20,7 +20,7 @@ const YELLOWER: Rgb = [0.0, 0.05, -0.24];
 /// The camera evens out the light of parts of the picture that are this wide, by this power, as far as it
 /// is between these shares of what it meters.
 const ADAPTATION_WIDTH: f64 = 0.07;
-const ADAPTATION: f32 = 0.35;
+const ADAPTATION: f32 = 0.24;
 const ADAPTED: [f32; 2] = [0.04, 1.0];
 /// Light above this level is compressed, and is white at the second.
 const KNEE: f32 = 0.62;

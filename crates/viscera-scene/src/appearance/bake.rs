@@ -127,7 +127,8 @@ impl Baker<'_> {
                 let shallowness = 1.0
                     + 1.2 * flush
                     + DEPTH_VARIATION * self.depth.fractal(point / self.depth_length, 2);
-                vessel * (translucency * shallowness).clamp(0.0, 1.0) * (1.0 - hidden)
+                let shown = (translucency * shallowness).clamp(0.0, translucency.max(1.0));
+                (vessel * shown).min(1.0) * (1.0 - hidden)
             }
         };
         let tint = |c: usize| (1.0 - FLUSH[c] * flush) * (1.0 - blood * (1.0 - BLOOD[c]));

@@ -29,7 +29,8 @@ const BLOOD_WITHIN: f32 = 0.6;
 #[derive(Debug, Clone, Copy)]
 struct Ranges {
     signs: Signs<Span>,
-    /// How much of the tissue's own fine pattern shows, and how much of the vessels under it.
+    /// How much of the tissue's own fine pattern shows, and how much of the vessels under it. That is above 1
+    /// where they are engorged.
     grain: Span,
     translucency: Span,
 }
@@ -48,7 +49,7 @@ const ATROPHIC: Ranges = Ranges {
         ridges: [0.2, 1.0],
     },
     grain: [0.05, 0.35],
-    translucency: [0.2, 0.9],
+    translucency: [0.3, 1.5],
 };
 /// Smooth and pink, with small glands.
 const PROLIFERATIVE: Ranges = Ranges {
@@ -64,7 +65,7 @@ const PROLIFERATIVE: Ranges = Ranges {
         ridges: [0.0, 0.5],
     },
     grain: [0.1, 0.5],
-    translucency: [0.0, 0.5],
+    translucency: [0.0, 0.9],
 };
 /// Swollen and velvety, with wide glands, and so thick that it hides its vessels.
 const SECRETORY: Ranges = Ranges {
@@ -128,7 +129,7 @@ const MYOMA: Ranges = Ranges {
         ridges: [0.0, 0.5],
     },
     grain: [0.1, 0.6],
-    translucency: [0.5, 1.0],
+    translucency: [0.9, 2.8],
 };
 /// From waxy to congested.
 const POLYP: Ranges = Ranges {
@@ -144,7 +145,7 @@ const POLYP: Ranges = Ranges {
         ridges: [0.0, 0.3],
     },
     grain: [0.05, 0.5],
-    translucency: [0.0, 0.8],
+    translucency: [0.0, 2.0],
 };
 
 /// White and fibrous, with few vessels.

@@ -164,7 +164,7 @@ impl SignField {
         let flush = signs.flush * libm::expf(signs.mottling * (unevenness - 0.2) - 0.4 * thinned);
 
         let excess = |noise, widths, octaves, amount: f32| {
-            let threshold = 3.8 - 2.3 * amount - 1.0 * crowding;
+            let threshold = 3.7 - 2.4 * amount - 1.0 * crowding;
             // No noise reaches that far.
             if threshold > 4.0 {
                 -2.0

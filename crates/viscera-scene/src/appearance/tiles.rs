@@ -31,7 +31,7 @@ pub(super) type Tile = internal::Tile<4>;
 pub(super) struct TiledSurface {
     pub(super) tile: Tile,
     pub(super) roughness: f32,
-    /// How much of the vessels under it shows, from 0 to 1.
+    /// How much of the vessels under it shows: 1 for all, and more if they are engorged.
     pub(super) translucency: f32,
     /// What is to be marked on it.
     pub(super) signs: Signs<f32>,

@@ -102,7 +102,7 @@ pub(super) fn on_lesion(
         .density(density)
         .roots(roots)
         .spacing(spacing)
-        .tip_radius(LINING_RADIUS * rng.range(1.0..1.5))
+        .tip_radius(LINING_RADIUS * rng.range(1.1..2.0))
         .tortuosity(tortuosity);
     trees_if_any(mesh, &options)
 }
