@@ -38,7 +38,7 @@ def linear_sag(path: Path, gravity: Floats) -> Floats:
         np.array(body["nodes"]).T.copy(), np.array(body["tets"]).T.copy()
     )
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTetP1()), intorder=1)
-    lame = lame_parameters(np.c_[body["young"]], np.c_[body["poisson"]])
+    lame = lame_parameters(np.c_[body["effective_young"]], np.c_[body["poisson"]])
     weight = np.outer(body["masses"], gravity).ravel()
     held = basis.nodal_dofs[:, body["fixed"]].ravel()
     system = skfem.condense(linear_elasticity(*lame).assemble(basis), weight, D=held)
@@ -51,7 +51,7 @@ def write_body(viscera: str, source: Path, folder: Path, *options: str) -> None:
 
 
 def check_small_load(viscera: str, folder: Path) -> None:
-    """A column, ten times as stiff in its middle, bends as finite elements do."""
+    """A column, ten times as stiff in its middle, bends as linear elements do."""
     across, along = np.linspace(0, 20, 4), np.linspace(0, 60, 10)
     mesh = skfem.MeshTet.init_tensor(across, across, along)
     young = np.where(abs(mesh.p[2, mesh.t].mean(0) - 30) < 10, 2e5, 2e4)

@@ -4,7 +4,8 @@ Usage: scikit_fem.py VISCERA [--write]
 
 The Rust tests hold Viscera's finite elements to the solutions in `scikit_fem.json`.
 This script checks that scikit-fem gives those solutions (`--write` renews them), and
-that the springs which `viscera body` fits to a liver sag as scikit-fem's elements do.
+that the springs which `viscera body` fits to a liver sag as scikit-fem's quadratic
+elements do.
 """
 
 import json
@@ -27,6 +28,7 @@ Floats = NDArray[np.float64]
 ROOT = Path(__file__).parents[2]
 SOLUTIONS = ROOT / "crates/viscera-biomechanics/tests/mechanics/scikit_fem.json"
 YOUNG, POISSON, PRESSURE = 1e4, 0.45, 50.0
+GRAVITY = np.array([3.0, -4.0, -8.0])
 
 
 def solve(basis: Any, matrix: Any, load: Floats, fixed: Any) -> Floats:
@@ -100,6 +102,17 @@ def spring_matrix(body: dict[str, Any], basis: Any) -> Any:
     return stretch.T @ sp.diags(body["stiffness"]) @ stretch + volume.assemble(basis)
 
 
+def quadratic_sag(mesh: Any, body: dict[str, Any]) -> Floats:
+    basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTetP2()), intorder=2)
+    force = body["density"][0] * GRAVITY[:, None, None]
+    weight = skfem.LinearForm(lambda v, _: dot(force, v)).assemble(basis)
+    edges = np.isin(mesh.edges, body["fixed"]).all(0)
+    held = np.hstack([basis.nodal_dofs[:, body["fixed"]], basis.edge_dofs[:, edges]])
+    matrix = linear_elasticity(*lame_parameters(YOUNG, POISSON)).assemble(basis)
+    solution = skfem.solve(*skfem.condense(matrix, weight, D=held.ravel()))
+    return np.asarray(solution[basis.nodal_dofs].T)
+
+
 def check_fitted_liver(viscera: str) -> None:
     liver = Path(os.environ["VISCERA_DATA"]) / "meshes/liver_genus2.stl"
     with tempfile.TemporaryDirectory() as folder:
@@ -116,9 +129,8 @@ def check_fitted_liver(viscera: str) -> None:
         np.array(body["nodes"]).T.copy(), np.array(body["tets"]).T.copy()
     )
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTetP1()), intorder=1)
-    weight = np.outer(body["masses"], [3.0, -4.0, -8.0]).ravel()
-    elements = linear_elasticity(*lame_parameters(YOUNG, POISSON)).assemble(basis)
-    wanted = solve(basis, elements, weight, body["fixed"])
+    weight = np.outer(body["masses"], GRAVITY).ravel()
+    wanted = quadratic_sag(mesh, body)
     ours = solve(basis, spring_matrix(body, basis), weight, body["fixed"])
     error = np.linalg.norm(ours - wanted) / np.linalg.norm(wanted)
     print(f"the fitted springs sag within {error:.2%} of scikit-fem's elements")

@@ -2,6 +2,7 @@
 
 mod build;
 mod json;
+mod locking;
 mod regions;
 mod supports;
 mod tidy;
@@ -31,6 +32,7 @@ pub struct Body {
     fixed: Vec<usize>,
     tets: Vec<[usize; 4]>,
     materials: Vec<Material>,
+    effective_young: Vec<f64>,
     regions: Vec<usize>,
     stable_time_step: f64,
     skin: Vec<Anchor>,
@@ -106,6 +108,12 @@ impl Body {
         &self.materials
     }
 
+    /// For each tetrahedron, the Young's modulus in Pa with which linear elements yield as the
+    /// tissue does. It is the material's own in a body that was calibrated against linear elements.
+    pub fn effective_young(&self) -> &[f64] {
+        &self.effective_young
+    }
+
     /// The region of each tetrahedron.
     pub fn regions(&self) -> &[usize] {
         &self.regions
@@ -129,7 +137,7 @@ impl Body {
             .expect("a body's tetrahedra are valid")
     }
 
-    /// The finite element model of the same tetrahedra and materials.
+    /// The finite element model of the same linear tetrahedra and materials.
     pub fn fem(&self, law: Law) -> Model {
         self.try_fem(law).expect("a body's tetrahedra have positive volumes")
     }

@@ -2,13 +2,16 @@
 
 mod element;
 mod law;
+mod quadratic;
 
 use nalgebra::{Point2, Point3, Vector3};
+use serde::{Deserialize, Serialize};
 use thiserror::Error;
 use viscera_mesh::TetMesh;
 
 pub(crate) use element::{Element, Shape};
 pub use law::Law;
+pub(crate) use quadratic::{Load, Quadratic};
 
 use crate::statics::{self, BlockMatrix, Elastic};
 use crate::{Loading, METRES_PER_MM, Material, SolveError};
@@ -19,6 +22,19 @@ pub struct Model {
     nodes: Vec<Point3<f64>>,
     pub(crate) elements: Vec<Element>,
     law: Law,
+}
+
+/// The order of the tetrahedra that stand for the tissue when a body is calibrated.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Order {
+    /// With four nodes, as in a [`Model`]. They are too stiff in thin walls and in tissue that is
+    /// nearly incompressible.
+    Linear,
+    /// With a node on each edge as well.
+    #[default]
+    Quadratic,
 }
 
 /// Why a [`Model`] could not be made.
@@ -145,6 +161,18 @@ impl Model {
 
     pub(crate) fn with_law(&self, law: Law) -> Self {
         Self { law, ..self.clone() }
+    }
+
+    /// A copy with the stiffness of each element multiplied by a factor.
+    pub(crate) fn scaled(&self, factors: &[f64]) -> Self {
+        let mut model = self.clone();
+        model.elements.iter_mut().zip(factors).for_each(|(element, &factor)| element.scale(factor));
+        model
+    }
+
+    /// The largest Frobenius norm of the small strain in any element.
+    pub(crate) fn peak_strain(&self, displacements: &[Vector3<f64>]) -> f64 {
+        self.elements.iter().map(|element| element.strain(displacements)).fold(0.0, f64::max)
     }
 
     /// The nodes at rest, in metres. A sheet lies in z = 0.

@@ -2,25 +2,35 @@
 
 mod adjoint;
 mod large_strain;
+mod squeeze;
 
 use nalgebra::DVector;
 use viscera_core::internal::{Evaluation, Lbfgs, LbfgsOptions};
 use viscera_core::{Progress, Seed};
 
 use self::large_strain::LargeTrials;
-use crate::fem::Law;
+use self::squeeze::Squeeze;
+use crate::fem::{Law, Model};
 use crate::rig::{Deviation, Rig, Trials};
 use crate::springs::Network;
 use crate::{BodyError, BodyOptions, SolveError};
 
 /// With gravity along three axes, these make two whole batches of solves.
 const MIXTURES: usize = 45;
+const PRESSES_PER_MIXTURE: usize = 8;
 const LARGE_TRIALS: usize = 12;
-/// An iteration at large strain costs some twenty at small strain, and follows those.
-const SMALL_PER_LARGE_ITERATION: usize = 5;
+/// An iteration at large strain costs some twenty at small strain, so fewer are taken.
+const SMALL_PER_LARGE_ITERATION: usize = 3;
 /// The weight of the mean squared logarithm of the change of the constants. It keeps those that
 /// the loads hardly feel near their analytical values, and so the time step long.
 const RESTRAINT: f64 = 1e-5;
+/// Against quadratic tetrahedra, no constant changes by more than the exponential of this. Springs
+/// cannot match those exactly, and would gain the last tenths of a percent from a few constants so
+/// high that the time step is tens of times shorter.
+const LIMIT: f64 = 2.3;
+/// The squeeze counts this many times as much as the mean of the other loads. It is a single load,
+/// and the only one that compresses the whole body.
+const SQUEEZE_WEIGHT: f64 = 2.5;
 const DESCENT: LbfgsOptions = LbfgsOptions { memory: 20, trials: 8, backtracking: 0.5 };
 
 /// Refines the constants of `start`, which has no area terms.
@@ -31,25 +41,25 @@ pub(crate) fn fit(
     seed: Seed,
     progress: &Progress,
 ) -> Result<Network, BodyError> {
-    let trials = rig.mixed_trials(MIXTURES, seed.split("small"))?;
-    let mut objective =
-        Objective { rig, start: with_positive_volume_terms(start), trials, large: None };
-    let unchanged = DVector::zeros(start.springs.len() + start.volumes.len());
-    let share = if options.reference == Law::Linear { 1.0 } else { 0.2 };
-    let mut logarithms =
-        objective.minimize(unchanged, options.fit_iterations, &progress.part(0.0..share))?;
-    if options.reference != Law::Linear {
-        let network = objective.network(&logarithms);
-        objective.large = Some(LargeTrials::new(
-            rig,
-            options.reference,
-            &network,
-            LARGE_TRIALS,
-            seed.split("large"),
-        )?);
-        let iterations = options.fit_iterations.div_ceil(SMALL_PER_LARGE_ITERATION);
-        logarithms = objective.minimize(logarithms, iterations, &progress.part(share..1.0))?;
+    let trials = rig.mixed_trials(MIXTURES, PRESSES_PER_MIXTURE, seed.split("small"))?;
+    let (law, mut iterations) = (options.reference, options.fit_iterations);
+    let mut objective = Objective {
+        rig,
+        start: with_positive_volume_terms(start),
+        trials,
+        large: None,
+        squeeze: None,
+    };
+    if law != Law::Linear {
+        stiffen_volume_terms(&mut objective.start, rig.reference);
+        let network = &objective.start;
+        objective.large =
+            Some(LargeTrials::new(rig, law, network, LARGE_TRIALS, seed.split("large"))?);
+        objective.squeeze = Squeeze::new(rig, law, network);
+        iterations = iterations.div_ceil(SMALL_PER_LARGE_ITERATION);
     }
+    let unchanged = DVector::zeros(start.springs.len() + start.volumes.len());
+    let logarithms = objective.minimize(unchanged, iterations, progress)?;
     Ok(objective.network(&logarithms))
 }
 
@@ -59,7 +69,7 @@ pub(crate) fn large_strain_deviation(
     network: &Network,
     law: Law,
     seed: Seed,
-) -> Result<Deviation, SolveError> {
+) -> Result<Deviation, BodyError> {
     Ok(LargeTrials::new(rig, law, network, LARGE_TRIALS, seed)?.deviation(rig))
 }
 
@@ -69,11 +79,21 @@ struct Objective<'a> {
     start: Network,
     trials: Trials,
     large: Option<LargeTrials>,
+    squeeze: Option<Squeeze>,
 }
 
 impl Objective<'_> {
     fn network(&self, logarithms: &DVector<f64>) -> Network {
-        self.start.scaled(logarithms.iter().map(|logarithm| logarithm.exp()))
+        self.start.scaled(logarithms.iter().map(|&logarithm| self.limited(logarithm).0.exp()))
+    }
+
+    /// A logarithm that is kept within [`LIMIT`], and its derivative by the one given.
+    fn limited(&self, logarithm: f64) -> (f64, f64) {
+        if self.rig.quadratic.is_none() {
+            return (logarithm, 1.0);
+        }
+        let share = (logarithm / LIMIT).tanh();
+        (LIMIT * share, 1.0 - share * share)
     }
 
     fn evaluate(&mut self, logarithms: &DVector<f64>) -> Option<Evaluation> {
@@ -84,6 +104,12 @@ impl Objective<'_> {
             let (misfit, slopes) = large.misfit(self.rig, &network)?;
             (value, gradient) = (value + misfit, gradient + slopes);
         }
+        if let Some(squeeze) = &mut self.squeeze {
+            let (misfit, slopes) = squeeze.misfit(self.rig, &network)?;
+            (value, gradient) =
+                (value + SQUEEZE_WEIGHT * misfit, gradient + slopes * SQUEEZE_WEIGHT);
+        }
+        gradient.zip_apply(logarithms, |slope, logarithm| *slope *= self.limited(logarithm).1);
         let restraint = RESTRAINT / logarithms.len() as f64;
         Some((
             value + restraint * logarithms.norm_squared(),
@@ -127,6 +153,17 @@ fn with_positive_volume_terms(network: &Network) -> Network {
     network
 }
 
+/// Under small loads, soft volume terms make up for locking. Under large ones they let the body
+/// lose volume, and its compressed springs buckle. So a fit to those starts from stiff ones.
+fn stiffen_volume_terms(network: &mut Network, model: &Model) {
+    /// Above 1, as springs resist a loss of volume ever less while the tissue resists it ever more.
+    const OF_FORMULA: f64 = 1.5;
+    for (term, element) in network.volumes.iter_mut().zip(&model.elements) {
+        let excess = element.material.lambda() - element.material.shear_modulus();
+        term.stiffness = term.stiffness.max(OF_FORMULA * excess * term.rest);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;
@@ -135,14 +172,15 @@ mod tests {
     use super::*;
     use crate::Material;
     use crate::analytical::{Formula, derive};
-    use crate::fem::Model;
+    use crate::fem::Order;
 
     #[test]
     fn adjoint_gradients_match_finite_differences() {
         const STEP: f64 = 1e-4;
         let mesh = shapes::tet_block([20.0, 20.0, 30.0], [2, 2, 2]);
         let model = Model::tetrahedra(&mesh, &[Material::default()], Law::Linear).unwrap();
-        let rig = Rig::new(&model, &Vec::from_iter(0..9), (18..27).collect()).unwrap();
+        let (fixed, top) = (Vec::from_iter(0..9), (18..27).collect());
+        let rig = Rig::new(&model, Order::Quadratic, &fixed, top, Progress::default()).unwrap();
         let start = derive(&model, Formula::default());
         let mut rng = Seed::new(1).rng();
         let count = start.springs.len() + start.volumes.len();
@@ -152,8 +190,10 @@ mod tests {
         for law in [None, Some(Law::NeoHookean)] {
             let large =
                 law.map(|law| LargeTrials::new(&rig, law, &start, 3, Seed::new(2)).unwrap());
-            let trials = rig.mixed_trials(2, Seed::new(3)).unwrap();
-            let mut objective = Objective { rig: &rig, start: start.clone(), trials, large };
+            let squeeze = law.map(|law| Squeeze::new(&rig, law, &start).unwrap());
+            let trials = rig.mixed_trials(2, 8, Seed::new(3)).unwrap();
+            let mut objective =
+                Objective { rig: &rig, start: start.clone(), trials, large, squeeze };
             let mut at = |step: f64| objective.evaluate(&(&point + &direction * step)).unwrap();
             let slope = (at(STEP).0 - at(-STEP).0) / (2.0 * STEP);
             assert_relative_eq!(at(0.0).1.dot(&direction), slope, max_relative = 1e-4);

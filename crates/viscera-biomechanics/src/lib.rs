@@ -31,6 +31,7 @@ mod body;
 pub mod fem;
 mod fit;
 pub mod genetic;
+mod lanes;
 mod loading;
 mod material;
 mod rig;

@@ -1,5 +1,11 @@
 //! Explicit time stepping of a mass-spring model, fast enough for interaction.
 
+mod batches;
+mod cells;
+mod forces;
+mod inertia;
+mod motion;
+mod parts;
 mod time_step;
 
 use nalgebra::{Point3, Vector3};
@@ -7,10 +13,13 @@ use thiserror::Error;
 use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
 
+use self::motion::Motion;
+use self::parts::Parts;
+use self::time_step::Stiffness;
 pub(crate) use self::time_step::stable_time_step;
 use crate::Body;
-use crate::springs::{Constraint, Network, Term};
-use crate::statics::{Field, dot, zeros};
+use crate::springs::Network;
+use crate::statics::{Field, zeros};
 
 /// The default retardation time, as a share of the stable step.
 const DAMPING_PER_STEP: f64 = 0.1;
@@ -22,12 +31,14 @@ pub struct SimulationOptions {
     /// In m/s². None by default, since anatomy is imaged with its weight already on it.
     pub gravity: Vector3<f64>,
     /// The damping constant of each term over its stiffness, in s (Harders 4.5). It damps fast
-    /// vibration and leaves rigid motion alone. The default is a tenth of the stable time step;
-    /// more shortens that step.
+    /// vibration and leaves rigid motion alone. The default is a tenth of
+    /// [`Body::stable_time_step`]; more shortens the step.
     pub damping: Option<f64>,
     /// The rate at which the surroundings slow every node, in 1/s. It damps slow swaying.
     pub drag: f64,
-    /// In s. The default is the longest that is stable.
+    /// In s. The default is the longest that is stable. To go beyond [`Body::stable_time_step`],
+    /// the stiffest nodes are given inertia against their neighbours, which adds up to 0.2 % to the
+    /// body's moment of inertia, and nothing to its mass.
     pub time_step: Option<f64>,
 }
 
@@ -74,19 +85,14 @@ pub enum SimulationError {
 /// A mass-spring model in motion, stepped by symplectic Euler on one thread.
 #[derive(Debug, Clone)]
 pub struct Simulation {
-    network: Network,
-    masses: Vec<f64>,
-    /// The inverse of each mass, or zero for a node that is held.
-    mobilities: Vec<f64>,
+    motion: Motion,
+    parts: Parts,
+    applied: Field,
+    /// These three are copies of what `motion` holds, made at the end of each call that steps.
     positions: Vec<Point3<f64>>,
     velocities: Field,
-    applied: Field,
     forces: Field,
-    /// The value C of each spring, area and volume term at the last step.
-    values: [Vec<f64>; 3],
-    gravity: Vector3<f64>,
     damping: f64,
-    drag: f64,
     time_step: f64,
     time: f64,
     /// Time that [`Self::advance`] was asked for and that did not fill a step.
@@ -100,7 +106,7 @@ impl Simulation {
     /// If an option is negative or not finite, or the time step is too long to be stable.
     pub fn new(body: &Body, options: &SimulationOptions) -> Result<Self, SimulationError> {
         let mut simulation = Self::of_network(body.network().clone(), body.masses(), options)?;
-        body.fixed().iter().for_each(|&node| simulation.mobilities[node] = 0.0);
+        body.fixed().iter().for_each(|&node| simulation.motion.hold(node, body.nodes()[node]));
         Ok(simulation)
     }
 
@@ -123,67 +129,46 @@ impl Simulation {
         OutOfRange::check("gravity", options.gravity.norm(), 0.0..f64::INFINITY)?;
         OutOfRange::check("drag", options.drag, 0.0..f64::INFINITY)?;
 
-        let stable = stable_time_step(&network, masses);
+        let stiffness = Stiffness::new(&network);
+        let mut stable = stiffness.stable_step(masses, &[]);
         let damping = options.damping.unwrap_or(DAMPING_PER_STEP * stable);
         OutOfRange::check("damping", damping, 0.0..=1e6)?;
-        // The step h is stable while h² + 2 h damping stays what it is at the defaults.
-        let budget = stable * stable * (1.0 + 2.0 * DAMPING_PER_STEP);
-        let longest = match options.damping {
-            Some(damping) => stable.min(budget / ((damping * damping + budget).sqrt() + damping)),
-            None => stable,
+        let longest = |stable: f64| {
+            let budget = stability_budget(stable);
+            let damped = budget / ((damping * damping + budget).sqrt() + damping);
+            if damping > DAMPING_PER_STEP * stable { damped } else { stable }
         };
-        let time_step =
-            OutOfRange::check_positive("time_step", options.time_step.unwrap_or(longest))?;
-        OutOfRange::check("time_step", time_step, ..=longest)?;
+        let mut links = Vec::new();
+        if options.time_step.is_none_or(|wanted| wanted > longest(stable)) {
+            links = inertia::links(&stiffness, &network.nodes, masses);
+            if !links.is_empty() {
+                stable = stable.max(stiffness.stable_step(masses, &links));
+            }
+        }
+        let time_step = options.time_step.unwrap_or(longest(stable));
+        OutOfRange::check_positive("time_step", time_step)?;
+        OutOfRange::check("time_step", time_step, ..=longest(stable))?;
 
         Ok(Self {
-            masses: masses.to_vec(),
-            mobilities: masses.iter().map(|mass| mass.recip()).collect(),
             positions: network.nodes.clone(),
-            velocities: zeros(nodes),
+            motion: Motion::new(&network, &stiffness, masses, links, options),
+            parts: Parts::new(time_step, damping, stability_budget(stable)),
             applied: zeros(nodes),
+            velocities: zeros(nodes),
             forces: zeros(nodes),
-            values: [
-                rest_values(&network.springs, &network.nodes),
-                rest_values(&network.areas, &network.nodes),
-                rest_values(&network.volumes, &network.nodes),
-            ],
-            network,
-            gravity: options.gravity,
             damping,
-            drag: options.drag,
             time_step,
             time: 0.0,
             leftover_time: 0.0,
         })
     }
 
-    /// Takes one step.
+    /// Takes one step, in several parts while the body is so deformed that it needs them.
     ///
     /// # Errors
     /// [`SimulationError::Unstable`] once the velocities are no longer finite.
     pub fn step(&mut self) -> Result<(), SimulationError> {
-        let Self { network, positions, forces, values: [springs, areas, volumes], .. } = self;
-        let lead = self.damping / self.time_step;
-        forces.copy_from_slice(&self.applied);
-        add_damped_forces(&network.springs, springs, lead, positions, forces);
-        add_damped_forces(&network.areas, areas, lead, positions, forces);
-        add_damped_forces(&network.volumes, volumes, lead, positions, forces);
-
-        let kept = (1.0 + self.drag * self.time_step).recip();
-        let kept = Vector3::new(kept, kept, if network.is_plane { 0.0 } else { kept });
-        let nodes =
-            positions.iter_mut().zip(&mut self.velocities).zip(forces.iter().zip(&self.mobilities));
-        for ((position, velocity), (force, &mobility)) in nodes {
-            if mobility > 0.0 {
-                let acceleration = force * mobility + self.gravity;
-                *velocity = (*velocity + acceleration * self.time_step).component_mul(&kept);
-                *position += *velocity * self.time_step;
-            }
-        }
-        self.time += self.time_step;
-        let is_finite = dot(&self.velocities, &self.velocities).is_finite();
-        is_finite.then_some(()).ok_or(SimulationError::Unstable { time: self.time })
+        self.take_steps(1)
     }
 
     /// Takes as many steps as fit in `duration` seconds, and carries the rest over to the next call.
@@ -193,11 +178,42 @@ impl Simulation {
     pub fn advance(&mut self, duration: f64) -> Result<(), SimulationError> {
         OutOfRange::check("duration", duration, 0.0..=1e9 * self.time_step)?;
         self.leftover_time += duration;
+        let mut steps = 0;
         while self.leftover_time >= self.time_step {
             self.leftover_time -= self.time_step;
-            self.step()?;
+            steps += 1;
         }
-        Ok(())
+        self.take_steps(steps)
+    }
+
+    fn take_steps(&mut self, steps: usize) -> Result<(), SimulationError> {
+        if steps == 0 {
+            return Ok(());
+        }
+        self.motion.apply(&self.applied);
+        let is_finite = (0..steps).all(|_| self.take_step());
+        self.motion.copy_to(&mut self.positions, &mut self.velocities, &mut self.forces);
+        self.forces.iter_mut().zip(&self.applied).for_each(|(sum, applied)| *sum += applied);
+        is_finite.then_some(()).ok_or(SimulationError::Unstable { time: self.time })
+    }
+
+    /// Tells whether the velocities are still finite.
+    fn take_step(&mut self) -> bool {
+        let Self { motion, parts, damping, .. } = self;
+        let before = parts.length();
+        if parts.is_due_for_review() {
+            parts.review(motion.find_forces_and_stiffening(*damping / before));
+        } else {
+            motion.find_forces(*damping / before);
+        }
+        let length = parts.length();
+        let mut is_finite = motion.advance((before + length) / 2.0, length);
+        for _ in 1..parts.count() {
+            motion.find_forces(*damping / length);
+            is_finite = motion.advance(length, length);
+        }
+        self.time += self.time_step;
+        is_finite
     }
 
     /// Puts `node` at `position` and keeps it there, as a grasper does.
@@ -205,9 +221,10 @@ impl Simulation {
     /// # Errors
     /// If there is no such node.
     pub fn hold(&mut self, node: usize, position: Point3<f64>) -> Result<(), SimulationError> {
-        OutOfRange::check("node", node, ..self.masses.len())?;
+        OutOfRange::check("node", node, ..self.positions.len())?;
         (self.positions[node], self.velocities[node]) = (position, Vector3::zeros());
-        self.mobilities[node] = 0.0;
+        self.motion.hold(node, position);
+        self.parts.hasten_review();
         Ok(())
     }
 
@@ -216,8 +233,8 @@ impl Simulation {
     /// # Errors
     /// If there is no such node.
     pub fn release(&mut self, node: usize) -> Result<(), SimulationError> {
-        OutOfRange::check("node", node, ..self.masses.len())?;
-        self.mobilities[node] = self.masses[node].recip();
+        OutOfRange::check("node", node, ..self.positions.len())?;
+        self.motion.release(node);
         Ok(())
     }
 
@@ -253,27 +270,8 @@ impl Simulation {
     }
 }
 
-fn rest_values<const N: usize>(terms: &[Term<N>], rest: &[Point3<f64>]) -> Vec<f64>
-where
-    Term<N>: Constraint<N>,
-{
-    terms.iter().map(|term| term.evaluate(&term.corners(rest)).0).collect()
-}
-
-/// Harders 4.5, with the rate of C taken from its `values` at the last step. That spares gathering
-/// velocities, and sees the motion of nodes that are held.
-fn add_damped_forces<const N: usize>(
-    terms: &[Term<N>],
-    values: &mut [f64],
-    lead: f64,
-    positions: &[Point3<f64>],
-    forces: &mut [Vector3<f64>],
-) where
-    Term<N>: Constraint<N>,
-{
-    for (term, previous) in terms.iter().zip(values) {
-        let (value, gradient) = term.evaluate(&term.corners(positions));
-        term.pull(&gradient, value + lead * (value - *previous), forces);
-        *previous = value;
-    }
+/// A step h is stable while h² + 2 h damping stays what it is for a `stable` step with its default
+/// damping.
+fn stability_budget(stable: f64) -> f64 {
+    stable * stable * (1.0 + 2.0 * DAMPING_PER_STEP)
 }

@@ -18,6 +18,13 @@ use crate::Loading;
 /// A vector for each node.
 pub(crate) type Field = Vec<Vector3<f64>>;
 
+/// A model in balance.
+pub(crate) struct Equilibrium {
+    pub(crate) displacements: Field,
+    /// The force of the supports on each node.
+    pub(crate) reactions: Field,
+}
+
 /// What the solver needs to know of a model.
 pub(crate) trait Elastic: Sync {
     /// The nodes at rest.

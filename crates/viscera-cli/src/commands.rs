@@ -1,5 +1,6 @@
 //! The subcommands, a file each.
 
+mod aspiration;
 mod batch;
 mod body;
 mod convert;
@@ -54,6 +55,7 @@ pub(crate) enum Command {
     Morph(morph::Morph),
     Unfold(unfold::Unfold),
     Body(body::Body),
+    Aspiration(aspiration::Aspiration),
     Shape(shape::Shape),
     Medial(medial::Medial),
     Record(record::Record),
@@ -73,6 +75,7 @@ impl Command {
             Self::Morph(command) => command.run(context),
             Self::Unfold(command) => command.run(context),
             Self::Body(command) => command.run(context),
+            Self::Aspiration(command) => command.run(context),
             Self::Shape(command) => command.run(context),
             Self::Medial(command) => command.run(context),
             Self::Batch(command) => command.run(context),

@@ -3,6 +3,7 @@
 #![expect(clippy::print_stdout)]
 
 use nalgebra::Vector3;
+use viscera_biomechanics::fem::Order;
 use viscera_biomechanics::simulate::{Simulation, SimulationOptions};
 use viscera_biomechanics::{Body, BodyOptions, Material, Method, build_body};
 use viscera_io::{Unit, read_mesh, read_tets};
@@ -16,12 +17,11 @@ fn organ(name: &str, unit: Unit) -> TetMesh {
 }
 
 /// A body of generic soft tissue, and its mean error.
-fn calibrate(name: &str, mesh: &TetMesh, method: Method) -> (Body, f64) {
-    let mut options = BodyOptions::default();
-    options.method = method;
+fn calibrate(name: &str, mesh: &TetMesh, method: Method, order: Order) -> (Body, f64) {
+    let options = BodyOptions::default().method(method).order(order);
     let regions = mesh.regions().iter().max().unwrap() + 1;
     let (body, report) = build_body(mesh, &vec![Material::default(); regions], &options).unwrap();
-    println!("{name}, {method:?}: {:.2} %", 100.0 * report.error.mean);
+    println!("{name}, {method:?}, {order:?}: {:.2} %", 100.0 * report.error.mean);
     (body, report.error.mean)
 }
 
@@ -44,8 +44,14 @@ fn springs_follow_finite_elements_on_closed_organs() {
     ];
     for (name, unit) in organs {
         let mesh = organ(name, unit);
-        for (method, bound) in [(Method::Analytical, 0.05), (Method::Fit, 0.01)] {
-            let (body, error) = calibrate(name, &mesh, method);
+        let bounds = [
+            (Method::Analytical, Order::Quadratic, 0.08),
+            (Method::Fit, Order::Quadratic, 0.03),
+            (Method::Analytical, Order::Linear, 0.05),
+            (Method::Fit, Order::Linear, 0.01),
+        ];
+        for (method, order, bound) in bounds {
+            let (body, error) = calibrate(name, &mesh, method, order);
             assert!(error < bound && holds_under_its_weight(&body), "{name}");
         }
     }
@@ -56,8 +62,13 @@ fn springs_follow_finite_elements_on_closed_organs() {
 fn calibration_improves_other_meshers_tetrahedra_slivers_and_all() {
     for name in ["liver.msh", "liver2.msh", "Ossicles.vtu"] {
         let mesh = read_tets(data(&format!("tets/{name}"))).unwrap().mesh;
+        let error = |method, order| calibrate(name, &mesh, method, order).1;
         let [analytical, genetic, fit] = [Method::Analytical, Method::Genetic, Method::Fit]
-            .map(|method| calibrate(name, &mesh, method).1);
+            .map(|method| error(method, Order::Linear));
         assert!(fit < genetic && genetic < analytical, "{name}");
+        assert!(
+            error(Method::Fit, Order::Quadratic) < error(Method::Analytical, Order::Quadratic),
+            "{name}"
+        );
     }
 }

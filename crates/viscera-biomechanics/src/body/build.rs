@@ -8,21 +8,27 @@ use viscera_core::{Cancelled, Progress, Seed};
 use viscera_mesh::TetMesh;
 
 use super::tidy::tidy;
-use super::{Body, Supports};
+use super::{Body, Supports, locking};
 use crate::analytical::{self, Formula};
-use crate::fem::{Law, Model, ModelError, materials_by_tet};
-use crate::rig::{Deviation, Rig};
+use crate::fem::{Law, Model, ModelError, Order, materials_by_tet};
+use crate::rig::{Deviation, Rig, Trials};
 use crate::simulate::stable_time_step;
 use crate::springs::Network;
 use crate::{Material, SolveError, fit, genetic};
+
+/// The loads that correct the analytical constants. With gravity, they are two batches of solves.
+const MIXTURES: usize = 13;
+const PRESSES_PER_MIXTURE: usize = 4;
 
 /// How the constants of the springs and volume terms are found.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
-    /// By a formula for each tetrahedron: whichever of [`Formula::RegularWithVolume`] and
-    /// [`Formula::EqualEnergy`] suits the mesh better, with one factor on all constants.
+    /// By a formula for each tetrahedron. Against [`Order::Quadratic`] it is
+    /// [`Formula::EqualEnergy`], and each constant is then corrected for locking. Against
+    /// [`Order::Linear`] it is that or [`Formula::RegularWithVolume`], whichever suits the mesh
+    /// better, with one factor on all constants.
     #[default]
     Analytical,
     /// By a gradient descent on every constant, from the analytical ones. It is the most accurate.
@@ -42,8 +48,10 @@ pub struct BodyOptions {
     /// The law of the finite elements. With any but the linear one, the error under large loads is
     /// measured too, and [`Method::Fit`] is fitted to such loads as well.
     pub reference: Law,
-    /// The most steps of [`Method::Fit`] at small strain; 80 by default. A fifth as many follow at
-    /// large strain.
+    /// The order of the finite elements.
+    pub order: Order,
+    /// The most steps of [`Method::Fit`] at small strain; 80 by default. With a large-strain law
+    /// it takes a third as many.
     pub fit_iterations: usize,
     /// The source of the loads for training and for testing.
     pub seed: Seed,
@@ -55,6 +63,7 @@ setters!(BodyOptions {
     supports: Supports,
     method: Method,
     reference: Law,
+    order: Order,
     fit_iterations: usize,
     seed: Seed,
     progress: Progress,
@@ -66,6 +75,7 @@ impl Default for BodyOptions {
             supports: Supports::default(),
             method: Method::default(),
             reference: Law::Linear,
+            order: Order::default(),
             fit_iterations: 80,
             seed: Seed::default(),
             progress: Progress::default(),
@@ -81,9 +91,12 @@ pub struct BodyReport {
     pub method: Method,
     /// The formula of the analytical constants, from which the other methods start.
     pub formula: Formula,
-    /// The one factor on all of that formula's constants that brought them nearest to the reference.
+    /// The one factor on all of that formula's constants that brought them nearest to the reference,
+    /// before any was corrected for locking.
     pub stiffness_factor: f64,
-    /// The error against linear finite elements, under small loads that calibration has not seen.
+    /// The order of the finite elements.
+    pub order: Order,
+    /// The error against the finite elements, under small loads that calibration has not seen.
     pub error: Deviation,
     /// The same under large loads, if the reference is a large-strain law.
     pub large_strain_error: Option<Deviation>,
@@ -132,16 +145,18 @@ pub fn build_body(
     materials: &[Material],
     options: &BodyOptions,
 ) -> Result<(Body, BodyReport), BodyError> {
-    let BodyOptions { supports, method, seed, progress, .. } = options;
+    let BodyOptions { supports, method, order, seed, progress, .. } = options;
     progress.report("deriving springs", 0.0)?;
     let tidy = tidy(mesh)?;
     let reference = Model::tetrahedra(&tidy.mesh, materials, Law::Linear)?;
     let (is_held, assumed) = supports.resolve(&tidy)?;
     let held: Vec<_> = (0..is_held.len()).filter(|&node| is_held[node]).collect();
-    let rig = Rig::new(&reference, &held, pressable(&tidy.mesh, &is_held))?;
+    let rig =
+        Rig::new(&reference, *order, &held, pressable(&tidy.mesh, &is_held), progress.clone())?;
 
     let (training, testing) = (seed.split("training"), seed.split("testing"));
-    let (formula, stiffness_factor, derived) = derive_closest(&rig, &reference, training)?;
+    let Derivation { formula, stiffness_factor, network: derived, effective_young } =
+        derive(&rig, training)?;
     let network = match method {
         Method::Analytical => derived,
         Method::Fit => fit::fit(&rig, &derived, options, training, &progress.part(0.05..0.95))?,
@@ -154,6 +169,7 @@ pub fn build_body(
         method: *method,
         formula,
         stiffness_factor,
+        order: *order,
         error: rig.deviation(&network, testing)?,
         large_strain_error: match options.reference {
             Law::Linear => None,
@@ -171,25 +187,48 @@ pub fn build_body(
         fixed: if is_free { Vec::new() } else { held },
         tets: tidy.mesh.tets().to_vec(),
         materials: materials_by_tet(mesh, materials)?,
+        effective_young,
         regions: mesh.regions().to_vec(),
         skin: Vec::new(),
     };
     Ok((body, report))
 }
 
+/// The analytical constants, and the moduli for linear elements.
+struct Derivation {
+    formula: Formula,
+    stiffness_factor: f64,
+    network: Network,
+    effective_young: Vec<f64>,
+}
+
+fn derive(rig: &Rig, seed: Seed) -> Result<Derivation, BodyError> {
+    if rig.quadratic.is_none() {
+        let (formula, stiffness_factor, network) =
+            derive_closest(rig, &rig.standard_trials(seed)?)?;
+        let effective_young =
+            rig.reference.elements.iter().map(|tet| tet.material.young()).collect();
+        return Ok(Derivation { formula, stiffness_factor, network, effective_young });
+    }
+    let (formula, trials) =
+        (Formula::EqualEnergy, rig.mixed_trials(MIXTURES, PRESSES_PER_MIXTURE, seed)?);
+    let (springs, effective_young) = join(
+        || locking::correct_springs(rig, analytical::derive(rig.reference, formula), &trials),
+        || locking::effective_young(rig, &trials),
+    );
+    let ((stiffness_factor, network), effective_young) =
+        springs.zip(effective_young).ok_or(SolveError::Singular)?;
+    Ok(Derivation { formula, stiffness_factor, network, effective_young })
+}
+
 /// The formula that suits the mesh better, the best factor on its constants, and their network.
 ///
 /// The inner nodes of an irregular network give way under a uniform strain, which those of finite
 /// elements do not. How much that costs depends on the mesh, so it is measured.
-fn derive_closest(
-    rig: &Rig,
-    reference: &Model,
-    seed: Seed,
-) -> Result<(Formula, f64, Network), SolveError> {
-    let trials = rig.standard_trials(seed)?;
+fn derive_closest(rig: &Rig, trials: &Trials) -> Result<(Formula, f64, Network), SolveError> {
     let candidate = |formula| {
-        let network = analytical::derive(reference, formula);
-        let (factor, error) = rig.best_factor(&network, &trials).ok_or(SolveError::Singular)?;
+        let network = analytical::derive(rig.reference, formula);
+        let (factor, error) = rig.best_factor(&network, trials).ok_or(SolveError::Singular)?;
         Ok((error.mean, (formula, factor, network.scaled(std::iter::repeat(factor)))))
     };
     let (regular, stretched) =

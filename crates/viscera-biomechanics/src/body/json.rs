@@ -22,6 +22,7 @@ struct File {
     fixed: Vec<usize>,
     tets: Vec<[usize; 4]>,
     young: Vec<f64>,
+    effective_young: Option<Vec<f64>>,
     poisson: Vec<f64>,
     density: Option<Vec<f64>>,
     stiffening: Option<Vec<f64>>,
@@ -48,6 +49,7 @@ impl Body {
             fixed: self.fixed.clone(),
             tets: self.tets.clone(),
             young: per_tet(Material::young),
+            effective_young: Some(self.effective_young.clone()),
             poisson: per_tet(Material::poisson),
             density: Some(per_tet(Material::density)),
             stiffening: Some(per_tet(Material::stiffening)),
@@ -73,6 +75,7 @@ impl Body {
         let mut body = Self {
             network: file.network()?,
             materials: file.materials()?,
+            effective_young: file.effective_young.unwrap_or(file.young),
             masses: file.masses,
             fixed: file.fixed,
             tets: file.tets,
@@ -94,6 +97,7 @@ impl File {
         let lengths = [
             ("masses", self.masses.len(), nodes),
             ("young", self.young.len(), tets),
+            ("effective_young", self.effective_young.as_ref().map_or(tets.1, Vec::len), tets),
             ("poisson", self.poisson.len(), tets),
             ("density", self.density.as_ref().map_or(tets.1, Vec::len), tets),
             ("stiffening", self.stiffening.as_ref().map_or(tets.1, Vec::len), tets),
@@ -118,6 +122,11 @@ impl File {
                 "fixed",
                 self.fixed.iter().position(|&node| node >= self.nodes.len()),
                 "a node, counted from 0",
+            ),
+            (
+                "effective_young",
+                self.effective_young.iter().flatten().position(|&young| young <= 0.0),
+                "above 0",
             ),
             ("rest_length", self.rest_length.iter().position(|&length| length <= 0.0), "above 0"),
         ];

@@ -139,6 +139,29 @@ impl Element {
         self.points.iter().map(|point| point.volume).sum()
     }
 
+    /// The gradient of each corner's shape function in a triangle or a tetrahedron.
+    pub(super) fn gradients(&self) -> [Vector3<f64>; 4] {
+        self.points[0].gradients
+    }
+
+    /// Multiplies the stiffness by `factor`.
+    pub(super) fn scale(&mut self, factor: f64) {
+        for Moduli { shear, bulk, .. } in self.points.iter_mut().map(|point| &mut point.moduli) {
+            (*shear, *bulk) = (*shear * factor, *bulk * factor);
+        }
+    }
+
+    /// The energy of the part of a small strain that keeps the volume.
+    pub(crate) fn shear_energy(&self, displacements: &[Vector3<f64>]) -> f64 {
+        let moves = self.nodes.map(|node| displacements[node]);
+        let energy = |point: &IntegrationPoint| {
+            let gradient = point.gradient(&moves);
+            let square = (gradient + gradient.transpose()).norm_squared() / 4.0;
+            (square - gradient.trace().powi(2) / 3.0) * point.moduli.shear * point.volume
+        };
+        self.points.iter().map(energy).sum()
+    }
+
     /// The largest Frobenius norm of the small strain.
     pub(crate) fn strain(&self, displacements: &[Vector3<f64>]) -> f64 {
         let moves = self.nodes.map(|node| displacements[node]);

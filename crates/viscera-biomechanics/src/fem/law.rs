@@ -46,11 +46,15 @@ impl Moduli {
         }
     }
 
+    /// Lamé's λ.
+    pub(super) fn lambda(&self) -> f64 {
+        self.bulk - 2.0 * self.shear / 3.0
+    }
+
     /// Hooke's stress for a displacement gradient.
     pub(super) fn linear_stress(&self, gradient: &Matrix3<f64>) -> Matrix3<f64> {
-        let lambda = self.bulk - 2.0 * self.shear / 3.0;
         (gradient + gradient.transpose()) * self.shear
-            + Matrix3::from_diagonal_element(lambda * gradient.trace())
+            + Matrix3::from_diagonal_element(self.lambda() * gradient.trace())
     }
 }
 
@@ -99,6 +103,18 @@ impl Hyperelastic {
             slopes: [by_first, by_second, bulk / 2.0 * (j * j - 1.0)],
             curvatures: [curvature, bulk * j * j],
         })
+    }
+
+    /// The energy in a unit of volume at rest, by the `law` and `moduli` that this was made with.
+    pub(super) fn energy(&self, law: Law, moduli: &Moduli) -> f64 {
+        let Moduli { shear, bulk, stiffening } = *moduli;
+        let ([first, second], j) = (self.invariants.map(|value| value - 3.0), self.f.determinant());
+        let of_shape = if law == Law::VerondaWestmann {
+            (stiffening * first).exp_m1() / stiffening - second / 2.0
+        } else {
+            first / 2.0
+        };
+        shear * of_shape + bulk / 4.0 * (j * j - 1.0 - 2.0 * j.ln())
     }
 
     /// The first Piola-Kirchhoff stress.
@@ -174,6 +190,7 @@ mod tests {
             let at =
                 |t: f64| Hyperelastic::at(law, &MODULI, &(gradient() + direction() * t)).unwrap();
             let energy = |t: f64| energy(law, &(gradient() + direction() * t));
+            assert_relative_eq!(at(0.0).energy(law, &MODULI), energy(0.0), max_relative = 1e-12);
             let slope = (energy(STEP) - energy(-STEP)) / (2.0 * STEP);
             assert_relative_eq!(at(0.0).stress().dot(&direction()), slope, max_relative = 1e-6);
             let change = (at(STEP).stress() - at(-STEP).stress()) / (2.0 * STEP);

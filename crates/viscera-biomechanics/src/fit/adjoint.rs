@@ -43,10 +43,19 @@ pub(super) fn large_strain_misfit(
     wanted: &[Vector3<f64>],
 ) -> Option<Evaluation> {
     let (misfit, source) = compare(rig, ours, wanted, rig.norm_squared(wanted).recip());
-    let (positions, adjoint) = (displaced(&network.nodes, ours), tangent.solve(&source)?);
-    let springs = large_strain_slopes(&network.springs, &positions, &adjoint);
-    let volumes = large_strain_slopes(&network.volumes, &positions, &adjoint);
-    Some((misfit, DVector::from_vec(springs.chain(volumes).collect())))
+    Some((misfit, virtual_work(network, ours, &tangent.solve(&source)?)))
+}
+
+/// The work that a small `motion` does against each term of a displaced `network`.
+pub(super) fn virtual_work(
+    network: &Network,
+    displacements: &[Vector3<f64>],
+    motion: &[Vector3<f64>],
+) -> DVector<f64> {
+    let positions = displaced(&network.nodes, displacements);
+    let springs = large_strain_slopes(&network.springs, &positions, motion);
+    let volumes = large_strain_slopes(&network.volumes, &positions, motion);
+    DVector::from_vec(springs.chain(volumes).collect())
 }
 
 /// The weighted misfit, and the load whose response is −2 a.

@@ -11,14 +11,14 @@ use crate::fem::{Law, Model};
 use crate::rig::{Deviation, Rig};
 use crate::springs::Network;
 use crate::statics::{Field, Problem, add_scaled, peak};
-use crate::{Loading, SolveError};
+use crate::{BodyError, Loading, SolveError};
 
 /// By linear theory, a load strains the most strained element this much,
 const STRAIN: f64 = 0.5;
 /// unless it would move a node by more than this share of the body's extent.
 const REACH: f64 = 0.15;
 /// A load that either model cannot bear is halved, at most this many times.
-const HALVINGS: i32 = 4;
+pub(super) const HALVINGS: i32 = 4;
 
 /// Large loads, each with the response of a hyperelastic reference.
 pub(super) struct LargeTrials(Vec<Trial>);
@@ -38,12 +38,12 @@ impl LargeTrials {
         network: &Network,
         count: usize,
         seed: Seed,
-    ) -> Result<Self, SolveError> {
+    ) -> Result<Self, BodyError> {
         let reference = rig.reference.with_law(law);
         let small = rig.plain_trials(count / 3, count - count / 3, seed)?;
-        let trials = small.loads.par_iter().zip(&small.responses).map(|(load, response)| {
-            let strains = reference.elements.iter().map(|element| element.strain(response));
-            let by_strain = STRAIN / strains.fold(0.0, f64::max);
+        let trials = small.responses.par_iter().enumerate().map(|(index, response)| {
+            let load = [&small.loads[index], &small.edge_loads[index]];
+            let by_strain = STRAIN / reference.peak_strain(response);
             let scale =
                 by_strain.min(REACH * Bounds::of(reference.nodes()).diagonal() / peak(response));
             let trial = |halvings| {
@@ -51,7 +51,7 @@ impl LargeTrials {
             };
             (0..=HALVINGS).find_map(trial)
         });
-        trials.collect::<Option<_>>().map(Self).ok_or(SolveError::NotConverged { reached: 0.0 })
+        Ok(Self(trials.collect::<Option<_>>().ok_or(SolveError::NotConverged { reached: 0.0 })?))
     }
 
     /// The mean squared relative error of `network`, and its gradient by the logarithms.
@@ -85,12 +85,13 @@ impl Trial {
         rig: &Rig,
         reference: &Model,
         network: &Network,
-        load: &Field,
+        [load, edge_load]: [&Field; 2],
         scale: f64,
     ) -> Option<Self> {
         let loading = rig.supports.clone().push(load.iter().map(|force| force * scale).enumerate());
-        let wanted =
-            Problem { model: reference, system: &rig.system, loading: &loading }.solve().ok()?;
+        let edge_load: Field = edge_load.iter().map(|force| force * scale).collect();
+        let problem = Problem { model: reference, system: &rig.system, loading: &loading };
+        let wanted = rig.equilibrium(&problem, &edge_load)?.displacements;
         let ours =
             Problem { model: network, system: &rig.system, loading: &loading }.solve().ok()?;
         Some(Self { loading, wanted, ours })

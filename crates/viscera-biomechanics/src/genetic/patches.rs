@@ -6,7 +6,7 @@ use viscera_mesh::Bounds;
 
 use super::evolution::Evolution;
 use crate::BodyError;
-use crate::rig::Rig;
+use crate::rig::{Rig, Trials};
 use crate::springs::Network;
 
 /// The body is halved this many times, into 16 patches.
@@ -35,18 +35,18 @@ pub(crate) fn refine(
         let factors: Vec<_> = genome.iter().map(|gene| RANGE.powf(2.0 * gene - 1.0)).collect();
         start.scaled(genes.iter().map(|&gene| factors[gene]))
     };
-    let cost = |genome: &[f64]| {
-        let errors = rig.errors(&express(genome), &trials);
-        errors.map_or(f64::INFINITY, |errors| errors.iter().sum::<f64>().powi(2))
+    let error = |network: &Network, trials: &Trials| {
+        rig.errors(network, trials).map_or(f64::INFINITY, |errors| errors.iter().sum())
     };
+    let cost = |genome: &[f64]| error(&express(genome), &trials).powi(2);
     // The founders are evenly softer or stiffer than `start`, and one is `start` itself.
     let founder =
         |index: usize| vec![0.5 + 0.02 * (index as f64 - (POPULATION / 2) as f64); 2 << HALVINGS];
     let mut evolution = Evolution::new((0..POPULATION).map(founder), seed);
     evolution.run(GENERATIONS, &cost, progress)?;
     let bred = express(evolution.fittest());
-    let error = |network| rig.deviation(network, seed.split("check")).map(|error| error.mean);
-    Ok(if error(&bred)? < error(start)? { bred } else { start.clone() })
+    let fresh = rig.standard_trials(seed.split("check"))?;
+    Ok(if error(&bred, &fresh) < error(start, &fresh) { bred } else { start.clone() })
 }
 
 /// Splits `nodes` across their longest side, and appends a bit to the number of each one's patch.

@@ -4,8 +4,8 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use viscera_mesh::Bounds;
 
 use super::{
-    BlockMatrix, Elastic, Factor, Field, SolveError, System, add_scaled, displaced, dot, peak,
-    zeros,
+    BlockMatrix, Elastic, Equilibrium, Factor, Field, SolveError, System, add_scaled, displaced,
+    dot, peak, zeros,
 };
 use crate::Loading;
 use crate::loading::Facet;
@@ -39,6 +39,12 @@ impl<'a, M: Elastic> Problem<'a, M> {
         } else {
             self.follow(rest, 0.0, 1.0)
         }
+    }
+
+    /// The `displacements` of an equilibrium, with its reactions.
+    pub(crate) fn with_reactions(&self, displacements: Field) -> Option<Equilibrium> {
+        let reactions = self.imbalance(&displacements, 1.0)?.iter().map(|force| -force).collect();
+        Some(Equilibrium { displacements, reactions })
     }
 
     /// Follows the equilibrium from `displacements`, under the share `from` of the load, to `to`.

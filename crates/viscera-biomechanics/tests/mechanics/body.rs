@@ -9,7 +9,7 @@ use viscera_biomechanics::{
 use viscera_core::Cancelled;
 use viscera_mesh::{TetMesh, shapes};
 
-use crate::{body_of, on_threads, relative_distance, side, uneven_block};
+use crate::{body_of, linear_body_of, on_threads, relative_distance, side, uneven_block};
 
 fn with_supports(supports: Supports) -> BodyOptions {
     let mut options = BodyOptions::default();
@@ -38,7 +38,7 @@ fn a_fit_follows_finite_elements_around_a_tumour_ten_times_as_stiff() {
     let materials = [1e4, 1e5].map(|young| Material::new(young, 0.45).unwrap());
     let [(derived, analytical), (_, genetic), (body, fit)] =
         [Method::Analytical, Method::Genetic, Method::Fit]
-            .map(|method| body_of(&mesh, &materials, method));
+            .map(|method| linear_body_of(&mesh, &materials, method));
     assert!(fit.error.mean < f64::min(0.05, analytical.error.mean / 2.0), "{analytical:?} {fit:?}");
     assert!(genetic.error.mean < analytical.error.mean, "{analytical:?} {genetic:?}");
 
@@ -73,7 +73,7 @@ fn a_fit_at_large_strain_beats_one_at_small_strain_there() {
 #[test]
 fn the_reported_factor_is_that_on_every_constant_of_the_formula() {
     let (body, report) =
-        body_of(&uneven_block([3, 3, 4]), &[Material::default()], Method::Analytical);
+        linear_body_of(&uneven_block([3, 3, 4]), &[Material::default()], Method::Analytical);
     let plain = derive(&body.fem(Law::Linear), report.formula);
     for (ours, plain) in body.network().springs().iter().zip(plain.springs()) {
         assert_relative_eq!(
@@ -195,6 +195,9 @@ fn a_single_tetrahedron_is_a_body() {
         assert_eq!((body.nodes().len(), body.fixed().len()), (4, 3));
         assert!(report.error.max.is_finite());
     }
+    let options = BodyOptions::default().method(Method::Fit).reference(Law::NeoHookean);
+    let (_, report) = build_body(&mesh, &[Material::default()], &options).unwrap();
+    assert!(report.large_strain_error.unwrap().max.is_finite());
 }
 
 #[test]

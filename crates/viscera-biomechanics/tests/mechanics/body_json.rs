@@ -9,6 +9,7 @@ const SAMPLE: &str = include_str!("sample_body.json");
 fn the_sample_of_format_1_still_reads() {
     let body = Body::from_json(SAMPLE).unwrap();
     assert_eq!(body.materials(), [Material::new(5400.0, 0.45).unwrap()]);
+    assert_eq!(body.effective_young(), [5400.0]);
     let spring = body.network().springs()[2];
     assert_eq!((spring.nodes, spring.stiffness, spring.rest), ([1, 3], 22.0, 0.05));
     assert_eq!((body.nodes()[1], body.masses()), (Point3::new(0.03, 0.0, 0.0), &[0.002; 4][..]));
@@ -43,6 +44,8 @@ fn each_fault_is_named() {
         (r#""format": 1"#, r#""format": 2"#, "a body of format 2"),
         (r#""format": 1,"#, "", r#"it has no "format""#),
         ("[5400]", "[5400, 1]", r#""young" has 2 entries, but "tets" has 1"#),
+        ("[5400]", r#"[5400], "effective_young": []"#, r#""effective_young" has 0 entries"#),
+        ("[5400]", r#"[5400], "effective_young": [0]"#, r#"entry 0 of "effective_young""#),
         ("[0.45]", "[0.5]", "Poisson ratio of 0.5"),
         ("[0.002, ", "[0, ", r#"entry 0 of "masses""#),
         ("[0.03, 0, 0]", "[1e300, 0, 0]", r#"entry 1 of "nodes""#),

@@ -63,6 +63,20 @@ fn topology_is_recovered_exactly() {
 }
 
 #[test]
+fn the_search_by_position_alone_recovers_a_plane_lattice_from_random_bits() {
+    let is_exact = |left_out, seed| {
+        let (lattice, wanted) = reference([5, 5, 1], left_out);
+        let observations = observe(lattice.load_cases(0.05), |loading| wanted.solve(loading));
+        let options = options(Unknowns::Topology, 0, 1000).seed(Seed::new(seed));
+        identify(&lattice.network(5.0).unwrap(), &observations, &options).unwrap().0 == wanted
+    };
+    // The book recovers its whole lattice "in most cases" within 1,000 generations.
+    assert!((0..5).filter(|&seed| is_exact(0.0, seed)).nth(2).is_some());
+    // With springs left out, which it does not try, most searches end in a false minimum.
+    assert!((0..5).any(|seed| is_exact(0.15, seed)));
+}
+
+#[test]
 fn topology_and_stiffness_are_recovered_together() {
     for left_out in [0.0, 0.15] {
         let (lattice, wanted) = reference([5, 5, 1], left_out);

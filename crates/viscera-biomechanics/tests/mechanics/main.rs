@@ -7,10 +7,13 @@ mod body;
 mod body_json;
 mod fem;
 mod genetic;
+mod quadratic;
 mod scikit_fem;
 mod springs;
+mod stepping;
 
 use nalgebra::{Point2, Point3, Vector3};
+use viscera_biomechanics::fem::Order;
 use viscera_biomechanics::{Body, BodyOptions, BodyReport, Material, Method, build_body};
 use viscera_core::Seed;
 use viscera_mesh::{Bounds, TetMesh, shapes};
@@ -73,6 +76,13 @@ fn body_of(mesh: &TetMesh, materials: &[Material], method: Method) -> (Body, Bod
     let mut options = BodyOptions::default();
     options.method = method;
     options.fit_iterations = 25;
+    build_body(mesh, materials, &options).unwrap()
+}
+
+/// As [`body_of`], but against linear tetrahedra.
+fn linear_body_of(mesh: &TetMesh, materials: &[Material], method: Method) -> (Body, BodyReport) {
+    let options =
+        BodyOptions::default().method(method).order(Order::Linear).fit_iterations(25_usize);
     build_body(mesh, materials, &options).unwrap()
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use serde_json::json;
-use viscera::biomechanics::fem::Law;
+use viscera::biomechanics::fem::{Law, Order};
 use viscera::biomechanics::{
     BodyOptions, Material, MaterialError, Method, Supports, build_body, regions_by_material,
 };
@@ -60,8 +60,8 @@ pub(crate) struct Body {
     #[arg(long, value_enum, default_value = "analytical")]
     springs: Springs,
 
-    /// The law of the finite elements that the springs are fitted to and tested against
-    #[arg(long, value_enum, default_value = "linear")]
+    /// The finite elements that the springs are fitted to and tested against
+    #[arg(long, value_enum, default_value = "quadratic")]
     reference: Reference,
 }
 
@@ -80,8 +80,13 @@ enum Springs {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum Reference {
+    /// Quadratic tetrahedra with Hooke's law
+    Quadratic,
+    /// Linear tetrahedra with Hooke's law, which are stiffer than the tissue
     Linear,
+    /// Quadratic tetrahedra, under large loads too
     NeoHookean,
+    /// The same, of a tissue that stiffens
     VerondaWestmann,
 }
 
@@ -183,10 +188,11 @@ impl Body {
             Springs::Fit => Method::Fit,
             Springs::Genetic => Method::Genetic,
         };
-        options.reference = match self.reference {
-            Reference::Linear => Law::Linear,
-            Reference::NeoHookean => Law::NeoHookean,
-            Reference::VerondaWestmann => Law::VerondaWestmann,
+        (options.order, options.reference) = match self.reference {
+            Reference::Quadratic => (Order::Quadratic, Law::Linear),
+            Reference::Linear => (Order::Linear, Law::Linear),
+            Reference::NeoHookean => (Order::Quadratic, Law::NeoHookean),
+            Reference::VerondaWestmann => (Order::Quadratic, Law::VerondaWestmann),
         };
         options.seed = context.seed().split("springs");
         options.progress = context.console.progress().part(0.4..1.0);

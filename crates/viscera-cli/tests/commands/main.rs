@@ -3,6 +3,7 @@
 #![cfg(test)]
 
 mod aggregates;
+mod aspiration;
 mod body;
 mod formats;
 mod generate;

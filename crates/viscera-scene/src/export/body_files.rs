@@ -33,6 +33,7 @@ fn arrays(body: &Body) -> TetArrays {
     arrays.per_node.insert("mass".into(), body.masses().to_vec());
     arrays.per_node.insert("fixed".into(), fixed_flags(body).into_iter().map(f64::from).collect());
     arrays.per_tet.insert("young".into(), per_tet(Material::young));
+    arrays.per_tet.insert("effective_young".into(), body.effective_young().to_vec());
     arrays.per_tet.insert("poisson".into(), per_tet(Material::poisson));
     arrays.per_tet.insert("density".into(), per_tet(Material::density));
     arrays
@@ -47,7 +48,7 @@ fn fixed_flags(body: &Body) -> Vec<bool> {
 /// A body as a MuJoCo model.
 ///
 /// A `flexcomp` would spread the mass evenly and has one material. So each node is written as a
-/// body with its own mass, and each material as a flex on the nodes that it uses.
+/// body with its own mass, and the tetrahedra of one tissue and about one effective modulus as a flex.
 struct Mjcf<'a>(&'a Body);
 
 /// In s. The `discrete` integrator is implicit in the elasticity, so stiffness does not limit it.
@@ -56,6 +57,8 @@ const TIME_STEP: f64 = 0.005;
 const DAMPING: f64 = 0.01;
 /// The thickness of the surface in contacts, as a share of the body's size.
 const CONTACT_RADIUS: f64 = 0.002;
+/// The effective moduli in one flex are within this ratio of one another.
+const MODULUS_RATIO: f64 = 1.1;
 
 impl fmt::Display for Mjcf<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -91,16 +94,18 @@ impl Mjcf<'_> {
     }
 
     fn write_flexes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut by_material = BTreeMap::<_, Vec<usize>>::new();
-        for (tet, material) in self.0.tets().iter().zip(self.0.materials()) {
-            by_material
-                .entry([material.young(), material.poisson()].map(f64::to_bits))
-                .or_default()
-                .extend(tet);
+        let (materials, moduli) = (self.0.materials(), self.0.effective_young());
+        let mut flexes = BTreeMap::<_, Vec<usize>>::new();
+        for (tet, (material, modulus)) in materials.iter().zip(moduli).enumerate() {
+            let level = (modulus / material.young()).log(MODULUS_RATIO).round() as i32;
+            let tissue = [material.young(), material.poisson()].map(f64::to_bits);
+            flexes.entry((tissue, level)).or_default().push(tet);
         }
         let radius = CONTACT_RADIUS * Bounds::of(self.0.nodes()).diagonal();
-        for (index, (material, corners)) in by_material.into_iter().enumerate() {
-            let [young, poisson] = material.map(f64::from_bits);
+        for (index, tets) in flexes.into_values().enumerate() {
+            let young = tets.iter().map(|&tet| moduli[tet]).sum::<f64>() / tets.len() as f64;
+            let poisson = materials[tets[0]].poisson();
+            let corners: Vec<_> = tets.iter().flat_map(|&tet| self.0.tets()[tet]).collect();
             let mut nodes = corners.clone();
             nodes.sort_unstable();
             nodes.dedup();
@@ -134,22 +139,23 @@ fn spaced(words: impl Iterator<Item = String>) -> String {
 
 #[cfg(test)]
 mod tests {
+    use viscera_biomechanics::fem::Order;
     use viscera_biomechanics::{BodyOptions, build_body};
     use viscera_mesh::shapes;
 
     use super::*;
 
     /// Two cells along z, the upper ten times as stiff.
-    fn layered_body() -> Body {
+    fn layered_body(order: Order) -> Body {
         let regions = (0..12).map(|tet| tet / 6).collect();
         let mesh = shapes::tet_block([10.0, 10.0, 40.0], [1, 1, 2]).with_regions(regions).unwrap();
         let materials = [1e3, 1e4].map(|young| Material::new(young, 0.45).unwrap());
-        build_body(&mesh, &materials, &BodyOptions::default()).unwrap().0
+        build_body(&mesh, &materials, &BodyOptions::default().order(order)).unwrap().0
     }
 
     #[test]
     fn the_mesh_formats_hold_the_same_tetrahedra_in_metres() {
-        let (body, folder) = (layered_body(), tempfile::tempdir().unwrap());
+        let (body, folder) = (layered_body(Order::Quadratic), tempfile::tempdir().unwrap());
         for (name, bytes) in &body_files(&body).unwrap()[1..4] {
             viscera_io::write_file(folder.path().join(name), bytes).unwrap();
             let file = viscera_io::read_tets(folder.path().join(name)).unwrap();
@@ -161,13 +167,14 @@ mod tests {
             if *name != "body.msh" {
                 assert_eq!(file.arrays.per_node["mass"], body.masses());
                 assert_eq!(file.arrays.per_tet["young"][5..7], [1e3, 1e4]);
+                assert_eq!(file.arrays.per_tet["effective_young"], body.effective_young());
             }
         }
     }
 
     #[test]
     fn mujoco_gets_a_flex_for_each_material_and_joints_for_the_free_nodes() {
-        let body = layered_body();
+        let body = layered_body(Order::Linear);
         let xml = Mjcf(&body).to_string();
         assert_eq!(xml.matches("<joint").count(), 3 * (12 - body.fixed().len()));
         let (soft, stiff) = xml.split_once("tissue1").unwrap();
