@@ -17,8 +17,8 @@ use crate::{BodyError, Loading, SolveError};
 
 /// The energy that may still be missing, over that found. The displacements are then within about
 /// 0.5 %.
-const TOLERANCE: f32 = 1e-2;
-/// A Poisson ratio of 0.45 takes about ten, and each further 9 in 0.499… three times as many.
+const TOLERANCE: f32 = 1e-5;
+/// A Poisson ratio of 0.45 takes a few tens, and each further 9 in 0.499… three times as many.
 const ITERATIONS: usize = 5000;
 
 impl Quadratic {
