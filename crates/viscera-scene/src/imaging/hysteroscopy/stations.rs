@@ -23,14 +23,17 @@ const SUBJECT_POINTS: usize = 24;
 const VIEWPOINTS: usize = 600;
 /// An ostium is the wall within this many millimetres of its landmark.
 const OSTIUM_RADIUS: f64 = 4.0;
+/// A landmark is seen if a ray comes this near to it.
+const LANDMARK_RADIUS: f64 = 1.0;
 /// The share of the middle of the view that each kind of subject fills, drawn from these ranges.
 const PANORAMA_SHARE: Range<f64> = 0.45..0.9;
 const OSTIUM_SHARE: Range<f64> = 0.04..0.2;
 const LESION_SHARE: Range<f64> = 0.3..0.7;
 /// The flaws of a view, in units of seeing e times less of its subject: missing the share by a factor of e,
-/// being all blur, and pointing a radian beside the subject.
+/// being all blur, not seeing its landmark, and pointing a radian beside the subject.
 const FRAMING: f64 = 1.2;
 const BLUR: f64 = 4.0;
+const HIDING: f64 = 4.0;
 const AVERSION: f64 = 3.0;
 
 /// A place of the lumen, and the vector to what the scope looks at there.
@@ -47,6 +50,8 @@ struct Subject {
     triangles: Vec<bool>,
     /// Points just above those, spread evenly over their area.
     points: Vec<Point3<f64>>,
+    /// A point that must be seen if it can be.
+    landmark: Option<Point3<f64>>,
     share: f64,
     aim: Rotation3<f64>,
 }
@@ -77,7 +82,8 @@ impl Examination<'_> {
         let is_near = |vertex, point: &Point3<f64>| {
             self.organ.may_be_in_cavity(vertex) && (point - ostium).norm() < OSTIUM_RADIUS
         };
-        self.station(&self.subject(is_near, OSTIUM_SHARE, self.optics.seed.split(name)))
+        let around = self.subject(is_near, OSTIUM_SHARE, self.optics.seed.split(name));
+        self.station(&Subject { landmark: Some(*ostium), ..around })
     }
 
     /// The view of each lesion that shows in the cavity, from the largest down.
@@ -120,6 +126,7 @@ impl Examination<'_> {
         };
         Subject {
             points: (0..SUBJECT_POINTS).filter_map(point).collect(),
+            landmark: None,
             share: rng.range(share),
             aim: Rotation3::new(rng.direction() * AIM.to_radians()),
             triangles,
@@ -145,8 +152,13 @@ impl Examination<'_> {
         let hits = probes.iter().filter_map(|it| it.triangle).filter(|&it| subject.triangles[it]);
         let share = (hits.count() as f64 + 0.25) / PROBES as f64;
         let count = seen.len() as f64;
+        let is_hidden = subject.landmark.is_some_and(|landmark| {
+            let ray = landmark - eye;
+            self.wall.is_occluded(&eye, &ray, 1.0 - LANDMARK_RADIUS / ray.norm())
+        });
         let flaw = FRAMING * libm::log(share / subject.share).abs() - libm::log(count)
             + BLUR * (1.0 - mean_clarity(&probes))
+            + HIDING * f64::from(is_hidden)
             + AVERSION * gaze.angle(&middle)
             + (1.3 * CLEARANCE / room - 1.0).max(0.0);
         let distance = seen.iter().map(Vector3::norm).sum::<f64>() / count;
