@@ -167,7 +167,7 @@ impl Scope {
         })
     }
 
-    /// The picture that it takes of `view`, with so many `samples` for each pixel.
+    /// The picture that it takes of `view`, with up to so many `samples` for each pixel.
     pub(crate) fn take(
         &self,
         view: &View<'_>,
@@ -176,7 +176,12 @@ impl Scope {
         progress: &Progress,
     ) -> Result<Image<Rgb>, Cancelled> {
         let (fluid, bubbles) = (Fluid::new(self, view, lighting), Bubbles::new(self, view));
+        // A blur averages the rays of neighbouring pixels, so that each needs fewer of its own.
+        let pooled = (4.0 * video::softness(self, view).powi(2)).max(1.0);
+        let within_field = (samples as f64 / pooled).ceil() as usize;
         let incident = Image::par_from_fn(view.size[0], view.size[1], |column, row| {
+            let is_shown = view.projection.cover([column as f64 + 0.5, row as f64 + 0.5]) > 0.0;
+            let samples = if is_shown { within_field } else { 1 };
             let mut pixel = lighting.pixel([column, row], samples);
             let mut sum = Incident::default();
             for sample in (0..samples).take_while(|_| progress.check().is_ok()) {

@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use approx::assert_relative_eq;
 use serde_json::Value;
 use viscera_core::{Image, Rgb, Sample, Seed, colour};
-use viscera_mesh::SurfaceIndex;
+use viscera_mesh::{SurfaceIndex, Topology, self_intersections, weld};
 use viscera_render::Camera;
+use viscera_scene::case::Quality;
 use viscera_scene::{BatchOptions, Case, Frame, Organ, Preset, Scene, batch};
 
 use crate::{HYSTEROSCOPY, egg_case, without_preview};
@@ -71,6 +72,20 @@ fn the_preset_draws_every_phase_form_and_kind_of_lesion_and_some_healthy_patient
     let expected = "menstrual proliferative secretory atrophic none arcuate septate t_shaped anteverted \
         retroverted myoma polyp adhesion 0 1 2 3 4 5 6 7 healthy";
     assert_eq!(seen, expected.split_whitespace().map(String::from).collect());
+}
+
+#[test]
+#[ignore = "makes a scene for each of the first VISCERA_PATIENTS seeds, or else for four"]
+fn every_seed_of_the_preset_gives_a_sound_surface() {
+    let count = std::env::var("VISCERA_PATIENTS").map_or(4, |count| count.parse().unwrap());
+    for seed in 0..count {
+        let scene =
+            without_preview(&Preset::Hysteroscopy.case().seed(seed).quality(Quality::Draft));
+        let surface = weld(scene.unwrap().organs()[0].surface().mesh());
+        let topology = Topology::new(&surface);
+        assert!(topology.is_closed() && topology.is_manifold(), "{seed}");
+        assert!(self_intersections(&surface).is_empty(), "{seed}");
+    }
 }
 
 #[test]

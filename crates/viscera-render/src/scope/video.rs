@@ -58,7 +58,7 @@ pub(super) fn encode(scope: &Scope, view: &View<'_>, light: &Image<Rgb>) -> Imag
         tone.add_scaled(grain(seed.index(y * width + x)), noise)
     });
 
-    let softness = SOFTEST * scope.softness * view.height();
+    let softness = softness(scope, view);
     let luma = blurred(signal.map(|&pixel| colour::luminance(pixel)), softness);
     let surround = blurred(luma.clone(), HALO_WIDTH * view.height() + softness);
     let chroma = blurred(signal, CHROMA_BLUR * softness);
@@ -72,6 +72,11 @@ pub(super) fn encode(scope: &Scope, view: &View<'_>, light: &Image<Rgb>) -> Imag
         let cover = view.projection.cover([x as f64 + 0.5, y as f64 + 0.5]) as f32;
         frame[(x, y)].map(|level| level.clamp(0.0, 1.0) * cover)
     })
+}
+
+/// The standard deviation in pixels of the blur that all of the frame has.
+pub(super) fn softness(scope: &Scope, view: &View<'_>) -> f64 {
+    SOFTEST * scope.softness * view.height()
 }
 
 /// The level of the light, weighted toward the middle of the field.

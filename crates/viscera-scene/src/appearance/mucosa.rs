@@ -129,7 +129,7 @@ const MYOMA: Ranges = Ranges {
         ridges: [0.0, 0.5],
     },
     grain: [0.1, 0.6],
-    translucency: [0.9, 2.8],
+    translucency: [0.8, 2.1],
 };
 /// From waxy to congested.
 const POLYP: Ranges = Ranges {
@@ -145,7 +145,7 @@ const POLYP: Ranges = Ranges {
         ridges: [0.0, 0.3],
     },
     grain: [0.05, 0.5],
-    translucency: [0.0, 2.0],
+    translucency: [0.0, 1.3],
 };
 
 /// White and fibrous, with few vessels.

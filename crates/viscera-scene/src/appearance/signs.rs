@@ -18,6 +18,8 @@ const SHED: Rgb = [0.12, 1.0, 1.3];
 const LIVID: Rgb = [-0.05, -0.015, 0.075];
 /// A noise times this has a standard deviation of 1.
 const TO_UNIT: f32 = 3.85;
+/// Such a noise hardly ever exceeds this.
+const HIGHEST_PEAK: f32 = 2.9;
 /// The lining thins and pales between these many millimetres from an ostium.
 const NEAR_OSTIUM: [f64; 2] = [11.0, 2.0];
 /// A shred holds no more blood than this.
@@ -149,7 +151,7 @@ impl SignField {
             hue,
         ] = &self.noises;
         let straight = self.along_cavity * point / self.scale;
-        let bend = [sway, swerve].map(|it| f64::from(self.noise(it, &straight, [3.6; 2], 3)));
+        let bend = [sway, swerve].map(|it| f64::from(self.noise(it, &straight, [3.2; 2], 2)));
         let place = straight + Vector3::new(0.1 * bend[1], 0.17 * bend[0], 0.17 * bend[1]);
         let stretched = |width: f64| [width * self.stretch, width];
 
@@ -163,19 +165,21 @@ impl SignField {
         let unevenness = 0.6 * broad + 0.35 * crowding + 0.26 * mottle;
         let flush = signs.flush * libm::expf(signs.mottling * (unevenness - 0.2) - 0.4 * thinned);
 
-        let excess = |noise, widths, octaves, amount: f32| {
-            let threshold = 3.7 - 2.4 * amount - 1.0 * crowding;
-            // No noise reaches that far.
-            if threshold > 4.0 {
-                -2.0
-            } else {
-                self.noise(noise, &place, widths, octaves) - threshold
+        let threshold = |amount: f32| 3.7 - 2.4 * amount - crowding;
+        let bleed = |noise, widths, octaves, amount: f32, fraying: f32| match threshold(amount) {
+            // Not even the halo of a peak would show.
+            threshold if threshold > HIGHEST_PEAK + 1.0 => 0.0,
+            threshold => {
+                spot(self.noise(noise, &place, widths, octaves) + fraying * mottle - threshold)
             }
         };
-        let petechiae = spot(excess(point_like, stretched(0.42), 2, signs.petechiae));
-        let blotches = spot(excess(patch, stretched(1.9), 4, signs.blotches) + 0.2 * mottle);
-        let streaks = spot(excess(line, [5.5, 0.6], 3, signs.streaks) + 0.3 * mottle);
-        let clots = excess(clot, [9.0, 4.5], 5, signs.clots) - 0.25;
+        let petechiae = bleed(point_like, stretched(0.42), 2, signs.petechiae, 0.0);
+        let blotches = bleed(patch, stretched(1.9), 3, signs.blotches, 0.25);
+        let streaks = bleed(line, [5.5, 0.6], 2, signs.streaks, 0.3);
+        let clots = match threshold(signs.clots) + 0.25 {
+            threshold if threshold > HIGHEST_PEAK => 0.0,
+            threshold => self.noise(clot, &place, [9.0, 4.5], 3) + 0.15 * mottle - threshold,
+        };
         let clots = (3.0 * clots).clamp(0.0, 1.0) * (1.0 + clots.max(0.0));
         // Some bleeds are fresh and some faded.
         let depth = (0.85 + 0.25 * (mottle - bend[0] as f32)).max(0.2);
@@ -185,7 +189,7 @@ impl SignField {
             height: 0.06 * clots.min(1.5) - 0.02 * signs.mottling * mottle
                 + (0.04 + 0.14 * signs.ridges) * bend[1] as f32,
             hidden: 0.0,
-            lividity: signs.mottling * self.noise(hue, &place, [7.0; 2], 3),
+            lividity: signs.mottling * self.noise(hue, &place, [7.0; 2], 2),
         };
 
         if signs.ridges > 0.0 {

@@ -76,14 +76,21 @@ impl Tiles {
         } else {
             wall(regions.outermost(), false)?
         };
-        let lined = |kind| regions.find(kind).map(|region| wall(region, true)).transpose();
+        // Most of a mucosa's look is marked on it later, so that a small tile will do, unless a
+        // photographed tumour is to have one of the same size.
+        let has_photograph = subject.looks.iter().any(|look| look.photograph.is_some());
+        let lining = |region: usize| match subject.looks[region].mucosa {
+            Some(_) if !has_photograph => maker.tissue(region, budget.tile / 2, texel(true), true),
+            _ => wall(region, true),
+        };
+        let lined = |kind| regions.find(kind).map(lining).transpose();
         let (lining, canal) = (lined(RegionKind::Lining)?, lined(RegionKind::Canal)?);
         let tumour = |(i, tumour): (usize, &Tumour)| {
             let is_lined =
                 shape.lining.iter().zip(&tumour.weights).any(|(&a, &b)| a > 0.5 && b > 0.5);
             let wall = lining.as_ref().filter(|_| is_lined).unwrap_or(&outside);
             let (region, texel) = (regions.number(RegionKind::Lesion(i)), texel(is_lined));
-            // Most of a mucosa's look is marked on it later, and a buried tumour is not seen at all.
+            // Between two faint tiles no junction would show, and a buried tumour is not seen at all.
             let is_plain =
                 is_lined && wall.signs.flush > 0.0 && subject.looks[region].mucosa.is_some();
             if is_plain || tumour.weights.iter().all(|&weight| weight == 0.0) {
