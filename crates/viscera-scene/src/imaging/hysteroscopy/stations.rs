@@ -23,8 +23,10 @@ const SUBJECT_POINTS: usize = 24;
 const VIEWPOINTS: usize = 600;
 /// An ostium is the wall within this many millimetres of its landmark.
 const OSTIUM_RADIUS: f64 = 4.0;
-/// A landmark is seen if a ray comes this near to it.
+/// A landmark is seen if a ray comes this near to it, from within that distance. From twice as far it
+/// counts as hidden.
 const LANDMARK_RADIUS: f64 = 1.0;
+const LANDMARK_DISTANCE: f64 = 13.0;
 /// The share of the middle of the view that each kind of subject fills, drawn from these ranges.
 const PANORAMA_SHARE: Range<f64> = 0.45..0.9;
 const OSTIUM_SHARE: Range<f64> = 0.04..0.2;
@@ -33,7 +35,7 @@ const LESION_SHARE: Range<f64> = 0.3..0.7;
 /// being all blur, not seeing its landmark, and pointing a radian beside the subject.
 const FRAMING: f64 = 1.2;
 const BLUR: f64 = 4.0;
-const HIDING: f64 = 4.0;
+const HIDING: f64 = 9.0;
 const AVERSION: f64 = 3.0;
 
 /// A place of the lumen, and the vector to what the scope looks at there.
@@ -152,13 +154,14 @@ impl Examination<'_> {
         let hits = probes.iter().filter_map(|it| it.triangle).filter(|&it| subject.triangles[it]);
         let share = (hits.count() as f64 + 0.25) / PROBES as f64;
         let count = seen.len() as f64;
-        let is_hidden = subject.landmark.is_some_and(|landmark| {
+        let obscurity = subject.landmark.map_or(0.0, |landmark| {
             let ray = landmark - eye;
-            self.wall.is_occluded(&eye, &ray, 1.0 - LANDMARK_RADIUS / ray.norm())
+            let is_hidden = self.wall.is_occluded(&eye, &ray, 1.0 - LANDMARK_RADIUS / ray.norm());
+            f64::from(is_hidden) + (ray.norm() / LANDMARK_DISTANCE - 1.0).max(0.0)
         });
         let flaw = FRAMING * libm::log(share / subject.share).abs() - libm::log(count)
             + BLUR * (1.0 - mean_clarity(&probes))
-            + HIDING * f64::from(is_hidden)
+            + HIDING * obscurity
             + AVERSION * gaze.angle(&middle)
             + (1.3 * CLEARANCE / room - 1.0).max(0.0);
         let distance = seen.iter().map(Vector3::norm).sum::<f64>() / count;
