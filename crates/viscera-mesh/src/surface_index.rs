@@ -89,6 +89,20 @@ impl SurfaceIndex {
         Self { mesh: mesh.clone(), bvh, corners, winding: OnceLock::new() }
     }
 
+    /// Moves each vertex to the finite point that `place` gives for its number. This allocates
+    /// nothing, and queries stay quick as long as neighbours stay together.
+    #[doc(hidden)]
+    pub fn move_vertices(&mut self, place: impl FnMut(usize) -> Point3<f64>) {
+        self.mesh.move_vertices(place);
+        self.bvh.refit(self.mesh.vertices(), self.mesh.triangles());
+        for (slot, corners) in self.corners.iter_mut().enumerate() {
+            *corners = self.mesh.corners(self.bvh.item(slot));
+        }
+        if self.winding.get().is_some_and(|winding| !winding.is_of_closed_mesh()) {
+            self.winding.take();
+        }
+    }
+
     /// The mesh that was indexed.
     pub fn mesh(&self) -> &TriMesh {
         &self.mesh
@@ -107,7 +121,8 @@ impl SurfaceIndex {
 
     /// The closest point within `radius` on a triangle that faces the way of `normal`, which on a
     /// thin wall is a point of the right side.
-    pub(crate) fn closest_facing(
+    #[doc(hidden)]
+    pub fn closest_facing(
         &self,
         point: &Point3<f64>,
         normal: &Vector3<f64>,

@@ -35,6 +35,18 @@ impl TetIndex {
         Self { mesh: mesh.clone(), bvh: Bvh::new(mesh.nodes(), mesh.tets()) }
     }
 
+    /// Moves each node to the finite point that `place` gives for its number, and allocates nothing.
+    #[doc(hidden)]
+    pub fn move_nodes(&mut self, place: impl FnMut(usize) -> Point3<f64>) {
+        self.mesh.move_nodes(place);
+        self.bvh.refit(self.mesh.nodes(), self.mesh.tets());
+    }
+
+    /// The mesh that was indexed.
+    pub fn mesh(&self) -> &TetMesh {
+        &self.mesh
+    }
+
     /// The tetrahedron nearest to `point`, and the weights that give `point` exactly, inside or
     /// out. `None` if no tetrahedron has a volume, or `point` is not finite.
     pub fn locate(&self, point: &Point3<f64>) -> Option<TetPoint> {

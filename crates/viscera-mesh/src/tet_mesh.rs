@@ -88,6 +88,11 @@ impl TetMesh {
         edges
     }
 
+    /// Moves each node to the finite point that `place` gives for its number.
+    pub(crate) fn move_nodes(&mut self, mut place: impl FnMut(usize) -> Point3<f64>) {
+        self.nodes.iter_mut().enumerate().for_each(|(number, node)| *node = place(number));
+    }
+
     /// The faces that belong to one tetrahedron only, wound outward. The surface keeps all the
     /// nodes as its vertices, so that the indices agree.
     pub fn boundary(&self) -> TriMesh {

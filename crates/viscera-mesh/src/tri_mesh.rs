@@ -95,6 +95,11 @@ impl TriMesh {
         Self { vertices, triangles }
     }
 
+    /// Moves each vertex to the finite point that `place` gives for its number.
+    pub(crate) fn move_vertices(&mut self, mut place: impl FnMut(usize) -> Point3<f64>) {
+        self.vertices.iter_mut().enumerate().for_each(|(number, vertex)| *vertex = place(number));
+    }
+
     /// The positions of the vertices.
     #[inline]
     pub fn vertices(&self) -> &[Point3<f64>] {

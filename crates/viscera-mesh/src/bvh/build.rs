@@ -17,25 +17,10 @@ const MAX_UNEVEN_DEPTH: usize = 48;
 impl Bvh {
     /// Builds the tree over simplices.
     pub(crate) fn new<const N: usize>(points: &[Point3<f64>], simplices: &[[usize; N]]) -> Self {
-        let first = simplices.first().map_or_else(Point3::origin, |simplex| points[simplex[0]]);
-        let (mut low, mut high) = (first, first);
-        for &corner in simplices.as_flattened() {
-            for axis in 0..3 {
-                let x = points[corner][axis];
-                low[axis] = if x < low[axis] { x } else { low[axis] };
-                high[axis] = if x > high[axis] { x } else { high[axis] };
-            }
-        }
-        let scale = 2.0 / (high - low).max();
-        let mut bvh = Self {
-            nodes: Vec::with_capacity(simplices.len() / 4),
-            items: Vec::new(),
-            stack_size: 0,
-            centre: nalgebra::center(&low, &high),
-            scale: if scale.is_normal() { scale } else { 1.0 },
-        };
-        let around = |aabb: Aabb, &corner: &usize| aabb.union(Aabb::at(bvh.local(&points[corner])));
-        let boxes = Vec::from_iter(simplices.iter().map(|s| s.iter().fold(Aabb::EMPTY, around)));
+        let (centre, scale) = unit_frame(points, simplices);
+        let nodes = Vec::with_capacity(simplices.len() / 4);
+        let mut bvh = Self { nodes, items: Vec::new(), stack_size: 0, centre, scale };
+        let boxes = Vec::from_iter(simplices.iter().map(|simplex| bvh.around(points, simplex)));
         let entry = |(aabb, item): (&Aabb, u32)| Entry { centre: aabb.centre(), item };
         let mut entries = Vec::from_iter(boxes.iter().zip(0..).map(entry));
 
@@ -45,6 +30,68 @@ impl Bvh {
         bvh.stack_size = builder.open[0].waiting;
         bvh.items = entries.iter().map(|entry| entry.item).collect();
         bvh
+    }
+
+    /// Fits the boxes to the same `simplices`, whose `points` have moved. It allocates nothing.
+    pub(crate) fn refit<const N: usize>(
+        &mut self,
+        points: &[Point3<f64>],
+        simplices: &[[usize; N]],
+    ) {
+        (self.centre, self.scale) = unit_frame(points, simplices);
+        // A node comes after its children.
+        for index in 0..self.nodes.len() {
+            let Node { planes, children, item_lanes } = self.nodes[index];
+            for lane in (0..WIDTH).filter(|&lane| planes[0][0].as_array()[lane] < f32::INFINITY) {
+                let child = children[lane] as usize;
+                let aabb = match item_lanes >> lane & 1 {
+                    1 => self.around(points, &simplices[self.item(child)]),
+                    _ => self.nodes[child].aabb(),
+                };
+                self.nodes[index].set(lane, aabb);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn around(&self, points: &[Point3<f64>], simplex: &[usize]) -> Aabb {
+        let corners = simplex.iter().map(|&corner| Aabb::at(self.local(&points[corner])));
+        corners.fold(Aabb::EMPTY, Aabb::union)
+    }
+}
+
+/// The centre and the factor that take the `simplices` into the cube from -1 to 1.
+fn unit_frame<const N: usize>(
+    points: &[Point3<f64>],
+    simplices: &[[usize; N]],
+) -> (Point3<f64>, f64) {
+    let first = simplices.first().map_or_else(Point3::origin, |simplex| points[simplex[0]]);
+    let (mut low, mut high) = (first, first);
+    for &corner in simplices.as_flattened() {
+        for axis in 0..3 {
+            let x = points[corner][axis];
+            low[axis] = if x < low[axis] { x } else { low[axis] };
+            high[axis] = if x > high[axis] { x } else { high[axis] };
+        }
+    }
+    let scale = 2.0 / (high - low).max();
+    (nalgebra::center(&low, &high), if scale.is_normal() { scale } else { 1.0 })
+}
+
+impl Node {
+    #[inline(always)]
+    fn set(&mut self, lane: usize, aabb: Aabb) {
+        for axis in 0..3 {
+            self.planes[0][axis].as_mut_array()[lane] = aabb.low[axis] - PADDING;
+            self.planes[1][axis].as_mut_array()[lane] = aabb.high[axis] + PADDING;
+        }
+    }
+
+    /// The box around all of its lanes.
+    fn aabb(&self) -> Aabb {
+        let [x, y, z] = self.planes[0].map(|low| low.to_array().into_iter().fold(f32::MAX, min));
+        let [u, v, w] = self.planes[1].map(|high| high.to_array().into_iter().fold(f32::MIN, max));
+        Aabb { low: [x, y, z, z], high: [u, v, w, w] }
     }
 }
 
@@ -106,10 +153,7 @@ impl Builder<'_> {
         };
         let (mut aabb, mut deepest, mut inner) = (Aabb::EMPTY, 0, 0);
         for (lane, child) in self.open[children.clone()].iter().enumerate() {
-            for axis in 0..3 {
-                node.planes[0][axis].as_mut_array()[lane] = child.aabb.low[axis] - PADDING;
-                node.planes[1][axis].as_mut_array()[lane] = child.aabb.high[axis] + PADDING;
-            }
+            node.set(lane, child.aabb);
             node.children[lane] = child.index;
             node.item_lanes |= u32::from(child.is_item) << lane;
             aabb = aabb.union(child.aabb);

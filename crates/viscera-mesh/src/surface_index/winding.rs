@@ -53,6 +53,11 @@ impl Winding {
         Self { sense: if index.mesh.volume() < 0.0 { -1.0 } else { 1.0 }, method }
     }
 
+    /// Whether the mesh has no rim, so that nothing here depends on where its vertices are.
+    pub(super) fn is_of_closed_mesh(&self) -> bool {
+        matches!(&self.method, Method::Cone { rim } if rim.is_empty())
+    }
+
     pub(super) fn number(&self, index: &SurfaceIndex, point: &Point3<f64>) -> f64 {
         let rim = match &self.method {
             Method::Cone { rim } => rim,
