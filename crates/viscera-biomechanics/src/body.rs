@@ -10,6 +10,7 @@ mod tidy;
 use nalgebra::Point3;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
+use viscera_core::OutOfRange;
 use viscera_core::internal::parallel::*;
 use viscera_mesh::{TetIndex, TetMesh};
 
@@ -36,6 +37,8 @@ pub struct Body {
     regions: Vec<usize>,
     stable_time_step: f64,
     skin: Vec<Anchor>,
+    cavity: Vec<[usize; 3]>,
+    cavity_pressure: f64,
 }
 
 /// Where a visible vertex sits in a [`Body`].
@@ -146,6 +149,35 @@ impl Body {
         Model::solid(self.nodes().to_vec(), &self.tets, &self.materials, law)
     }
 
+    /// The triangles of the boundary on which a pressure acts, wound to face into the cavity. A
+    /// solid organ has none.
+    pub fn cavity(&self) -> &[[usize; 3]] {
+        &self.cavity
+    }
+
+    /// The pressure in Pa under which the [cavity](Self::cavity) has its shape at rest.
+    pub fn cavity_pressure(&self) -> f64 {
+        self.cavity_pressure
+    }
+
+    /// Makes these `triangles` of the boundary the cavity, which has its shape under `pressure` Pa.
+    ///
+    /// # Errors
+    /// If a triangle names no node, or the pressure is negative or not finite.
+    pub fn set_cavity(
+        &mut self,
+        triangles: Vec<[usize; 3]>,
+        pressure: f64,
+    ) -> Result<(), OutOfRange> {
+        for &node in triangles.as_flattened() {
+            OutOfRange::check("a node of the cavity", node, ..self.masses.len())?;
+        }
+        self.cavity_pressure =
+            OutOfRange::check("the cavity's pressure", pressure, 0.0..f64::INFINITY)?;
+        self.cavity = triangles;
+        Ok(())
+    }
+
     /// The anchor of each vertex of the visible surface. It is empty until it is set.
     pub fn skin(&self) -> &[Anchor] {
         &self.skin
@@ -198,11 +230,19 @@ impl Body {
             });
         }
         let place = |anchor: &Anchor| {
-            let corners = self.tets[anchor.tet].iter().zip(anchor.weights);
-            corners.fold(Point3::origin(), |sum, (&node, weight)| {
-                sum + positions[node].coords * weight
-            })
+            weighted(self.tets[anchor.tet].map(|node| positions[node]), anchor.weights)
         };
         Ok(self.skin.iter().map(place).collect())
     }
+}
+
+/// The point with these barycentric `weights` among `corners`.
+#[inline]
+pub fn weighted<const N: usize>(corners: [Point3<f64>; N], weights: [f64; N]) -> Point3<f64> {
+    (0..N).fold(Point3::origin(), |sum, i| sum + corners[i].coords * weights[i])
+}
+
+/// Frees those fixed nodes of `body` that something else now holds.
+pub fn release_nodes(body: &mut Body, mut is_held_otherwise: impl FnMut(usize) -> bool) {
+    body.fixed.retain(|&node| !is_held_otherwise(node));
 }

@@ -32,6 +32,7 @@ pub mod fem;
 mod fit;
 pub mod genetic;
 mod lanes;
+mod link;
 mod loading;
 mod material;
 mod rig;
@@ -39,10 +40,18 @@ pub mod simulate;
 pub mod springs;
 mod statics;
 
+/// What Viscera's crates share among themselves. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::body::{release_nodes, weighted};
+    pub use crate::simulate::assembly::{Assembly, Joint};
+}
+
 pub use body::{
     Anchor, Body, BodyError, BodyOptions, BodyReport, Method, SkinError, Supports, build_body,
     regions_by_material,
 };
+pub use link::{Link, LinkEnd};
 pub use loading::{Axis, Loading};
 pub use material::{Material, MaterialError, TISSUES, Tissue};
 pub use rig::Deviation;

@@ -1,11 +1,14 @@
 //! Explicit time stepping of a mass-spring model, fast enough for interaction.
 
+pub(crate) mod assembly;
 mod batches;
+mod cavity;
 mod cells;
 mod forces;
 mod inertia;
 mod motion;
 mod parts;
+mod tether;
 mod time_step;
 
 use nalgebra::{Point3, Vector3};
@@ -13,10 +16,12 @@ use thiserror::Error;
 use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
 
+use self::cavity::Cavity;
 use self::motion::Motion;
-use self::parts::Parts;
-use self::time_step::Stiffness;
+use self::parts::{LONGEST_SHARE, Parts, damped_step};
+use self::tether::Tether;
 pub(crate) use self::time_step::stable_time_step;
+use self::time_step::{SAFETY, Stiffness};
 use crate::Body;
 use crate::springs::Network;
 use crate::statics::{Field, zeros};
@@ -55,6 +60,13 @@ impl Default for SimulationOptions {
     }
 }
 
+impl SimulationOptions {
+    fn check(&self) -> Result<(), OutOfRange> {
+        OutOfRange::check("gravity", self.gravity.norm(), 0.0..f64::INFINITY)?;
+        OutOfRange::check("drag", self.drag, 0.0..f64::INFINITY).map(drop)
+    }
+}
+
 /// Why a [`Simulation`] could not start or go on.
 #[derive(Debug, Clone, PartialEq, Error)]
 #[non_exhaustive]
@@ -80,6 +92,9 @@ pub enum SimulationError {
         /// The simulated time, in s.
         time: f64,
     },
+    /// A pressure was given for a body that is not hollow.
+    #[error("the body has no cavity for a pressure to act in")]
+    NoCavity,
 }
 
 /// A mass-spring model in motion, stepped by symplectic Euler on one thread.
@@ -88,7 +103,8 @@ pub struct Simulation {
     motion: Motion,
     parts: Parts,
     applied: Field,
-    /// These three are copies of what `motion` holds, made at the end of each call that steps.
+    /// These three are copies of what `motion` holds, made at the end of each call that steps
+    /// and does not blow up.
     positions: Vec<Point3<f64>>,
     velocities: Field,
     forces: Field,
@@ -105,8 +121,18 @@ impl Simulation {
     /// # Errors
     /// If an option is negative or not finite, or the time step is too long to be stable.
     pub fn new(body: &Body, options: &SimulationOptions) -> Result<Self, SimulationError> {
-        let mut simulation = Self::of_network(body.network().clone(), body.masses(), options)?;
+        Self::tethered(body, Vec::new(), options)
+    }
+
+    fn tethered(
+        body: &Body,
+        tethers: Vec<Tether>,
+        options: &SimulationOptions,
+    ) -> Result<Self, SimulationError> {
+        let stiffness = Stiffness::new(body.network(), &tethers);
+        let mut simulation = Self::of(body.network(), tethers, &stiffness, body.masses(), options)?;
         body.fixed().iter().for_each(|&node| simulation.motion.hold(node, body.nodes()[node]));
+        simulation.motion.cavity = Cavity::of(body, &stiffness.of_nodes());
         Ok(simulation)
     }
 
@@ -119,6 +145,16 @@ impl Simulation {
         masses: &[f64],
         options: &SimulationOptions,
     ) -> Result<Self, SimulationError> {
+        Self::of(&network, Vec::new(), &Stiffness::new(&network, &[]), masses, options)
+    }
+
+    fn of(
+        network: &Network,
+        tethers: Vec<Tether>,
+        stiffness: &Stiffness,
+        masses: &[f64],
+        options: &SimulationOptions,
+    ) -> Result<Self, SimulationError> {
         let nodes = network.nodes.len();
         if masses.len() != nodes {
             return Err(SimulationError::MassCount { masses: masses.len(), nodes });
@@ -126,33 +162,27 @@ impl Simulation {
         for &mass in masses {
             OutOfRange::check_positive("a mass", mass)?;
         }
-        OutOfRange::check("gravity", options.gravity.norm(), 0.0..f64::INFINITY)?;
-        OutOfRange::check("drag", options.drag, 0.0..f64::INFINITY)?;
+        options.check()?;
 
-        let stiffness = Stiffness::new(&network);
-        let mut stable = stiffness.stable_step(masses, &[]);
-        let damping = options.damping.unwrap_or(DAMPING_PER_STEP * stable);
+        let mut critical = stiffness.critical_step(masses, &[]);
+        let damping = options.damping.unwrap_or(DAMPING_PER_STEP * SAFETY * critical);
         OutOfRange::check("damping", damping, 0.0..=1e6)?;
-        let longest = |stable: f64| {
-            let budget = stability_budget(stable);
-            let damped = budget / ((damping * damping + budget).sqrt() + damping);
-            if damping > DAMPING_PER_STEP * stable { damped } else { stable }
-        };
-        let mut links = Vec::new();
-        if options.time_step.is_none_or(|wanted| wanted > longest(stable)) {
-            links = inertia::links(&stiffness, &network.nodes, masses);
-            if !links.is_empty() {
-                stable = stable.max(stiffness.stable_step(masses, &links));
+        let longest = |critical: f64| damped_step((LONGEST_SHARE * critical).powi(2), damping);
+        let mut couplings = Vec::new();
+        if options.time_step.is_none_or(|step| step > longest(critical).min(SAFETY * critical)) {
+            couplings = inertia::couplings(stiffness, &network.nodes, masses);
+            if !couplings.is_empty() {
+                critical = critical.max(stiffness.critical_step(masses, &couplings));
             }
         }
-        let time_step = options.time_step.unwrap_or(longest(stable));
+        let time_step = options.time_step.unwrap_or(longest(critical));
         OutOfRange::check_positive("time_step", time_step)?;
-        OutOfRange::check("time_step", time_step, ..=longest(stable))?;
+        OutOfRange::check("time_step", time_step, ..=longest(critical))?;
 
         Ok(Self {
             positions: network.nodes.clone(),
-            motion: Motion::new(&network, &stiffness, masses, links, options),
-            parts: Parts::new(time_step, damping, stability_budget(stable)),
+            motion: Motion::new(network, tethers, stiffness, masses, couplings, options),
+            parts: Parts::new(time_step, damping, critical),
             applied: zeros(nodes),
             velocities: zeros(nodes),
             forces: zeros(nodes),
@@ -163,12 +193,16 @@ impl Simulation {
         })
     }
 
-    /// Takes one step, in several parts while the body is so deformed that it needs them.
+    /// Takes one step, in shorter parts while the body is so deformed that it needs them.
     ///
     /// # Errors
-    /// [`SimulationError::Unstable`] once the velocities are no longer finite.
+    /// [`SimulationError::Unstable`] once the motion is no longer finite. The positions, velocities
+    /// and forces then stay as they were before the call.
     pub fn step(&mut self) -> Result<(), SimulationError> {
-        self.take_steps(1)
+        self.begin();
+        self.take_step()?;
+        self.publish();
+        Ok(())
     }
 
     /// Takes as many steps as fit in `duration` seconds, and carries the rest over to the next call.
@@ -176,52 +210,66 @@ impl Simulation {
     /// # Errors
     /// As [`Self::step`], and if `duration` is negative or holds over a billion steps.
     pub fn advance(&mut self, duration: f64) -> Result<(), SimulationError> {
-        OutOfRange::check("duration", duration, 0.0..=1e9 * self.time_step)?;
-        self.leftover_time += duration;
-        let mut steps = 0;
-        while self.leftover_time >= self.time_step {
-            self.leftover_time -= self.time_step;
-            steps += 1;
+        let before = self.time;
+        self.begin();
+        self.run_for(duration)?;
+        if self.time > before {
+            self.publish();
         }
-        self.take_steps(steps)
+        Ok(())
     }
 
-    fn take_steps(&mut self, steps: usize) -> Result<(), SimulationError> {
-        if steps == 0 {
-            return Ok(());
-        }
+    fn begin(&mut self) {
         self.motion.apply(&self.applied);
-        let is_finite = (0..steps).all(|_| self.take_step());
+    }
+
+    fn run_for(&mut self, duration: f64) -> Result<(), SimulationError> {
+        let steps = take_whole(&mut self.leftover_time, duration, self.time_step)?;
+        (0..steps).try_for_each(|_| self.take_step())
+    }
+
+    fn publish(&mut self) {
         self.motion.copy_to(&mut self.positions, &mut self.velocities, &mut self.forces);
         self.forces.iter_mut().zip(&self.applied).for_each(|(sum, applied)| *sum += applied);
-        is_finite.then_some(()).ok_or(SimulationError::Unstable { time: self.time })
     }
 
-    /// Tells whether the velocities are still finite.
-    fn take_step(&mut self) -> bool {
+    fn take_step(&mut self) -> Result<(), SimulationError> {
         let Self { motion, parts, damping, .. } = self;
-        let before = parts.length();
-        if parts.is_due_for_review() {
-            parts.review(motion.find_forces_and_stiffening(*damping / before));
-        } else {
-            motion.find_forces(*damping / before);
-        }
-        let length = parts.length();
-        let mut is_finite = motion.advance((before + length) / 2.0, length);
-        for _ in 1..parts.count() {
-            motion.find_forces(*damping / length);
-            is_finite = motion.advance(length, length);
-        }
         self.time += self.time_step;
-        is_finite
+        parts.add_step();
+        while parts.is_one_owed() {
+            let before = parts.length();
+            if parts.is_due_for_review() {
+                parts.review(motion.find_forces_and_stiffening(*damping / before));
+            } else {
+                motion.find_forces(*damping / before);
+            }
+            parts.count_one_taken();
+            if !motion.advance((before + parts.length()) / 2.0, parts.length()) {
+                return Err(SimulationError::Unstable { time: self.time });
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets the pressure in the body's cavity rise or fall to `pressure` Pa, within about a second.
+    /// Below [`Body::cavity_pressure`] the cavity shrinks, until its walls rest on each other.
+    ///
+    /// # Errors
+    /// If the body has no cavity, or `pressure` is negative or not finite.
+    pub fn set_pressure(&mut self, pressure: f64) -> Result<(), SimulationError> {
+        let cavity = self.motion.cavity.as_mut().ok_or(SimulationError::NoCavity)?;
+        cavity.wanted = OutOfRange::check("pressure", pressure, 0.0..f64::INFINITY)?;
+        Ok(())
     }
 
     /// Puts `node` at `position` and keeps it there, as a grasper does.
     ///
     /// # Errors
-    /// If there is no such node.
+    /// If there is no such node, or `position` is not finite.
     pub fn hold(&mut self, node: usize, position: Point3<f64>) -> Result<(), SimulationError> {
         OutOfRange::check("node", node, ..self.positions.len())?;
+        OutOfRange::check("position", position.coords.norm(), 0.0..f64::INFINITY)?;
         (self.positions[node], self.velocities[node]) = (position, Vector3::zeros());
         self.motion.hold(node, position);
         self.parts.hasten_review();
@@ -270,8 +318,12 @@ impl Simulation {
     }
 }
 
-/// A step h is stable while h² + 2 h damping stays what it is for a `stable` step with its default
-/// damping.
-fn stability_budget(stable: f64) -> f64 {
-    stable * stable * (1.0 + 2.0 * DAMPING_PER_STEP)
+/// Adds `duration` to the `leftover` time, and takes from that as many whole `step`s as it holds.
+fn take_whole(leftover: &mut f64, duration: f64, step: f64) -> Result<u64, OutOfRange> {
+    /// Keeps rounding from putting off the last step of a duration that is a multiple of them.
+    const SLACK: f64 = 1e-9;
+    *leftover += OutOfRange::check("duration", duration, 0.0..=1e9 * step)?;
+    let steps = (*leftover / step + SLACK).floor();
+    *leftover -= steps * step;
+    Ok(steps as u64)
 }

@@ -190,6 +190,8 @@ pub fn build_body(
         effective_young,
         regions: mesh.regions().to_vec(),
         skin: Vec::new(),
+        cavity: Vec::new(),
+        cavity_pressure: 0.0,
     };
     Ok((body, report))
 }

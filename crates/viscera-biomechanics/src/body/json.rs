@@ -34,6 +34,10 @@ struct File {
     stable_time_step: f64,
     #[serde(default)]
     skin: Vec<Anchor>,
+    #[serde(default)]
+    cavity: Vec<[usize; 3]>,
+    #[serde(default)]
+    cavity_pressure: f64,
 }
 
 impl Body {
@@ -60,6 +64,8 @@ impl Body {
             rest_length: springs.iter().map(|spring| spring.rest).collect(),
             stable_time_step: self.stable_time_step,
             skin: self.skin.clone(),
+            cavity: self.cavity.clone(),
+            cavity_pressure: self.cavity_pressure,
         };
         serde_json::to_string(&file).expect("arrays of numbers can be written") + "\n"
     }
@@ -82,9 +88,13 @@ impl Body {
             regions: file.region,
             stable_time_step: file.stable_time_step,
             skin: Vec::new(),
+            cavity: Vec::new(),
+            cavity_pressure: 0.0,
         };
         body.try_fem(Law::Linear).map_err(|error| FORMAT.damaged(error))?;
         body.set_skin(file.skin).map_err(|error| FORMAT.damaged(error))?;
+        body.set_cavity(file.cavity, file.cavity_pressure)
+            .map_err(|error| FORMAT.damaged(error))?;
         Ok(body)
     }
 }

@@ -1,9 +1,9 @@
 //! Selective mass scaling, after Olovsson, Simonsson and Unosson (2005): a few stiff, light nodes
 //! need not set the time step for all.
 //!
-//! Such a node is linked to its neighbours by an inertia that resists only their relative
+//! Such a node is coupled to its neighbours by an inertia that resists only their relative
 //! acceleration. That slows its own fast vibration, and changes no mass, weight, momentum or
-//! equilibrium. Unlike theirs, the links are sized for each node and are solved for directly.
+//! equilibrium. Unlike theirs, the couplings are sized for each node and are solved for directly.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -11,9 +11,9 @@ use nalgebra::{Point3, RealField, SVector, Vector3, convert};
 
 use super::time_step::Stiffness;
 
-/// The links may add this share to the moment of inertia about the centre of mass.
+/// The couplings may add this share to the moment of inertia about the centre of mass.
 const ADDED_INERTIA: f64 = 2e-3;
-/// A node is linked to this many of its neighbours: those to which it is tied most stiffly.
+/// A node is coupled to this many of its neighbours: those to which it is tied most stiffly.
 const NEIGHBOURS: usize = 4;
 /// What an entry of the factored matrix costs in a step, over what a term costs.
 const ENTRY_COST: f64 = 0.6;
@@ -22,25 +22,32 @@ const LOWERING: f64 = 0.8;
 
 /// An inertia in kg between two nodes.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Coupling {
     nodes: [usize; 2],
     inertia: f64,
 }
 
-/// The links with which simulated time is expected to cost least.
-pub(super) fn links(stiffness: &Stiffness, rest: &[Point3<f64>], masses: &[f64]) -> Vec<Link> {
+/// The couplings with which simulated time is expected to cost least.
+pub(super) fn couplings(
+    stiffness: &Stiffness,
+    rest: &[Point3<f64>],
+    masses: &[f64],
+) -> Vec<Coupling> {
     let (own, ties) = (stiffness.of_nodes(), stiffness.ties(NEIGHBOURS));
-    let links_for = |limit: f64| -> Vec<Link> {
+    let couplings_for = |limit: f64| -> Vec<Coupling> {
         let of_node = |node: usize| {
             let (lacking, ties) = (own[node] / limit - masses[node], &ties[node]);
-            let link =
-                move |&other| Link { nodes: [node, other], inertia: lacking / ties.len() as f64 };
-            ties.iter().filter(move |_| lacking > 0.0).map(link)
+            let coupling = move |&other| Coupling {
+                nodes: [node, other],
+                inertia: lacking / ties.len() as f64,
+            };
+            ties.iter().filter(move |_| lacking > 0.0).map(coupling)
         };
         (0..masses.len()).flat_map(of_node).collect()
     };
-    let moment =
-        |&Link { nodes: [a, b], inertia }: &Link| inertia * (rest[a] - rest[b]).norm_squared();
+    let moment = |&Coupling { nodes: [a, b], inertia }: &Coupling| {
+        inertia * (rest[a] - rest[b]).norm_squared()
+    };
     let allowed = ADDED_INERTIA * moment_of_inertia(rest, masses);
 
     let terms = stiffness.term_count() as f64;
@@ -48,15 +55,15 @@ pub(super) fn links(stiffness: &Stiffness, rest: &[Point3<f64>], masses: &[f64])
     let mut best = (terms * limit.sqrt(), Vec::new());
     while limit.is_normal() {
         limit *= LOWERING;
-        let links = links_for(limit);
-        if links.iter().map(moment).sum::<f64>() > allowed {
+        let couplings = couplings_for(limit);
+        if couplings.iter().map(moment).sum::<f64>() > allowed {
             break;
         }
         let solving =
-            ENTRY_COST * Inertia::<f32>::new(masses, &links, |_| false).entries.len() as f64;
+            ENTRY_COST * Inertia::<f32>::new(masses, &couplings, |_| false).entries.len() as f64;
         let cost = (terms + solving) * limit.sqrt();
         if cost < best.0 {
-            best = (cost, links);
+            best = (cost, couplings);
         } else if solving > terms / 2.0 {
             break;
         }
@@ -71,23 +78,27 @@ fn moment_of_inertia(rest: &[Point3<f64>], masses: &[f64]) -> f64 {
     nodes().map(|(node, mass)| mass * (node.coords - centre).norm_squared()).sum()
 }
 
-/// The matrix of the masses and their links, factored as L D Lᵀ.
+/// The matrix of the masses and their couplings, factored as L D Lᵀ.
 #[derive(Debug, Clone)]
 pub(super) struct Inertia<T> {
     /// The inverse of each entry of D, or zero for a node that is held.
     mobilities: Vec<T>,
-    /// Each node that has links, in the order of elimination, with the count of its `entries`.
+    /// Each node that has couplings, in the order of elimination, with the count of its `entries`.
     columns: Vec<(usize, usize)>,
     /// Of −L: a later node, and the share that it takes of the column's force.
     entries: Vec<(u32, T)>,
 }
 
 impl<T: RealField + Copy> Inertia<T> {
-    /// Eliminates the node with the fewest links, again and again.
-    pub(super) fn new(masses: &[f64], links: &[Link], is_held: impl Fn(usize) -> bool) -> Self {
+    /// Eliminates the node with the fewest couplings, again and again.
+    pub(super) fn new(
+        masses: &[f64],
+        couplings: &[Coupling],
+        is_held: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut own = masses.to_vec();
         let mut graph = vec![BTreeMap::<usize, f64>::new(); masses.len()];
-        for &Link { nodes: [a, b], inertia } in links {
+        for &Coupling { nodes: [a, b], inertia } in couplings {
             for (node, other) in [(a, b), (b, a)].into_iter().filter(|&(node, _)| !is_held(node)) {
                 *if is_held(other) {
                     &mut own[node]
@@ -140,9 +151,11 @@ impl<T: RealField + Copy> Inertia<T> {
     }
 }
 
-/// The mass of each node with the inertia of its links: the diagonal of the matrix.
-pub(super) fn diagonal(masses: &[f64], links: &[Link]) -> Vec<f64> {
+/// The mass of each node with the inertia of its couplings: the diagonal of the matrix.
+pub(super) fn diagonal(masses: &[f64], couplings: &[Coupling]) -> Vec<f64> {
     let mut sums = masses.to_vec();
-    links.iter().for_each(|link| link.nodes.iter().for_each(|&node| sums[node] += link.inertia));
+    couplings.iter().for_each(|coupling| {
+        coupling.nodes.iter().for_each(|&node| sums[node] += coupling.inertia)
+    });
     sums
 }

@@ -5,8 +5,10 @@ use std::array;
 use nalgebra::{Point3, Vector3, Vector4};
 
 use super::SimulationOptions;
+use super::cavity::Cavity;
 use super::forces::{Forces, Padded, Terms, padded, unpadded};
-use super::inertia::{Inertia, Link, diagonal};
+use super::inertia::{Coupling, Inertia, diagonal};
+use super::tether::Tether;
 use super::time_step::Stiffness;
 use crate::lanes::{Kernel, Processor};
 use crate::springs::Network;
@@ -15,8 +17,10 @@ use crate::springs::Network;
 #[derive(Debug, Clone)]
 pub(super) struct Motion {
     terms: Terms,
+    pub(super) tethers: Vec<Tether>,
+    pub(super) cavity: Option<Cavity>,
     masses: Vec<f64>,
-    links: Vec<Link>,
+    couplings: Vec<Coupling>,
     is_held: Vec<bool>,
     /// Of the nodes that are free. It is made anew at the first step after those have changed.
     inertia: Option<Inertia<f32>>,
@@ -28,7 +32,9 @@ pub(super) struct Motion {
     internal: Vec<Vector4<f32>>,
     external: Vec<Vector4<f32>>,
     accelerations: Vec<Vector4<f32>>,
-    gravity: Vector3<f64>,
+    /// The length of the last update.
+    drift: f64,
+    pub(super) gravity: Vector3<f64>,
     drag: f64,
     is_plane: bool,
 }
@@ -36,20 +42,23 @@ pub(super) struct Motion {
 impl Motion {
     pub(super) fn new(
         network: &Network,
+        tethers: Vec<Tether>,
         stiffness: &Stiffness,
         masses: &[f64],
-        links: Vec<Link>,
+        couplings: Vec<Coupling>,
         options: &SimulationOptions,
     ) -> Self {
-        let (inertias, count) = (diagonal(masses, &links), masses.len());
+        let (inertias, count) = (diagonal(masses, &couplings), masses.len());
         let ratios = stiffness.of_nodes().into_iter().zip(&inertias).map(|(own, mass)| own / mass);
         let highest = ratios.fold(f64::MIN_POSITIVE, f64::max);
         let gauge =
             |(constant, mass): (f64, f64)| [constant as f32, (mass * highest).recip() as f32];
         Self {
             terms: Terms::new(network),
+            tethers,
+            cavity: None,
             masses: masses.to_vec(),
-            links,
+            couplings,
             is_held: vec![false; count],
             inertia: None,
             gauges: stiffness
@@ -63,6 +72,7 @@ impl Motion {
             internal: vec![Vector4::zeros(); count],
             external: vec![Vector4::zeros(); count],
             accelerations: vec![Vector4::zeros(); count],
+            drift: 0.0,
             gravity: options.gravity,
             drag: options.drag,
             is_plane: network.is_plane,
@@ -96,6 +106,21 @@ impl Motion {
     pub(super) fn find_forces(&mut self, lead: f64) {
         let Self { terms, positions, internal: sums, .. } = self;
         Forces::<false> { terms, positions, lead, sums }.run();
+        self.add_other_forces();
+    }
+
+    fn add_other_forces(&mut self) {
+        let Self { tethers, cavity, positions, internal, .. } = self;
+        tethers.iter().for_each(|tether| tether.add_force(positions, internal));
+        cavity.iter().for_each(|cavity| cavity.add_forces(positions, internal));
+    }
+
+    /// Where the end of a `tether` was halfway through the last update. The work of a steady force is
+    /// exact between such places.
+    pub(super) fn end_of(&self, tether: usize) -> Point3<f64> {
+        let tether = &self.tethers[tether];
+        let velocity = tether.interpolate(&self.velocities).coords;
+        tether.interpolate(&self.positions) - velocity * (self.drift / 2.0)
     }
 
     /// As [`Self::find_forces`]. Gives the highest stiffness over inertia of a free node, as a
@@ -103,9 +128,10 @@ impl Motion {
     pub(super) fn find_forces_and_stiffening(&mut self, lead: f64) -> f64 {
         let Self { terms, positions, internal: sums, .. } = self;
         Forces::<true> { terms, positions, lead, sums }.run();
+        self.add_other_forces();
         let mut highest = 1.0;
         for ((sum, [constant, factor]), &is_held) in
-            sums.iter().zip(&self.gauges).zip(&self.is_held)
+            self.internal.iter().zip(&self.gauges).zip(&self.is_held)
         {
             let stiffening = (sum.w + constant) * factor;
             if stiffening > highest && !is_held {
@@ -118,17 +144,22 @@ impl Motion {
     /// Lets the forces act for the time `kick`, and then moves the nodes for the time `drift`.
     /// Tells whether their velocities are finite.
     pub(super) fn advance(&mut self, kick: f64, drift: f64) -> bool {
-        let Self { masses, links, is_held, accelerations, positions, velocities, .. } = self;
+        let Self { masses, couplings, is_held, accelerations, positions, velocities, .. } = self;
         for ((sum, internal), external) in
             accelerations.iter_mut().zip(&self.internal).zip(&self.external)
         {
             *sum = internal + external;
         }
-        let factor = || Inertia::new(masses, links, |node| is_held[node]);
+        let factor = || Inertia::new(masses, couplings, |node| is_held[node]);
         self.inertia.get_or_insert_with(factor).accelerate(accelerations);
         let kept = (1.0 + self.drag * kick).recip();
         let kept = [kept, kept, if self.is_plane { 0.0 } else { kept }, 0.0];
-        Update { positions, velocities, accelerations, kick, drift, kept }.run()
+        let is_finite = Update { positions, velocities, accelerations, kick, drift, kept }.run();
+        if let Some(cavity) = self.cavity.as_mut().filter(|_| is_finite) {
+            cavity.advance(drift, positions);
+        }
+        self.drift = drift;
+        is_finite
     }
 
     pub(super) fn copy_to(

@@ -3,13 +3,14 @@
 use nalgebra::{DMatrix, Point3, Vector3};
 use viscera_core::Seed;
 
-use super::inertia::{Inertia, Link};
+use super::inertia::{Coupling, Inertia};
+use super::tether::Tether;
 use crate::springs::{Constraint, Network, Term};
 use crate::statics::{Field, dot, zeros};
 
 /// The share of the critical step at rest that counts as stable. Terms stiffen as they deform, and
 /// this leaves room for more than twice the stiffness.
-const SAFETY: f64 = 0.6;
+pub(super) const SAFETY: f64 = 0.6;
 /// Enough to bring ω within 1 % on a million nodes, however close the next frequencies are.
 const ITERATIONS: usize = 32;
 /// The step, in s, of a network with no stiffness at all.
@@ -17,7 +18,7 @@ const LONGEST: f64 = 1.0;
 
 /// A step at which symplectic Euler is stable with these masses alone, whichever nodes are held.
 pub(crate) fn stable_time_step(network: &Network, masses: &[f64]) -> f64 {
-    Stiffness::new(network).stable_step(masses, &[])
+    SAFETY * Stiffness::new(network, &[]).critical_step(masses, &[])
 }
 
 /// The stiffness matrix of a network at rest.
@@ -26,24 +27,32 @@ pub(super) struct Stiffness {
     springs: Vec<Row<2>>,
     areas: Vec<Row<3>>,
     volumes: Vec<Row<4>>,
+    /// Three for each, as if it held its end in every direction.
+    tethers: Vec<Row<4>>,
 }
 
 /// A term's nodes, each with its part of the vector g for which the term adds g gᵀ to the matrix.
 type Row<const N: usize> = [(usize, Vector3<f64>); N];
 
 impl Stiffness {
-    pub(super) fn new(Network { nodes, springs, areas, volumes, .. }: &Network) -> Self {
+    pub(super) fn new(network: &Network, tethers: &[Tether]) -> Self {
+        let Network { nodes, springs, areas, volumes, .. } = network;
+        let along = |tether: &Tether, axis| {
+            let by = Vector3::ith(axis, tether.stiffness.sqrt());
+            [0, 1, 2, 3].map(|corner| (tether.nodes[corner], by * tether.weights[corner]))
+        };
         Self {
             nodes: nodes.len(),
             springs: linearized(springs, nodes),
             areas: linearized(areas, nodes),
             volumes: linearized(volumes, nodes),
+            tethers: tethers.iter().flat_map(|it| [0, 1, 2].map(|axis| along(it, axis))).collect(),
         }
     }
 
-    /// A share of 2/ω, with the highest frequency ω found by the method of Lanczos (1950).
-    pub(super) fn stable_step(&self, masses: &[f64], links: &[Link]) -> f64 {
-        let inertia = Inertia::<f64>::new(masses, links, |_| false);
+    /// 2/ω, with the highest frequency ω found by the method of Lanczos (1950).
+    pub(super) fn critical_step(&self, masses: &[f64], couplings: &[Coupling]) -> f64 {
+        let inertia = Inertia::<f64>::new(masses, couplings, |_| false);
         let mut rng = Seed::new(0).rng();
         let random = |mass: &f64| Vector3::from_fn(|_, _| rng.normal()) * mass.sqrt();
         // Each mode is kept beside its momentum, which is its product with the matrix of the masses.
@@ -66,6 +75,7 @@ impl Stiffness {
             add_response(&self.springs, &mode, &mut next);
             add_response(&self.areas, &mode, &mut next);
             add_response(&self.volumes, &mode, &mut next);
+            add_response(&self.tethers, &mode, &mut next);
             let along = dot(&mode, &next);
             projection[(step, step)] = along;
             next.iter_mut().zip(&momentum).for_each(|(next, momentum)| *next -= momentum * along);
@@ -73,13 +83,13 @@ impl Stiffness {
         // The iteration limit only guards against numbers that have overflowed.
         let eigen = projection.try_symmetric_eigen(f64::EPSILON, 100 * ITERATIONS);
         let squared_frequency = eigen.map_or(f64::INFINITY, |eigen| eigen.eigenvalues.max());
-        (SAFETY * 2.0 / squared_frequency.sqrt()).min(LONGEST)
+        (2.0 / squared_frequency.sqrt()).min(LONGEST / SAFETY)
     }
 
     fn rows(&self) -> impl Iterator<Item = &[(usize, Vector3<f64>)]> {
         let (springs, areas) = (self.springs.iter(), self.areas.iter());
         let others = springs.map(|row| &row[..]).chain(areas.map(|row| &row[..]));
-        self.volumes.iter().map(|row| &row[..]).chain(others)
+        self.volumes.iter().chain(&self.tethers).map(|row| &row[..]).chain(others)
     }
 
     pub(super) fn term_count(&self) -> usize {

@@ -3,6 +3,7 @@
 
 mod analytical;
 mod aspiration;
+mod assembly;
 mod body;
 mod body_json;
 mod fem;

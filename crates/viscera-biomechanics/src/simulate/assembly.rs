@@ -1,0 +1,261 @@
+//! Several bodies in motion, tied by links.
+//!
+//! Each body keeps its own time step. They take turns: one moves for a short while with the far ends
+//! of its links standing still, and then its neighbours follow. Since each turn conserves the energy
+//! of the links, the whole is stable however stiff they are.
+
+use nalgebra::{Point3, Vector3};
+use viscera_core::OutOfRange;
+use viscera_core::internal::parallel::*;
+
+use super::tether::Tether;
+use super::{Simulation, SimulationError, SimulationOptions, take_whole};
+use crate::body::weighted;
+use crate::{Anchor, Body, Link, LinkEnd};
+
+/// The length of a turn in s. In it a fast hand moves a third of a millimetre.
+const TURN: f64 = 1e-3;
+
+/// A link, with the places of its bodies in an [`Assembly`].
+#[derive(Debug, Clone, Copy)]
+pub struct Joint {
+    /// Its anchors fit those bodies.
+    pub link: Link,
+    /// The body of its end `a`, and that of `b`, which is ignored on the wall.
+    pub bodies: [usize; 2],
+}
+
+/// Bodies that are at rest as they were made, under the gravity that they were made in.
+#[derive(Debug, Clone)]
+pub struct Assembly {
+    members: Vec<Member>,
+    ties: Vec<Tie>,
+    made_under: Vector3<f64>,
+    gravity: Vector3<f64>,
+    turns_taken: u64,
+    leftover_time: f64,
+}
+
+#[derive(Debug, Clone)]
+struct Member {
+    simulation: Simulation,
+    /// Bodies of one group share no link, and so move at the same time.
+    group: usize,
+    /// How many links lie between it and what does not move, at the least.
+    depth: usize,
+}
+
+/// A joint as the tethers that stand for it.
+#[derive(Debug, Clone)]
+struct Tie {
+    link: Link,
+    /// Each is a body, and a place among its tethers. There is no `b` on the wall.
+    a: [usize; 2],
+    b: Option<[usize; 2]>,
+    is_torn: bool,
+}
+
+impl Assembly {
+    /// `bodies` at rest under `gravity`.
+    ///
+    /// # Errors
+    /// If `gravity` is not finite, or a body is too stiff for any step.
+    pub fn new(
+        bodies: &[&Body],
+        joints: &[Joint],
+        gravity: Vector3<f64>,
+    ) -> Result<Self, SimulationError> {
+        let mut tethers = vec![Vec::new(); bodies.len()];
+        let ties: Vec<_> = joints.iter().map(|it| Tie::new(it, bodies, &mut tethers)).collect();
+        let (groups, depths) = (groups(bodies.len(), &ties), depths(bodies, &ties));
+        let member = |(body, tethers)| {
+            let simulation = Simulation::tethered(bodies[body], tethers, &Default::default())?;
+            Ok(Member { simulation, group: groups[body], depth: depths[body] })
+        };
+        let members: Vec<Result<_, SimulationError>> =
+            tethers.into_par_iter().enumerate().map(member).collect();
+        let members = members.into_iter().collect::<Result<_, _>>()?;
+        let mut assembly = Self {
+            members,
+            ties,
+            made_under: gravity,
+            gravity,
+            turns_taken: 0,
+            leftover_time: 0.0,
+        };
+        assembly.set_gravity(gravity)?;
+        Ok(assembly)
+    }
+
+    /// # Errors
+    /// If it is not finite.
+    pub fn set_gravity(&mut self, gravity: Vector3<f64>) -> Result<(), SimulationError> {
+        SimulationOptions::default().gravity(gravity).check()?;
+        self.gravity = gravity;
+        self.weigh();
+        Ok(())
+    }
+
+    /// Takes as many turns as fit in `duration` seconds, and carries the rest over.
+    ///
+    /// # Errors
+    /// As [`Simulation::advance`].
+    pub fn advance(&mut self, duration: f64) -> Result<(), SimulationError> {
+        let turns = take_whole(&mut self.leftover_time, duration, TURN)?;
+        self.members.iter_mut().for_each(|member| member.simulation.begin());
+        // From within the pool, the many short forks do not each wait for a thread to wake.
+        rayon::scope(|_| (0..turns).try_for_each(|_| self.take_turn()))?;
+        self.members.iter_mut().for_each(|member| member.simulation.publish());
+        Ok(())
+    }
+
+    fn take_turn(&mut self) -> Result<(), SimulationError> {
+        let groups = self.members.iter().map(|member| member.group + 1).max().unwrap_or(0);
+        for group in 0..groups {
+            let movers = self.members.par_iter_mut().with_max_len(1).filter(|it| it.group == group);
+            movers.try_for_each(|member| member.simulation.run_for(TURN))?;
+            for tie in &self.ties {
+                let Some(b) = tie.b else { continue };
+                for (own, other) in [(tie.a, b), (b, tie.a)] {
+                    if self.members[own[0]].group == group {
+                        let end = self.end(own);
+                        self.members[other[0]].simulation.motion.tethers[other[1]].target = end;
+                    }
+                }
+            }
+        }
+        self.turns_taken += 1;
+        for link in 0..self.ties.len() {
+            if self.tension(link) > self.ties[link].link.breaking_force {
+                self.tear(link)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn end(&self, [body, tether]: [usize; 2]) -> Point3<f64> {
+        self.members[body].simulation.motion.end_of(tether)
+    }
+
+    /// The pull in N of the `link` at this place among the joints.
+    fn tension(&self, link: usize) -> f64 {
+        let Tie { link, a, is_torn: false, .. } = &self.ties[link] else { return 0.0 };
+        let target = self.members[a[0]].simulation.motion.tethers[a[1]].target;
+        link.tension((target - self.end(*a)).norm())
+    }
+
+    /// Whether the `link` at this place among the joints has torn.
+    pub fn is_torn(&self, link: usize) -> bool {
+        self.ties.get(link).is_some_and(|tie| tie.is_torn)
+    }
+
+    /// # Errors
+    /// If there is no such link.
+    pub fn tear(&mut self, link: usize) -> Result<(), SimulationError> {
+        let tie = OutOfRange::check("link", link, ..self.ties.len())?;
+        let tie = &mut self.ties[tie];
+        tie.is_torn = true;
+        for [body, tether] in tie.b.into_iter().chain([tie.a]) {
+            self.members[body].simulation.motion.tethers[tether].stiffness = 0.0;
+        }
+        self.weigh();
+        Ok(())
+    }
+
+    /// Gives each body the part of its weight that is not borne as it was at rest. That weight is
+    /// shared by the links that lead toward the wall, and what a torn one bore is set free.
+    fn weigh(&mut self) {
+        let mut order = Vec::from_iter(0..self.members.len());
+        order.sort_by_key(|&body| self.members[body].depth);
+        let mut borne = vec![1.0; order.len()];
+        for body in order {
+            let (mut at_rest, mut now) = (0.0, 0.0);
+            for tie in &self.ties {
+                let bearer = match tie.other_end(body) {
+                    Some(None) if self.members[body].depth > 0 => 1.0,
+                    Some(Some(other)) if self.members[other].depth < self.members[body].depth => {
+                        borne[other]
+                    }
+                    _ => continue,
+                };
+                at_rest += tie.link.stiffness;
+                now += if tie.is_torn { 0.0 } else { tie.link.stiffness * bearer };
+            }
+            borne[body] = if at_rest > 0.0 { now / at_rest } else { 1.0 };
+            let simulation = &mut self.members[body].simulation;
+            simulation.motion.gravity = self.gravity - self.made_under * borne[body];
+            simulation.begin();
+        }
+    }
+
+    /// The motion of one `body`.
+    pub fn body(&self, body: usize) -> &Simulation {
+        &self.members[body].simulation
+    }
+
+    /// The motion of one `body`, to act on.
+    pub fn body_mut(&mut self, body: usize) -> &mut Simulation {
+        &mut self.members[body].simulation
+    }
+
+    /// The time simulated so far, in s.
+    pub fn time(&self) -> f64 {
+        self.turns_taken as f64 * TURN
+    }
+}
+
+impl Tie {
+    /// Adds the ends of `joint` to the `tethers` of its bodies.
+    fn new(joint: &Joint, bodies: &[&Body], tethers: &mut [Vec<Tether>]) -> Self {
+        let Joint { link, bodies: [first, second] } = *joint;
+        let at_rest = |body: usize, Anchor { tet, weights }| {
+            weighted(bodies[body].tets()[tet].map(|node| bodies[body].nodes()[node]), weights)
+        };
+        let mut add = |body: usize, anchor, target| {
+            tethers[body].push(Tether::new(&link, bodies[body], anchor, target));
+            [body, tethers[body].len() - 1]
+        };
+        let (a, b) = match link.b {
+            LinkEnd::Wall { point } => (add(first, link.a, point), None),
+            LinkEnd::Body(b) => (
+                add(first, link.a, at_rest(second, b)),
+                Some(add(second, b, at_rest(first, link.a))),
+            ),
+        };
+        Self { link, a, b, is_torn: false }
+    }
+
+    /// If it has an end in `body`, the body of its other end, which is none on the wall.
+    fn other_end(&self, body: usize) -> Option<Option<usize>> {
+        let second = self.b.map(|[second, _]| second);
+        if self.a[0] == body {
+            Some(second)
+        } else {
+            (second == Some(body)).then_some(Some(self.a[0]))
+        }
+    }
+}
+
+/// For each of `count` bodies, the first group that holds none of the earlier ones that it is tied to.
+fn groups(count: usize, ties: &[Tie]) -> Vec<usize> {
+    let mut groups: Vec<usize> = Vec::new();
+    for body in 0..count {
+        let others = ties.iter().filter_map(|tie| groups.get(tie.other_end(body)??).copied());
+        let taken: Vec<_> = others.collect();
+        groups.extend((0..count).find(|group| !taken.contains(group)));
+    }
+    groups
+}
+
+/// For each body, the fewest links between it and the wall or a fixed node.
+fn depths(bodies: &[&Body], ties: &[Tie]) -> Vec<usize> {
+    let unheld = bodies.len() + 1;
+    let own = |body: &&Body| if body.fixed().is_empty() { unheld } else { 0 };
+    let mut depths: Vec<_> = bodies.iter().map(own).collect();
+    for tie in bodies.iter().flat_map(|_| ties) {
+        let (a, b) = (tie.a[0], tie.b.map(|[b, _]| b));
+        depths[a] = depths[a].min(b.map_or(0, |b| depths[b]) + 1);
+        b.into_iter().for_each(|b| depths[b] = depths[b].min(depths[a] + 1));
+    }
+    depths
+}
