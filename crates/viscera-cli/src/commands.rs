@@ -4,6 +4,7 @@ mod aspiration;
 mod batch;
 mod body;
 mod convert;
+mod export;
 mod generate;
 mod init;
 mod inspect;
@@ -12,6 +13,7 @@ mod morph;
 mod record;
 mod render;
 mod shape;
+mod simulate;
 mod solid;
 mod texture;
 mod unfold;
@@ -59,6 +61,8 @@ pub(crate) enum Command {
     Shape(shape::Shape),
     Medial(medial::Medial),
     Record(record::Record),
+    Simulate(simulate::Simulate),
+    Export(export::Export),
 }
 
 impl Command {
@@ -80,6 +84,8 @@ impl Command {
             Self::Medial(command) => command.run(context),
             Self::Batch(command) => command.run(context),
             Self::Record(command) => command.run(context),
+            Self::Simulate(command) => command.run(context),
+            Self::Export(command) => command.run(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a scene is to hold, in clinical terms. The types mirror the keys of a case file.
 
 mod amount;
+mod attachment;
 mod choice;
 mod definitions;
 mod inclusion;
@@ -34,6 +35,7 @@ use viscera_io::Contents;
 use crate::generate::Value;
 
 pub use amount::Amount;
+pub use attachment::{AttachmentCase, Waypoint};
 pub use choice::Choice;
 pub use inclusion::InclusionCase;
 pub use medial::{MedialCase, Start};
@@ -81,6 +83,9 @@ pub struct Case {
     /// The organs: at least one.
     #[serde(default, rename = "organ")]
     pub organs: Vec<OrganCase>,
+    /// What holds the organs together.
+    #[serde(default, rename = "attachment", skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<AttachmentCase>,
     /// What a program has given in place of files.
     #[serde(skip)]
     pub(crate) values: BTreeMap<PathBuf, Value>,
@@ -95,6 +100,7 @@ setters!(Case {
     tissues: Vec<TissueCase>,
     lesions: Vec<Lesion>,
     organs: Vec<OrganCase>,
+    attachments: Vec<AttachmentCase>,
 } except values);
 
 impl Case {

@@ -1,9 +1,9 @@
 //! From a case to a scene.
 //!
 //! ```text
-//! case -> draw -> anatomy of the whole patient -+-> per organ: surface -+-> scene -> preview
-//!                                               +-> per organ: inside --+
-//!                                               +-> per organ: body ----+
+//! case -> draw -> anatomy of the whole patient -+-> per organ: surface -------------+-> scene -> preview
+//!                                               +-> per organ: inside --------------+
+//!                                               +-> per organ: body -> attachments -+
 //! ```
 //!
 //! Each box consists of [stages](Stage). A [`Job`] runs them for one organ, and skips those whose
@@ -74,12 +74,15 @@ pub(crate) fn generate_from(
 
     let anatomy = anatomy::patient(&jobs)?;
     let neighbours = Neighbour::all(&jobs, &anatomy);
-    let organs = jobs.each(|job| organ(job, &anatomy[job.index], &neighbours))?;
+    let carried = mechanics::carried_organs(&jobs, &anatomy);
+    let mut organs =
+        jobs.each(|job| organ(job, &anatomy[job.index], &neighbours, carried[job.index]))?;
+    let attachments = mechanics::attach(&jobs, &anatomy, &mut organs)?;
 
     let warnings = jobs.finish();
     let camera = viewpoint::camera(&organs, &case)?;
     let inputs = inputs.fingerprints(&case);
-    let mut scene = Scene { case, inputs, organs, camera, warnings, preview: None };
+    let mut scene = Scene { case, inputs, organs, attachments, camera, warnings, preview: None };
     if options.preview {
         let mut picture = scene.preview_options();
         picture.render.progress = schedule.preview();
@@ -95,6 +98,7 @@ fn organ(
     job: &Job<'_>,
     anatomy: &OrganAnatomy,
     neighbours: &[Neighbour],
+    is_carried: bool,
 ) -> Result<Organ, OrganError> {
     let looks = appearance::looks(job, anatomy)?;
     let materials = mechanics::materials(anatomy)?;
@@ -112,13 +116,14 @@ fn organ(
     };
     let body = || match is_backdrop {
         true => Ok(None),
-        false => mechanics::body(job, anatomy, neighbours, &materials),
+        false => mechanics::body(job, anatomy, neighbours, &materials, is_carried),
     };
     let (seen, body) = join(seen, body);
     let (vessels, surface, inside) = seen?;
     let (mut body, summary) = body?.map(Kept::into_owned).unzip();
     let mut vessel_anchors = Vec::new();
     if let Some(body) = &mut body {
+        mechanics::add_cavity(body, &anatomy.shape, job.organ)?;
         mechanics::bind_skin(body, surface.atlas.mesh().mesh())?;
         vessel_anchors = mechanics::bind_vessels(&vessels, body, surface.atlas.mesh().mesh());
     }

@@ -19,7 +19,8 @@
 //! ```
 //!
 //! [`Scene::save`] writes it for other programs, and [`Scene::load`] reads it back. A simulator then
-//! asks each [`Organ`] for its [`Skin`], a [`Probe`], or the [`Piece`]s of a cut.
+//! asks each [`Organ`] for its [`Skin`], a [`Probe`], or the [`Piece`]s of a cut. [`Scene::simulation`]
+//! steps all bodies with their [`Attachment`]s.
 
 mod anatomy;
 mod appearance;
@@ -40,13 +41,17 @@ pub use anatomy::{
 };
 pub use case::{Case, CaseError, Preset};
 pub use export::{
-    BatchError, BatchOptions, BatchReport, Failure, LoadError, SaveError, batch, body_files,
+    BatchError, BatchOptions, BatchReport, ExportError, Failure, LoadError, SaveError, batch,
+    body_files,
 };
 pub use findings::Finding;
 pub use generate::{Cache, GenerateError, GenerateOptions, OrganError, generate};
 pub use imaging::{Frame, PictureError, PictureOptions, RecordError};
+pub use mechanics::Attachment;
 pub use report::{BodySummary, OrganReport, PathologyReport, Region, UnwrapSummary};
-pub use runtime::{DeformError, Piece, Probe, Skin, SurfaceSample};
+pub use runtime::{
+    DeformError, Piece, Probe, SceneSimulation, Skin, SkinWriter, Space, SurfaceSample,
+};
 pub use scene::{Organ, Scene};
 
 /// The version of the formats of case files and scene folders.

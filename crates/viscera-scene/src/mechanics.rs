@@ -1,6 +1,8 @@
 //! An organ's mechanical model.
 
+mod attachments;
 mod binding;
+mod cavity;
 mod neighbours;
 mod tetrahedra;
 
@@ -9,13 +11,16 @@ use viscera_core::{OutOfRange, PointIndex, Seed};
 use viscera_mesh::{TetIndex, TetMesh, TetPoint, TriMesh};
 use viscera_tissue::internal::Elasticity;
 
-use crate::anatomy::{OrganAnatomy, Shape};
+use crate::anatomy::{OrganAnatomy, OrganKind, Shape};
 use crate::case::Amount;
 use crate::generate::{Job, Kept, Log, Stage};
 use crate::tissue::TissueRecord;
 use crate::{BodySummary, OrganError};
 
+pub use attachments::Attachment;
+pub(crate) use attachments::{attach, carried_organs};
 pub(crate) use binding::{bind_vessels, weights};
+pub(crate) use cavity::add_cavity;
 pub(crate) use neighbours::Neighbour;
 use tetrahedra::Tetrahedra;
 
@@ -29,12 +34,13 @@ pub(crate) fn materials(anatomy: &OrganAnatomy) -> Result<Vec<Material>, OrganEr
 }
 
 /// The calibrated body, without its skin, unless the case asks for none. It keeps out of the other
-/// `organs`.
+/// `organs`, and is calibrated on its model's supports unless attachments carry it.
 pub(crate) fn body(
     job: &Job<'_>,
     anatomy: &OrganAnatomy,
     organs: &[Neighbour],
     materials: &[Material],
+    is_carried: bool,
 ) -> Result<Option<Kept<(Body, BodySummary)>>, OrganError> {
     let count = OutOfRange::check("tets", count(job), 0.0..)?;
     if count == 0.0 {
@@ -45,7 +51,8 @@ pub(crate) fn body(
     let meshing = (shape, regions, neighbours, count as usize, seed.split("tets"));
     let tets = job.run(Stage::Tetrahedra, meshing, tetrahedra::fill)?;
     job.warn(Stage::Tetrahedra, tets.warnings(job.organ, regions));
-    let calibration = (shape, &tets, materials, job.organ.springs, seed.split("springs"));
+    let supports = if is_carried { Supports::Assumed } else { supports(shape, &tets.mesh) };
+    let calibration = (&tets, supports, materials, job.organ.springs, seed.split("springs"));
     job.run(Stage::Springs, calibration, calibrate).map(Some)
 }
 
@@ -56,15 +63,19 @@ pub(crate) fn bind_skin(body: &mut Body, surface: &TriMesh) -> Result<(), OrganE
     Ok(body.set_skin(anchors.collect())?)
 }
 
+fn has_body(job: &Job<'_>, shape: &Shape) -> bool {
+    shape.kind != OrganKind::Backdrop && count(job) > 0.0
+}
+
 /// The number of tetrahedra that the case asks for.
 fn count(job: &Job<'_>) -> f64 {
     job.organ.tets.map_or(job.budget.tets as f64, Amount::value)
 }
 
 fn calibrate(
-    (shape, tets, materials, method, seed): (
-        &Kept<Shape>,
+    (tets, supports, materials, method, seed): (
         &Kept<Tetrahedra>,
+        Supports,
         &[Material],
         Method,
         Seed,
@@ -72,7 +83,7 @@ fn calibrate(
     log: &mut Log,
 ) -> Result<(Body, BodySummary), OrganError> {
     let mut options = BodyOptions::default();
-    options.supports = supports(shape, &tets.mesh);
+    options.supports = supports;
     options.method = method;
     options.seed = seed;
     options.progress = log.progress.clone();

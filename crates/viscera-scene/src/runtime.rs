@@ -1,9 +1,15 @@
-//! What a running simulator asks of an organ: to deform it, probe it and cut it.
+//! What a running simulator asks of a scene: to step it, and to deform, probe and cut its organs.
 
 mod pieces;
 mod probe;
+mod simulation;
 mod skin;
+mod skin_writer;
 
 pub use pieces::Piece;
 pub use probe::{Probe, SurfaceSample};
+pub use simulation::SceneSimulation;
 pub use skin::{DeformError, Skin};
+pub use skin_writer::{SkinWriter, Space};
+
+const MILLIMETRES_PER_METRE: f64 = 1000.0;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::Point3;
+use nalgebra::{Point3, Vector3};
 use viscera_biomechanics::{Anchor, Body};
 use viscera_core::{Image, Rgb, SurfaceMaps, Volume};
 use viscera_geometry::medial::MedialModel;
@@ -14,7 +14,7 @@ use crate::anatomy::OrganKind;
 use crate::anatomy::voxels::corners;
 use crate::appearance::Section;
 use crate::imaging::cutaway::Guides;
-use crate::{Case, OrganReport};
+use crate::{Attachment, Case, OrganReport};
 
 /// The width of the finest detail on a cut, as a share of the organ's diagonal, where no picture sets it.
 const FINEST_DETAIL: f64 = 1.0 / 1500.0;
@@ -26,6 +26,7 @@ pub struct Scene {
     /// The fingerprints of the files that the case names.
     pub(crate) inputs: Vec<Option<String>>,
     pub(crate) organs: Vec<Organ>,
+    pub(crate) attachments: Vec<Attachment>,
     pub(crate) camera: Camera,
     pub(crate) warnings: Vec<String>,
     pub(crate) preview: Option<Image<Rgb>>,
@@ -51,6 +52,9 @@ pub struct Organ {
 }
 
 impl Scene {
+    /// The gravity in m/s² under which a scene is at rest: the patient lies on their back.
+    pub const GRAVITY: Vector3<f64> = Vector3::new(0.0, -9.81, 0.0);
+
     /// The case with every draw resolved. It gives this scene again.
     pub fn case(&self) -> &Case {
         &self.case
@@ -64,6 +68,11 @@ impl Scene {
     /// The organ that the case calls `name`.
     pub fn organ(&self, name: &str) -> Option<&Organ> {
         self.organs.iter().find(|organ| organ.name() == name)
+    }
+
+    /// What ties the bodies to one another and to the body wall.
+    pub fn attachments(&self) -> &[Attachment] {
+        &self.attachments
     }
 
     /// The box around the organs with these `names`, or around all if there is none. A backdrop does

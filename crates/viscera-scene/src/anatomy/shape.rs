@@ -41,7 +41,7 @@ pub(crate) struct Shape {
     pub(crate) centre_line: Vec<Point3<f64>>,
     /// The points of the surface at which ligaments hold it.
     pub(crate) supports: Vec<Point3<f64>>,
-    pub(super) sites: BTreeMap<String, Vec<Point3<f64>>>,
+    pub(crate) sites: BTreeMap<String, Vec<Point3<f64>>>,
 }
 
 impl OrganKind {

@@ -20,7 +20,8 @@ const LESIONS_OF_ORGAN: usize = 100;
 /// Of all organs together.
 const PARTS_AND_LAYERS: usize = 10_000;
 const LESIONS: usize = 500;
-/// The entries of `labels`, `nodes` or `beside`.
+const ATTACHMENTS: usize = 1000;
+/// The entries of `labels`, `nodes`, `beside`, `along` or `to`.
 const LIST_ENTRIES: usize = 10_000;
 const NAME_BYTES: usize = 1000;
 /// No particle of a tissue is as large as an organ.
@@ -65,6 +66,11 @@ impl Case {
                 name: organ.name.clone(),
                 problem: error.to_string(),
             })?;
+        }
+        at_most("the number of attachments", self.attachments.len(), ATTACHMENTS)?;
+        for attachment in &self.attachments {
+            let places = attachment.along.len().max(attachment.to.len());
+            at_most("the number of places on a ligament's edge", places, LIST_ENTRIES)?;
         }
         let total = |count: fn(&OrganCase) -> usize| self.organs.iter().map(count).sum();
         let regions = total(|organ| organ.parts.len() + organ.layers.len());

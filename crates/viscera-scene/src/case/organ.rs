@@ -137,6 +137,10 @@ pub struct OrganCase {
     /// The Poisson ratio, in place of the tissue's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub poisson: Option<Amount>,
+    /// The pressure in mmHg under which its cavity has its shape. By default 80 times the
+    /// `distension` in the built-in uterus, and 10 in any other hollow organ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pressure: Option<Amount>,
     /// About how many tetrahedra the body has, in place of the quality's; 0 for no body.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tets: Option<Amount>,
@@ -197,6 +201,7 @@ setters!(OrganCase {
     vessels: VesselChoice,
     young: Option<impl Into<Amount>>,
     poisson: Option<impl Into<Amount>>,
+    pressure: Option<impl Into<Amount>>,
     tets: Option<impl Into<Amount>>,
     springs: Method,
     cutaway: Option<Cutaway>,

@@ -71,6 +71,15 @@ pub enum CaseError {
         /// What is wrong with it.
         problem: String,
     },
+    /// An attachment makes no sense, or does not fit its organs.
+    #[error("attachment {name:?}: {problem}")]
+    #[non_exhaustive]
+    Attachment {
+        /// The attachment's name.
+        name: String,
+        /// What is wrong with it.
+        problem: String,
+    },
     /// The case as a whole is over a limit, such as that on its organs.
     #[error(transparent)]
     TooLarge(#[from] OutOfRange),

@@ -35,6 +35,7 @@ impl Case {
             organ.resolve_uterus(case.patient.age, self.seed_of(organ).split("ranges"));
             organ.resolve(self.seed_of(organ).split("ranges"));
         }
+        case.attachments.iter_mut().for_each(|attachment| attachment.resolve(Seed::new(self.seed)));
         case.name_likenesses();
         Ok(case)
     }
@@ -69,6 +70,7 @@ impl OrganCase {
         }
         let amounts = [
             ("distension", &mut self.distension),
+            ("pressure", &mut self.pressure),
             ("wall", &mut self.wall),
             ("pixel_size", &mut self.pixel_size),
             ("fibre_angle", &mut self.fibre_angle),

@@ -12,6 +12,8 @@ use crate::export::manifest::SCENE_FILES;
 
 /// The layers, or the ends, leave the organ's own tissue at least this share.
 const LEAST_SHARE: f64 = 0.02;
+/// In mmHg. No pump in surgery gives a quarter of it.
+const MOST_PRESSURE: f64 = 1000.0;
 const ONE_SELECTION: &str = "give only one of `label`, `labels` and `nodes`";
 
 /// The problem of the first rule that is broken.
@@ -41,6 +43,7 @@ impl Case {
                 return Err(CaseError::Organ { name: organ.name.clone(), problem });
             }
         }
+        self.check_attachments()?;
         if self.view.from.is_some() && self.view.eye.is_some() {
             return Err(CaseError::View);
         }
@@ -78,6 +81,12 @@ impl OrganCase {
                 self.is_backdrop()
                     && (self.is_structured() || self.inside.is_some() || self.cutaway.is_some()),
                 "it is a backdrop, and has no inside for layers, fibres or a cutaway",
+            ),
+            (
+                self.pressure.is_some_and(|it| {
+                    !it.ends().iter().all(|end| (0.0..=MOST_PRESSURE).contains(end))
+                }),
+                "a `pressure` is from 0 to 1000 mmHg",
             ),
             (self.ends.len() > 2, "it has more than two ends"),
             (!leave_room(&self.layers), "the shares of its layers must add up to less than 0.98"),

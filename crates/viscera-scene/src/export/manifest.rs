@@ -13,8 +13,9 @@ use crate::{Case, FORMAT, Finding, LoadError, OrganReport};
 pub(crate) const MANIFEST: &str = "scene.json";
 pub(crate) const MODEL: &str = "scene.glb";
 pub(crate) const PREVIEW: &str = "preview.png";
+pub(crate) const ATTACHMENTS: &str = "attachments.json";
 /// The files beside the organs' folders.
-pub(crate) const SCENE_FILES: [&str; 3] = [MANIFEST, MODEL, PREVIEW];
+pub(crate) const SCENE_FILES: [&str; 4] = [MANIFEST, MODEL, PREVIEW, ATTACHMENTS];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {

@@ -15,12 +15,14 @@ use viscera_io::{
     read_volume, safe_file_name, write_image, write_mesh, write_volume,
 };
 
-use super::manifest::{MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versioned};
+use super::manifest::{
+    ATTACHMENTS, MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versioned,
+};
 use crate::anatomy::OrganKind;
 use crate::appearance::{Section, SectionFile};
 use crate::case::OrganCase;
 use crate::mechanics::bind_vessels;
-use crate::{FORMAT, Organ, Scene, body_files};
+use crate::{Attachment, FORMAT, Organ, Scene, body_files};
 
 const BODY: &str = "body.json";
 const MEDIAL: &str = "medial.json";
@@ -107,6 +109,13 @@ impl AnchorsFile {
     }
 }
 
+/// `attachments.json`.
+#[derive(Debug, Serialize, Deserialize)]
+struct AttachmentsFile {
+    format: u64,
+    attachments: Vec<Attachment>,
+}
+
 impl Scene {
     /// Writes the scene into `folder`, whole or not at all. An earlier scene there is replaced, and
     /// other files are left alone.
@@ -135,6 +144,8 @@ impl Scene {
         }
         let organs =
             self.organs.iter().map(|organ| writer.organ(organ)).collect::<Result<_, _>>()?;
+        let attachments = AttachmentsFile { format: FORMAT, attachments: self.attachments.clone() };
+        writer.write(ATTACHMENTS, serde_json::to_vec(&attachments).map_err(unwritable)?)?;
 
         let Writer { mut staged, files } = writer;
         let (case, inputs, warnings) =
@@ -182,12 +193,17 @@ impl Scene {
             .zip(parts)
             .zip(&case.organs)
             .map(|((entry, part), case)| load_organ(folder, &files, case, entry, part));
-        let organs = organs.collect::<Result<_, _>>()?;
+        let organs = organs.collect::<Result<Vec<_>, _>>()?;
+        // The first release stored none.
+        let attachments = match files.iter().any(|file| file == ATTACHMENTS) {
+            true => load_attachments(&folder.join(ATTACHMENTS), &organs)?,
+            false => Vec::new(),
+        };
         let case = case.restored_from(folder);
         let preview =
             files.iter().any(|file| file == PREVIEW).then(|| read_image(folder.join(PREVIEW)));
         let preview = preview.transpose()?.map(|file| file.colour);
-        Ok(Self { case, inputs, organs, camera, warnings, preview })
+        Ok(Self { case, inputs, organs, attachments, camera, warnings, preview })
     }
 }
 
@@ -201,6 +217,11 @@ impl Writer {
     fn path(&mut self, name: &str) -> Result<PathBuf, WriteError> {
         self.files.push(name.to_owned());
         self.staged.path(name)
+    }
+
+    fn write(&mut self, name: &str, bytes: Vec<u8>) -> Result<(), WriteError> {
+        self.files.push(name.to_owned());
+        self.staged.write(name, bytes)
     }
 
     fn organ(&mut self, organ: &Organ) -> Result<OrganEntry, SaveError> {
@@ -226,8 +247,7 @@ impl Writer {
             files.push((SECTION, serde_json::to_vec(section).map_err(unwritable)?));
         }
         for (name, bytes) in files {
-            self.files.push(format!("{folder}/{name}"));
-            self.staged.write(format!("{folder}/{name}"), bytes)?;
+            self.write(&format!("{folder}/{name}"), bytes)?;
         }
         write_volume(self.path(&format!("{folder}/{SOLID}"))?, &organ.solid)?;
         for (layer, colours) in organ.strata.iter().enumerate() {
@@ -253,6 +273,16 @@ fn region_file(region: usize) -> String {
 
 fn unwritable(error: impl Display) -> SaveError {
     SaveError::Encode(error.to_string())
+}
+
+fn load_attachments(path: &Path, organs: &[Organ]) -> Result<Vec<Attachment>, LoadError> {
+    let attachments = read_versioned::<AttachmentsFile>(path)?.attachments;
+    match attachments.iter().find(|attachment| attachment.places(organs).is_none()) {
+        Some(Attachment { name, .. }) => {
+            Err(LoadError::damaged(path, format_args!("{name:?} does not fit the scene's bodies")))
+        }
+        None => Ok(attachments),
+    }
 }
 
 fn load_organ(

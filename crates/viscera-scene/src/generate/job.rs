@@ -118,6 +118,10 @@ impl<'a> Jobs<'a> {
         &self.jobs
     }
 
+    pub(crate) fn check_cancelled(&self) -> Result<(), GenerateError> {
+        Ok(self.schedule.whole().check()?)
+    }
+
     /// Does `work` on all organs side by side. If several fail, the error is that of the first.
     pub(crate) fn each<T: Send>(
         &self,
@@ -131,8 +135,9 @@ impl<'a> Jobs<'a> {
                 warnings: job.warnings(),
             })
         };
-        let checked = self.schedule.whole().check().map_err(GenerateError::from);
-        let results = checked.and_then(|()| self.jobs.iter().zip(results).map(named).collect());
+        let results = self
+            .check_cancelled()
+            .and_then(|()| self.jobs.iter().zip(results).map(named).collect());
         results.inspect_err(|_| self.cache.iter().for_each(|cache| cache.end_attempt(false)))
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use viscera_mesh::{Bounds, SurfaceIndex};
 
-use crate::anatomy::{OrganAnatomy, OrganKind, Shape};
+use crate::anatomy::{OrganAnatomy, Shape};
 use crate::generate::{Jobs, Kept};
 
 /// No body bulges beyond its surface by more than this share of its diagonal.
@@ -27,8 +27,12 @@ impl Neighbour {
         let neighbour = |(organ, OrganAnatomy { shape, .. }): (usize, &OrganAnatomy)| {
             let bounds = shape.mesh.bounds();
             let reach = bounds.padded(BULGE * bounds.diagonal());
-            (shape.kind != OrganKind::Backdrop && super::count(&jobs.all()[organ]) > 0.0)
-                .then(|| Self { organ, shape: shape.clone(), reach, surface: OnceLock::new() })
+            super::has_body(&jobs.all()[organ], shape).then(|| Self {
+                organ,
+                shape: shape.clone(),
+                reach,
+                surface: OnceLock::new(),
+            })
         };
         anatomy.iter().enumerate().filter_map(neighbour).collect()
     }

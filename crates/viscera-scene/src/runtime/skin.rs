@@ -1,17 +1,22 @@
 //! The visible surface and the vessels, following the body.
 
 use nalgebra::{Point3, Vector3};
+use viscera_biomechanics::internal::weighted;
 use viscera_biomechanics::{Anchor, Body, SkinError};
 use viscera_geometry::internal::moved_vessels;
 use viscera_geometry::vessels::Vessels;
 use viscera_mesh::{MeshError, TexturedMesh, TriMesh};
 
+use super::MILLIMETRES_PER_METRE;
 use crate::Organ;
 use crate::mechanics::weights;
 
-const MILLIMETRES_PER_METRE: f64 = 1000.0;
+/// No node is farther out, in metres, unless its simulation has blown up. Within it, the products
+/// that give a normal stay finite in single precision.
+const FARTHEST: f64 = 1e6;
 
-/// An organ's surface, made ready to be deformed every frame.
+/// An organ's surface and vessels, bound to its body. For every frame, a
+/// [`SkinWriter`](crate::SkinWriter) is quicker.
 #[derive(Debug, Clone)]
 pub struct Skin<'a> {
     surface: &'a TexturedMesh,
@@ -32,6 +37,39 @@ pub enum DeformError {
     /// One is not finite, as happens when a simulation blows up.
     #[error(transparent)]
     Mesh(#[from] MeshError),
+    /// A node is nowhere, or absurdly far away.
+    #[error("node {node} is not at a finite position; the simulation has blown up")]
+    #[non_exhaustive]
+    BlownUp {
+        /// Its number.
+        node: usize,
+    },
+    /// A slice has the wrong length.
+    #[error("there are {given} {what}, where {needed} are needed")]
+    #[non_exhaustive]
+    Length {
+        /// What it holds.
+        what: &'static str,
+        /// Its length.
+        given: usize,
+        /// The right one.
+        needed: usize,
+    },
+}
+
+pub(super) fn check_length(
+    what: &'static str,
+    given: usize,
+    needed: usize,
+) -> Result<(), DeformError> {
+    if given == needed { Ok(()) } else { Err(DeformError::Length { what, given, needed }) }
+}
+
+/// Refuses `positions` unless they are those of `count` nodes that have not blown up.
+pub(super) fn check_nodes(positions: &[Point3<f64>], count: usize) -> Result<(), DeformError> {
+    check_length("positions of nodes", positions.len(), count)?;
+    let is_lost = |position: &Point3<f64>| !position.iter().all(|x| x.abs() < FARTHEST);
+    positions.iter().position(is_lost).map_or(Ok(()), |node| Err(DeformError::BlownUp { node }))
 }
 
 impl Organ {
@@ -84,9 +122,8 @@ impl Skin<'_> {
                 self.body.tets()[anchor.tet].map(|corner| nodes[corner] * MILLIMETRES_PER_METRE)
             };
             let (at_rest, moved) = (corners(self.body.nodes()), corners(positions));
-            [anchor.weights, weights(&at_rest, &node.surface)].map(|weights| {
-                (0..4).map(|i| moved[i].coords * weights[i]).sum::<Vector3<f64>>().into()
-            })
+            [anchor.weights, weights(&at_rest, &node.surface)]
+                .map(|weights| weighted(moved, weights))
         }))
     }
 }

@@ -1,0 +1,26 @@
+//! `viscera export`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use viscera::scene::Scene;
+
+use super::Outcome;
+
+/// Write a saved scene, with its bodies, attachments and textures, as one model for an engine
+#[derive(Debug, Args)]
+pub(crate) struct Export {
+    /// The scene's folder
+    #[arg(value_name = "DIR")]
+    scene: PathBuf,
+
+    /// The model: .xml for MuJoCo, whose images are written beside it
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+}
+
+impl Export {
+    pub(crate) fn run(self) -> Outcome {
+        Ok(Scene::load(&self.scene)?.export(&self.output)?)
+    }
+}

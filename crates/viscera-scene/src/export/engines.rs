@@ -1,0 +1,47 @@
+//! A whole scene in the format of an engine.
+
+use std::path::{Path, PathBuf};
+
+use viscera_core::internal::has_extension;
+use viscera_io::{WriteError, safe_file_name, write_file, write_image};
+
+use super::mujoco;
+use crate::Scene;
+
+/// Why a scene was not exported.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ExportError {
+    /// The file system refused.
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    /// The file's extension tells no format that a scene can have.
+    #[error("{} tells no format of a scene; end it in .xml for MuJoCo", path.display())]
+    #[non_exhaustive]
+    Format {
+        /// The file.
+        path: PathBuf,
+    },
+}
+
+impl Scene {
+    /// Writes the bodies, attachments and textured surfaces as one model, in the format that the
+    /// extension of `path` tells. For `.xml` that is MuJoCo's, with an image for each organ beside it.
+    ///
+    /// # Errors
+    /// If the extension is another, or the file system refuses.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<(), ExportError> {
+        let path = path.as_ref();
+        if !has_extension(path, "xml") {
+            return Err(ExportError::Format { path: path.to_owned() });
+        }
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let mut textures = Vec::new();
+        for organ in &self.organs {
+            let file = format!("{stem}.{}.png", safe_file_name(organ.name()));
+            write_image(path.with_file_name(&file), &organ.maps.colour)?;
+            textures.push(file);
+        }
+        Ok(write_file(path, mujoco::of_scene(self, &textures))?)
+    }
+}
