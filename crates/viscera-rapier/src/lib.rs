@@ -1,0 +1,1 @@
+//! Viscera's scenes in the rapier physics engine, to press, grasp and cut.
