@@ -1,4 +1,4 @@
-//! Calibration and stepping of an ellipsoid the size of a spleen.
+//! Calibration and stepping of an ellipsoid the size of a spleen, and the frames of the presets.
 #![allow(missing_docs, clippy::unwrap_used)]
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
@@ -7,6 +7,7 @@ use viscera_biomechanics::genetic::{GeneticOptions, Lattice, Observation, identi
 use viscera_biomechanics::simulate::{Simulation, SimulationOptions};
 use viscera_biomechanics::{BodyOptions, Material, Method, build_body};
 use viscera_mesh::{TetMesh, TetrahedralizeOptions, shapes, tetrahedralize};
+use viscera_scene::{GenerateOptions, Preset, Space, generate};
 
 fn organ(tets: usize) -> TetMesh {
     let mut options = TetrahedralizeOptions::default();
@@ -28,6 +29,31 @@ fn step(criterion: &mut Criterion) {
         group.bench_function(BenchmarkId::from_parameter(tets), |bencher| {
             bencher.iter(|| simulation.step().unwrap())
         });
+    }
+}
+
+/// A simulated second of each preset on one core, tilted by 6°, and the work of a frame on its first organ.
+fn frames(criterion: &mut Criterion) {
+    let one_core = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for preset in [Preset::Hysteroscopy, Preset::Laparoscopy] {
+        let scene = generate(&preset.case(), &GenerateOptions::default().preview(false)).unwrap();
+        let mut group = criterion.benchmark_group(format!("frames/{preset}"));
+        group.sample_size(10);
+        let mut simulation = scene.simulation().unwrap();
+        simulation.set_gravity(Vector3::new(0.0, -9.76, -1.0)).unwrap();
+        group.bench_function("second", |bencher| {
+            bencher.iter(|| one_core.install(|| simulation.advance(1.0)).unwrap())
+        });
+
+        let organ = &scene.organs()[0];
+        let nodes = simulation.organ(organ.name()).unwrap().positions();
+        let (mut writer, mut probe) = (organ.skin_writer(Space::Gltf).unwrap(), organ.probe());
+        let mut positions = vec![[0.0; 3]; writer.vertex_count()];
+        let (mut normals, mut tangents) = (positions.clone(), vec![[0.0; 4]; positions.len()]);
+        group.bench_function("skin", |bencher| {
+            bencher.iter(|| writer.write(nodes, &mut positions, &mut normals, &mut tangents))
+        });
+        group.bench_function("probe", |bencher| bencher.iter(|| probe.follow(nodes)));
     }
 }
 
@@ -59,5 +85,5 @@ fn breed(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, step, calibrate, breed);
+criterion_group!(benches, step, frames, calibrate, breed);
 criterion_main!(benches);

@@ -1,4 +1,4 @@
-"""Check that MuJoCo loads a body.xml, and that it holds and deforms as it should.
+"""Check that MuJoCo loads a body and a whole scene, and that they deform as they should.
 
 Usage: mujoco_body.py VISCERA
 """
@@ -83,8 +83,49 @@ def check_organ(viscera: str, folder: Path, data: Path) -> None:
     assert 0 < farthest < 2 * size
 
 
+CASE = """
+quality = "draft"
+attachment = [
+    { between = ["liver", "b&b"] },
+    { between = ["liver"] },
+    { between = ["b&b"], along = [[30, 40, 30]], to = [[70, 40, 30]], name = "cord" },
+]
+organ = [
+    { name = "liver", source = "cube.ply", tets = 300, young = 2e4 },
+    { name = "b&b", source = "cube.ply", tets = 200, young = 4e4, offset = [0, 31, 10] },
+]
+"""
+
+
+def check_scene(viscera: str, folder: Path) -> None:
+    """Two cubes that are tied together lean as they do in `viscera simulate`."""
+    cube = skfem.MeshTet.init_tensor(*[np.linspace(0, 30, 4)] * 3)
+    faces = cube.facets[:, cube.boundary_facets()].T
+    meshio.write_points_cells(folder / "cube.ply", cube.p.T, {"triangle": faces})
+    (folder / "case.toml").write_text(CASE)
+
+    def run(*arguments: str) -> str:
+        command = [viscera, "--quiet", *arguments]
+        return subprocess.check_output(command, cwd=folder, text=True)
+
+    run("generate", "case.toml", "-o", "scene")
+    run("export", "scene", "-o", "scene.xml")
+    model = mujoco.MjModel.from_xml_path(str(folder / "scene.xml"))
+    assert (model.nskin, model.ntex) == (2, 2)
+    # Towards the cord it is slack, and away from it taut.
+    for sideways in (-0.5, 0.5):
+        gravity = f"--gravity={sideways},-9.81,0"
+        ours = json.loads(run("simulate", "scene", "--seconds=3", gravity))
+        wanted = ours["organs"]["b&b"]["final_displacement_mm"]
+        moved = displacements(folder / "scene.xml", np.array([sideways, 0, 0]))
+        found = 1e3 * np.linalg.norm(moved, axis=1).max()
+        print(f"the tied cube leans {found:.3f} mm, and {wanted:.3f} mm by springs")
+        assert abs(found / wanted - 1) < 0.15
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         check_small_load(sys.argv[1], Path(scratch))
+        check_scene(sys.argv[1], Path(scratch))
         if data_folder := os.environ.get("VISCERA_DATA"):
             check_organ(sys.argv[1], Path(scratch), Path(data_folder))

@@ -3,10 +3,12 @@
 // The helpers of tests may panic as tests do.
 #![expect(clippy::unwrap_used)]
 
+mod attachments;
 mod batches;
 mod bodies;
 mod cases;
 mod files;
+mod frames;
 #[path = "../../../crates/viscera-io/tests/formats/fuzzer.rs"]
 mod fuzzer;
 mod generation;

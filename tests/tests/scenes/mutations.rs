@@ -20,6 +20,10 @@ const HUBS: [[f64; 2]; 4] = [[-10.0, -5.0], [10.0, -5.0], [-10.0, 5.0], [10.0, 5
 const SREP_HEADER: &str = "<s-rep><nRows>2</nRows><nCols>2</nCols><upSpoke>up.vtp</upSpoke>\
     <downSpoke>down.vtp</downSpoke><crestSpoke>C:\\a&amp;b\\crest.vtp</crestSpoke></s-rep>";
 
+const ATTACHMENTS: &str = r#"{"format": 1, "attachments": [{"name": "cord", "organs": ["egg"], "links": [
+    {"a": {"tet": 0, "weights": [0.5, 0.5, 0, 0]}, "b": {"point": [0.06, 0, 0]},
+     "stiffness": 70, "rest_length": 0.035, "breaking_force": 10}]}]}"#;
+
 /// The hub, and the directions of the up, down and crest spokes.
 fn atom([x, y]: [f64; 2]) -> (Vector3<f64>, [Vector3<f64>; 3]) {
     let hub = Vector3::new(x, y, 0.0);
@@ -101,6 +105,9 @@ fn no_mutation_makes_a_reader_panic_hang_or_ask_for_much_memory() {
     for (name, bytes) in contents(&root.join("tests/scenes/format_1/scene")) {
         write_file(folder.path().join(name), bytes).unwrap();
     }
+    // The stored scene is older than attachments, so a copy of it is given some.
+    let tied = folder.path().join("tied");
+    Scene::load(folder.path()).unwrap().save(&tied).unwrap();
     let file = |path: &str| std::fs::read_to_string(root.join(path)).unwrap();
     let stored = |name: &str| file(&format!("tests/scenes/format_1/{name}"));
     let of_crate = |path: &str| vec![file(&format!("../crates/viscera-{path}"))];
@@ -147,6 +154,7 @@ fn no_mutation_makes_a_reader_panic_hang_or_ask_for_much_memory() {
         ),
         parser("scene_json", "scene.json", vec![stored("scene/scene.json")], scene),
         parser("regions_json", "egg/regions.json", vec![stored("scene/egg/regions.json")], scene),
+        parser("attachments_json", "tied/attachments.json", vec![ATTACHMENTS.to_owned()], scene),
     ];
     fuzz(folder.path(), &parsers, 200);
 }

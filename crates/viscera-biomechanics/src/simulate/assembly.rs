@@ -4,7 +4,7 @@
 //! of its links standing still, and then its neighbours follow. Since each turn conserves the energy
 //! of the links, the whole is stable however stiff they are.
 
-use nalgebra::{Point3, Vector3};
+use nalgebra::Vector3;
 use viscera_core::OutOfRange;
 use viscera_core::internal::parallel::*;
 
@@ -13,8 +13,11 @@ use super::{Simulation, SimulationError, SimulationOptions, take_whole};
 use crate::body::weighted;
 use crate::{Anchor, Body, Link, LinkEnd};
 
-/// The length of a turn in s. In it a fast hand moves a third of a millimetre.
-const TURN: f64 = 1e-3;
+/// The longest and the shortest turn in s. In the first a fast hand moves a third of a millimetre.
+const TURNS: [f64; 2] = [1e-3, 5e-5];
+/// Waiting for its turn makes a body seem heavier, by the stiffness of its links to other bodies times
+/// the square of half a turn. That may be this share of its mass.
+const ADDED_MASS: f64 = 0.05;
 
 /// A link, with the places of its bodies in an [`Assembly`].
 #[derive(Debug, Clone, Copy)]
@@ -32,6 +35,8 @@ pub struct Assembly {
     ties: Vec<Tie>,
     made_under: Vector3<f64>,
     gravity: Vector3<f64>,
+    /// In s.
+    turn: f64,
     turns_taken: u64,
     leftover_time: f64,
 }
@@ -52,6 +57,8 @@ struct Tie {
     /// Each is a body, and a place among its tethers. There is no `b` on the wall.
     a: [usize; 2],
     b: Option<[usize; 2]>,
+    /// From `a` to `b`, as it was after the last turn of each.
+    spans: [Vector3<f64>; 2],
     is_torn: bool,
 }
 
@@ -77,6 +84,7 @@ impl Assembly {
         let members = members.into_iter().collect::<Result<_, _>>()?;
         let mut assembly = Self {
             members,
+            turn: turn(bodies, &ties),
             ties,
             made_under: gravity,
             gravity,
@@ -101,7 +109,7 @@ impl Assembly {
     /// # Errors
     /// As [`Simulation::advance`].
     pub fn advance(&mut self, duration: f64) -> Result<(), SimulationError> {
-        let turns = take_whole(&mut self.leftover_time, duration, TURN)?;
+        let turns = take_whole(&mut self.leftover_time, duration, self.turn)?;
         self.members.iter_mut().for_each(|member| member.simulation.begin());
         // From within the pool, the many short forks do not each wait for a thread to wake.
         rayon::scope(|_| (0..turns).try_for_each(|_| self.take_turn()))?;
@@ -110,38 +118,20 @@ impl Assembly {
     }
 
     fn take_turn(&mut self) -> Result<(), SimulationError> {
+        let turn = self.turn;
         let groups = self.members.iter().map(|member| member.group + 1).max().unwrap_or(0);
         for group in 0..groups {
             let movers = self.members.par_iter_mut().with_max_len(1).filter(|it| it.group == group);
-            movers.try_for_each(|member| member.simulation.run_for(TURN))?;
-            for tie in &self.ties {
-                let Some(b) = tie.b else { continue };
-                for (own, other) in [(tie.a, b), (b, tie.a)] {
-                    if self.members[own[0]].group == group {
-                        let end = self.end(own);
-                        self.members[other[0]].simulation.motion.tethers[other[1]].target = end;
-                    }
-                }
-            }
+            movers.try_for_each(|member| member.simulation.run_for(turn))?;
+            self.ties.iter_mut().for_each(|tie| tie.hand_over(&mut self.members, group));
         }
         self.turns_taken += 1;
         for link in 0..self.ties.len() {
-            if self.tension(link) > self.ties[link].link.breaking_force {
+            if self.ties[link].is_overloaded() {
                 self.tear(link)?;
             }
         }
         Ok(())
-    }
-
-    fn end(&self, [body, tether]: [usize; 2]) -> Point3<f64> {
-        self.members[body].simulation.motion.end_of(tether)
-    }
-
-    /// The pull in N of the `link` at this place among the joints.
-    fn tension(&self, link: usize) -> f64 {
-        let Tie { link, a, is_torn: false, .. } = &self.ties[link] else { return 0.0 };
-        let target = self.members[a[0]].simulation.motion.tethers[a[1]].target;
-        link.tension((target - self.end(*a)).norm())
     }
 
     /// Whether the `link` at this place among the joints has torn.
@@ -200,7 +190,7 @@ impl Assembly {
 
     /// The time simulated so far, in s.
     pub fn time(&self) -> f64 {
-        self.turns_taken as f64 * TURN
+        self.turns_taken as f64 * self.turn
     }
 }
 
@@ -222,7 +212,35 @@ impl Tie {
                 Some(add(second, b, at_rest(first, link.a))),
             ),
         };
-        Self { link, a, b, is_torn: false }
+        Self { link, a, b, spans: Default::default(), is_torn: false }
+    }
+
+    /// Tells the other body where the end now is that lies in a body of this `group`.
+    fn hand_over(&mut self, members: &mut [Member], group: usize) {
+        let end = |[body, tether]: [usize; 2]| {
+            let Member { simulation: Simulation { motion, .. }, group: own, .. } = &members[body];
+            (*own == group).then(|| (motion.end_of(tether), motion.tethers[tether].target))
+        };
+        let (moved, other) = match (end(self.a), self.b.and_then(end)) {
+            (Some((a, b)), _) => {
+                self.spans = [b - a, if self.b.is_some() { self.spans[1] } else { b - a }];
+                (a, self.b)
+            }
+            (None, Some((b, a))) => {
+                self.spans[1] = b - a;
+                (b, Some(self.a))
+            }
+            (None, None) => return,
+        };
+        if let Some([body, tether]) = other {
+            members[body].simulation.motion.tethers[tether].target = moved;
+        }
+    }
+
+    /// Of two bodies that move together, each in turn is ahead. The mean of the spans is free of that.
+    fn is_overloaded(&self) -> bool {
+        let length = (self.spans[0] + self.spans[1]).norm() / 2.0;
+        !self.is_torn && self.link.tension(length) > self.link.breaking_force
     }
 
     /// If it has an end in `body`, the body of its other end, which is none on the wall.
@@ -234,6 +252,18 @@ impl Tie {
             (second == Some(body)).then_some(Some(self.a[0]))
         }
     }
+}
+
+/// The length of a turn, of which a whole number make up the longest.
+fn turn(bodies: &[&Body], ties: &[Tie]) -> f64 {
+    let allowed = |(place, body): (usize, &&Body)| {
+        let to_others = ties.iter().filter(|tie| tie.other_end(place).flatten().is_some());
+        let stiffness: f64 = to_others.map(|tie| tie.link.stiffness).sum();
+        2.0 * (ADDED_MASS * body.masses().iter().sum::<f64>() / stiffness.abs()).sqrt()
+    };
+    let [longest, shortest] = TURNS;
+    let allowed = bodies.iter().enumerate().map(allowed).fold(longest, f64::min);
+    longest / (longest / allowed.max(shortest)).ceil()
 }
 
 /// For each of `count` bodies, the first group that holds none of the earlier ones that it is tied to.

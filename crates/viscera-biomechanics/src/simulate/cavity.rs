@@ -1,7 +1,7 @@
 //! The pressure in a hollow organ, and the contact of its walls when that is lowered.
 //!
 //! The organ was made under pressure, and its terms are at rest in that shape. So only the change
-//! from that pressure acts on it.
+//! from that pressure acts on it: a lower one as a suction, which ends when the cavity is empty.
 
 use nalgebra::{Point3, Vector3, Vector4};
 use viscera_mesh::{SurfaceIndex, TriMesh};
@@ -12,10 +12,18 @@ use crate::body::weighted;
 
 /// The time constant in s with which fluid runs in or out.
 const FILLING_TIME: f64 = 0.2;
+/// A pressure that is within this many Pa of the wanted one has reached it.
+const SETTLED: f64 = 0.01;
+/// The suction fades between these shares of the cavity's volume at rest. What is left stays in
+/// folds and corners.
+const EMPTYING: [f64; 2] = [0.1, 0.4];
 /// The walls are searched for contacts after this many seconds. At 0.1 m/s they move 0.3 mm in it.
 const SEARCH_INTERVAL: f64 = 0.003;
 /// The stiffness of a contact, as a share of that of the softest node in it.
 const CONTACT_STIFFNESS: f64 = 0.5;
+/// The fluid between walls that are near damps their relative motion. Its constant is the contact's
+/// stiffness times this share of a step.
+const FILM_DAMPING: f64 = 0.5;
 /// A node looks for the opposite wall this far, in mean edges.
 const REACH: f64 = 0.5;
 /// A wall that seems to have passed a node by this many mean edges more since the last search is
@@ -31,6 +39,8 @@ pub(super) struct Cavity {
     stiffness: Vec<f64>,
     contacts: Vec<Option<Contact>>,
     mean_edge: f64,
+    rest_volume: f64,
+    rest_area: f64,
     /// In Pa: that under which it was made, that which was asked for, and that now.
     made_under: f64,
     pub(super) wanted: f64,
@@ -61,6 +71,8 @@ impl Cavity {
             stiffness: nodes.iter().map(|&node| stiffness[node]).collect(),
             contacts: vec![None; nodes.len()],
             mean_edge: lining.mean_edge_length(),
+            rest_volume: volume(&lining, |node| lining.vertices()[node]),
+            rest_area: lining.area(),
             lining: SurfaceIndex::new(&lining),
             nodes,
             made_under: body.cavity_pressure(),
@@ -73,6 +85,9 @@ impl Cavity {
     /// Lets `time` pass, after which the nodes are at these finite `positions`.
     pub(super) fn advance(&mut self, time: f64, positions: &[Padded]) {
         self.pressure += (self.wanted - self.pressure) * time / (FILLING_TIME + time);
+        if (self.wanted - self.pressure).abs() < SETTLED {
+            self.pressure = self.wanted;
+        }
         self.until_search -= time;
         if self.pressure != self.made_under && self.until_search <= 0.0 {
             self.until_search = SEARCH_INTERVAL;
@@ -80,30 +95,48 @@ impl Cavity {
         }
     }
 
-    /// Adds the forces on the nodes, and in the fourth place the stiffness of their contacts.
-    pub(super) fn add_forces(&self, positions: &[Padded], sums: &mut [Vector4<f32>]) {
+    /// Adds the forces on the nodes, and in the fourth place what those add to their stiffness.
+    pub(super) fn add_forces(
+        &self,
+        [positions, velocities]: [&[Padded]; 2],
+        step: f64,
+        sums: &mut [Vector4<f32>],
+    ) {
         if self.pressure == self.made_under {
             return;
         }
         let mut add = |node: usize, force: Vector3<f64>, stiffness: f64| {
             sums[self.nodes[node]] += force.push(stiffness).cast();
         };
+        let (suction, stiffness_per_area) = self.suction(positions);
         for triangle in self.lining.mesh().triangles() {
             let [a, b, c] = triangle.map(|node| self.position(node, positions));
-            let share = (b - a).cross(&(c - a)) * ((self.made_under - self.pressure) / 6.0);
-            triangle.iter().for_each(|&node| add(node, share, 0.0));
+            let area = (b - a).cross(&(c - a)) / 6.0;
+            let stiffness = stiffness_per_area * area.abs().max();
+            triangle.iter().for_each(|&node| add(node, area * suction, stiffness));
         }
         for (node, contact) in self.contacts.iter().enumerate() {
             let Some(contact @ Contact { corners, weights, normal, stiffness }) = contact else {
                 continue;
             };
-            let depth = self.depth(node, contact, positions);
-            if depth > 0.0 {
-                let force = normal * (stiffness * depth);
-                add(node, force, *stiffness);
-                (0..3).for_each(|i| add(corners[i], force * -weights[i], stiffness * weights[i]));
-            }
+            let depth = self.depth(node, contact, positions).max(0.0);
+            let slip = self.offset(node, contact, velocities);
+            let force = (normal * depth + slip * (FILM_DAMPING * step)) * *stiffness;
+            let stiffness = stiffness * (f64::from(depth > 0.0) + 2.0 * FILM_DAMPING);
+            add(node, force, stiffness);
+            (0..3).for_each(|i| add(corners[i], force * -weights[i], stiffness * weights[i]));
         }
+    }
+
+    /// The pull on the lining in Pa, and by how much that falls as the lining moves in, in Pa/m.
+    fn suction(&self, positions: &[Padded]) -> (f64, f64) {
+        let (suction, [empty, full]) = (self.made_under - self.pressure, EMPTYING);
+        let now = volume(self.lining.mesh(), |node| self.position(node, positions));
+        let share = (now / self.rest_volume - empty) / (full - empty);
+        if suction < 0.0 || share >= 1.0 || self.rest_volume <= 0.0 {
+            return (suction, 0.0);
+        }
+        (suction * share, suction * self.rest_area / ((full - empty) * self.rest_volume))
     }
 
     fn find_contacts(&mut self, positions: &[Padded]) {
@@ -131,11 +164,27 @@ impl Cavity {
 
     /// How far `node` has passed through the wall at `contact`.
     fn depth(&self, node: usize, contact: &Contact, positions: &[Padded]) -> f64 {
-        let corners = contact.corners.map(|corner| self.position(corner, positions));
-        (weighted(corners, contact.weights) - self.position(node, positions)).dot(&contact.normal)
+        self.offset(node, contact, positions).dot(&contact.normal)
+    }
+
+    /// The position or velocity of the wall at `contact`, less that of `node`.
+    fn offset(&self, node: usize, contact: &Contact, values: &[Padded]) -> Vector3<f64> {
+        let corners = contact.corners.map(|corner| self.position(corner, values));
+        weighted(corners, contact.weights) - self.position(node, values)
     }
 
     fn position(&self, node: usize, positions: &[Padded]) -> Point3<f64> {
         unpadded(positions[self.nodes[node]])
     }
+}
+
+/// The volume of the cones from the middle of a `lining` to its triangles.
+fn volume(lining: &TriMesh, position: impl Fn(usize) -> Point3<f64>) -> f64 {
+    let count = lining.vertices().len();
+    let middle = (0..count).map(|node| position(node).coords).sum::<Vector3<f64>>() / count as f64;
+    let cone = |triangle: &[usize; 3]| {
+        let [a, b, c] = triangle.map(|node| position(node).coords - middle);
+        a.dot(&c.cross(&b)) / 6.0
+    };
+    lining.triangles().iter().map(cone).sum()
 }

@@ -110,9 +110,11 @@ impl Motion {
     }
 
     fn add_other_forces(&mut self) {
-        let Self { tethers, cavity, positions, internal, .. } = self;
+        let Self { tethers, cavity, positions, velocities, drift, internal, .. } = self;
         tethers.iter().for_each(|tether| tether.add_force(positions, internal));
-        cavity.iter().for_each(|cavity| cavity.add_forces(positions, internal));
+        cavity
+            .iter()
+            .for_each(|cavity| cavity.add_forces([positions, velocities], *drift, internal));
     }
 
     /// Where the end of a `tether` was halfway through the last update. The work of a steady force is

@@ -98,7 +98,8 @@ fn links_far_stiffer_than_their_bodies_come_to_rest() {
 #[test]
 fn links_tear_beyond_their_force_and_then_the_weight_is_free() {
     let bodies = [&cube(0.0, 3e5), &cube(1.0, 3e5)];
-    let joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 9000.0)].concat();
+    let mut joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 9000.0)].concat();
+    joints[9..].iter_mut().for_each(|joint| joint.link.breaking_force = 5.0);
     let mut chain = Assembly::new(&bodies, &joints, GRAVITY).unwrap();
     let top = side(bodies[0].nodes(), 2, true);
     // Each of the nine links to the wall bears 1 N.
@@ -108,7 +109,7 @@ fn links_tear_beyond_their_force_and_then_the_weight_is_free() {
         top.iter().for_each(|&node| forces[node].z = -0.1 * f64::from(tenths));
         chain.advance(0.05).unwrap();
     }
-    assert!((0..18).all(|link| chain.is_torn(link) == (link < 9)));
+    assert_eq!(Vec::from_iter((0..18).filter(|&link| chain.is_torn(link))), Vec::from_iter(0..9));
     chain.body_mut(0).applied_forces_mut().fill(Vector3::zeros());
     chain.advance(2.5).unwrap();
     let terminal = -9.81 / SimulationOptions::default().drag;

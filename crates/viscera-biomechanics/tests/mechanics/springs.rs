@@ -116,11 +116,34 @@ fn a_shaken_body_holds_at_its_stable_time_step_even_undamped() {
 }
 
 #[test]
-fn the_stable_time_step_is_three_fifths_of_the_critical_one() {
-    let simulation =
-        Simulation::of_network(spring(), &[2.0, 2.0], &SimulationOptions::default()).unwrap();
+fn without_damping_the_default_step_is_82_percent_of_the_critical_one() {
+    let options = SimulationOptions::default().damping(0.0);
+    let simulation = Simulation::of_network(spring(), &[2.0, 2.0], &options).unwrap();
     let frequency = (100.0_f64 * (1.0 / 2.0 + 1.0 / 2.0)).sqrt();
-    assert_relative_eq!(simulation.time_step(), 0.6 * 2.0 / frequency, max_relative = 1e-9);
+    assert_relative_eq!(simulation.time_step(), 0.82 * 2.0 / frequency, max_relative = 1e-9);
+}
+
+#[test]
+fn a_body_s_stable_time_step_is_three_fifths_of_the_critical_one() {
+    let body = block();
+    let options = SimulationOptions::default().damping(0.0).time_step(body.stable_time_step());
+    assert!(Simulation::new(&body, &options).is_ok());
+    // The highest frequency, from the forces that small displacements call up.
+    let (masses, mut rng) = (body.masses(), Seed::new(2).rng());
+    let mut mode: Vec<_> = masses.iter().map(|_| rng.direction()).collect();
+    let mut squared_frequency = 0.0;
+    for _ in 0..300 {
+        let mut held = Simulation::new(&body, &options.clone().time_step(1e-6)).unwrap();
+        let places = body.nodes().iter().zip(&mode).map(|(node, by)| node + by * 1e-7);
+        places.enumerate().try_for_each(|(node, place)| held.hold(node, place)).unwrap();
+        held.step().unwrap();
+        mode =
+            held.forces().iter().zip(masses).map(|(force, mass)| force / (1e-7 * mass)).collect();
+        squared_frequency = mode.iter().map(Vector3::norm).fold(0.0, f64::max);
+        mode.iter_mut().for_each(|by| *by /= squared_frequency);
+    }
+    let critical = 2.0 / squared_frequency.sqrt();
+    assert_relative_eq!(body.stable_time_step(), 0.6 * critical, max_relative = 0.02);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! `viscera generate`, `init`, `render` and `record`.
+//! `viscera generate`, `init`, `render`, `record`, `simulate` and `export`.
 
 use std::fs;
 use std::path::Path;
@@ -112,5 +112,38 @@ fn init_prints_the_preset_and_bad_usage_exits_with_2() {
         ["init --preset none", "generate --threads 0", "batch --count 2 --shard 2/2 -o scenes"]
     {
         assert_eq!(run(here, arguments).status.code(), Some(2), "{arguments}");
+    }
+}
+
+#[test]
+fn a_scene_is_simulated_and_exported() {
+    let folder = folder_with_scene();
+    let folder = folder.path();
+    assert!(
+        generate(folder, &format!("{CASE}[[attachment]]\nbetween = ['liver']")).status.success()
+    );
+    let moved = |arguments: &str| {
+        let report: serde_json::Value =
+            serde_json::from_slice(&run(folder, arguments).stdout).unwrap();
+        assert!(report["real_time_factor"].as_f64().unwrap() > 0.0);
+        assert_eq!(report["torn_links"]["liver-wall"], 0);
+        report["max_displacement_mm"].as_f64().unwrap()
+    };
+    assert!(moved("simulate scene --seconds 0.2") < 1e-6);
+    assert!((0.5..30.0).contains(&moved("simulate scene --gravity -5,-8,0")));
+
+    assert!(run(folder, "export scene -o out/model.xml").status.success());
+    assert!(fs::read_to_string(folder.join("out/model.xml")).unwrap().contains("model.liver.png"));
+    assert!(read_image(folder.join("out/model.liver.png")).is_ok());
+    for (arguments, cause) in [
+        ("simulate scene --seconds -1", "--seconds"),
+        ("simulate scene --gravity 0,nan,0", "gravity"),
+        ("simulate scene --gravity 0,0,1e30", "blew up"),
+        ("simulate scene --pressure 40", "no body of the scene has a cavity"),
+        ("export scene -o model.blend", "end it in .xml"),
+    ] {
+        let output = run(folder, arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && message.contains(cause), "{message}");
     }
 }

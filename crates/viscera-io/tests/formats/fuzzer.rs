@@ -120,9 +120,9 @@ fn fuzz_one(folder: &Path, parser: &Parser, count: usize, current: &Current) {
 
 /// The reader's answer, or what is wrong with its conduct.
 fn try_once(parser: &Parser, path: &Path) -> Result<Answer, String> {
-    MEMORY.set((0, 0));
-    let answer = catch_unwind(|| (parser.read)(path)).map_err(|_| "a panic")?;
-    let (peak, items) = (MEMORY.get().1 as usize, answer.as_ref().map_or(0, |answer| answer.0));
+    let (answer, peak) = with_peak_memory(|| catch_unwind(|| (parser.read)(path)));
+    let answer = answer.map_err(|_| "a panic")?;
+    let items = answer.as_ref().map_or(0, |answer| answer.0);
     let (Ok((_, words)) | Err(words)) = &answer;
     if peak > FREE_BYTES + BYTES_PER_ITEM * items {
         Err(format!("{peak} bytes asked for, to answer {answer:?}"))
@@ -256,6 +256,12 @@ fn cpu_seconds() -> f64 {
 thread_local! {
     /// The bytes that this thread has asked for and not returned, and the most that they have been.
     static MEMORY: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+/// The result of `work`, and the most bytes that it held at once on this thread.
+pub(crate) fn with_peak_memory<T>(work: impl FnOnce() -> T) -> (T, usize) {
+    MEMORY.set((0, 0));
+    (work(), MEMORY.get().1 as usize)
 }
 
 struct Counting;
