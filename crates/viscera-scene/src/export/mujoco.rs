@@ -33,6 +33,9 @@ pub(super) fn of_scene(scene: &Scene, textures: &[String]) -> String {
         })
         .collect();
     model("scene", |f| {
+        element(f, "visual", |f| {
+            writeln!(f, r#"    <headlight ambient=".4 .4 .4" diffuse=".8 .8 .8"/>"#)
+        })?;
         element(f, "asset", |f| skins::write_materials(f, scene, textures))?;
         element(f, "worldbody", |f| {
             skins::write_camera(f, &scene.camera)?;

@@ -137,20 +137,33 @@ impl SkinWriter {
         check_length("normals", normals.len(), self.vertices.len())?;
         check_length("tangents", tangents.len(), self.vertices.len())?;
         self.follow(nodes);
-        let buffers = positions.iter_mut().zip(normals).zip(tangents);
-        for (vertex, ((position, normal), tangent)) in self.vertices.iter().zip(buffers) {
-            let mut blend = [f32x4::ZERO; 4];
-            for (node, weight) in vertex.nodes.into_iter().zip(vertex.weights) {
-                let node = &self.nodes[node as usize];
-                (0..4).for_each(|column| blend[column] += node[column] * weight);
+        let buffers =
+            positions.chunks_mut(4).zip(normals.chunks_mut(4)).zip(tangents.chunks_mut(4));
+        for (vertices, ((positions, normals), tangents)) in self.vertices.chunks(4).zip(buffers) {
+            let (mut along, mut across) = ([f32x4::ZERO; 4], [f32x4::ZERO; 4]);
+            for (i, (vertex, position)) in vertices.iter().zip(positions).enumerate() {
+                let [place, tangent, bitangent] = self.carry(vertex);
+                (*position, along[i], across[i]) = (xyz(place), tangent, bitangent);
             }
-            let turned = |[x, y, z]: [f32; 3]| xyz(blend[1] * x + blend[2] * y + blend[3] * z);
-            let (along, across) = (turned(vertex.tangent), turned(vertex.across));
-            let [[x, y, z], unit_normal] = frame(along, across);
-            (*position, *normal) = (xyz(blend[0]), unit_normal);
-            *tangent = [x, y, z, vertex.handedness];
+            let frames = unit_frames(along, across);
+            for (i, (normal, tangent)) in normals.iter_mut().zip(tangents).enumerate() {
+                let [x, y, z] = xyz(frames[0][i]);
+                (*normal, *tangent) = (xyz(frames[1][i]), [x, y, z, vertices[i].handedness]);
+            }
         }
         Ok(())
+    }
+
+    /// The position of `vertex`, and what has become of its two directions.
+    #[inline(always)]
+    fn carry(&self, vertex: &Vertex) -> [f32x4; 3] {
+        let mut blend = [f32x4::ZERO; 4];
+        for (node, weight) in vertex.nodes.into_iter().zip(vertex.weights) {
+            let node = &self.nodes[node as usize];
+            (0..4).for_each(|column| blend[column] += node[column] * weight);
+        }
+        let turned = |[x, y, z]: [f32; 3]| blend[1] * x + blend[2] * y + blend[3] * z;
+        [blend[0], turned(vertex.tangent), turned(vertex.across)]
     }
 
     fn follow(&mut self, nodes: &[Point3<f64>]) {
@@ -176,14 +189,21 @@ fn xyz(vector: f32x4) -> [f32; 3] {
     [x, y, z]
 }
 
-/// The unit tangent and normal of the plane of two vectors, or any two if they span none.
+/// The unit tangents and normals of four planes, each of a vector `along` and one `across`. Where the
+/// two span no plane, they are x and z.
 #[inline(always)]
-fn frame([x, y, z]: [f32; 3], [u, v, w]: [f32; 3]) -> [[f32; 3]; 2] {
+fn unit_frames(along: [f32x4; 4], across: [f32x4; 4]) -> [[f32x4; 4]; 2] {
+    let ([x, y, z, _], [u, v, w, _]) = (f32x4::transpose(along), f32x4::transpose(across));
     let [a, b, c] = [y * w - z * v, z * u - x * w, x * v - y * u];
-    let squares = [x * x + y * y + z * z, a * a + b * b + c * c];
-    if !squares.iter().all(|square| (f32::MIN_POSITIVE..f32::INFINITY).contains(square)) {
-        return [[1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
-    }
-    let [first, second] = squares.map(|square| square.sqrt().recip());
-    [[x * first, y * first, z * first], [a * second, b * second, c * second]]
+    let (first, second) = (x * x + y * y + z * z, a * a + b * b + c * c);
+    let is_sound = first.fast_min(second).simd_gt(f32x4::splat(f32::MIN_POSITIVE))
+        & (first + second).simd_lt(f32x4::splat(f32::MAX));
+    let (first, second) = (f32x4::ONE / first.sqrt(), f32x4::ONE / second.sqrt());
+    let unit = |x: f32x4, y: f32x4, z: f32x4, factor: f32x4| {
+        [(x * factor) & is_sound, (y * factor) & is_sound, (z * factor) & is_sound, f32x4::ZERO]
+    };
+    let (mut tangents, mut normals) = (unit(x, y, z, first), unit(a, b, c, second));
+    tangents[0] |= f32x4::ONE & !is_sound;
+    normals[2] |= f32x4::ONE & !is_sound;
+    [f32x4::transpose(tangents), f32x4::transpose(normals)]
 }
