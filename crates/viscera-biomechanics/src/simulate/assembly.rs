@@ -19,6 +19,10 @@ const TURNS: [f64; 2] = [1e-3, 5e-5];
 /// the square of half a turn. That may be this share of its mass.
 const ADDED_MASS: f64 = 0.05;
 
+/// In Pa. A body that is mostly stiffer, as a bone is, would take millions of steps a second to show
+/// no deformation. It stands still.
+const RIGID: f64 = 1e8;
+
 /// A link, with the places of its bodies in an [`Assembly`].
 #[derive(Debug, Clone, Copy)]
 pub struct Joint {
@@ -44,8 +48,9 @@ pub struct Assembly {
 #[derive(Debug, Clone)]
 struct Member {
     simulation: Simulation,
-    /// Bodies of one group share no link, and so move at the same time.
-    group: usize,
+    /// Bodies of one group share no link, and so move at the same time. One that is rigid is in
+    /// no group.
+    group: Option<usize>,
     /// How many links lie between it and what does not move, at the least.
     depth: usize,
 }
@@ -57,7 +62,7 @@ struct Tie {
     /// Each is a body, and a place among its tethers. There is no `b` on the wall.
     a: [usize; 2],
     b: Option<[usize; 2]>,
-    /// From `a` to `b`, as it was after the last turn of each.
+    /// From `a` to `b`, as it was after the last two turns of its bodies.
     spans: [Vector3<f64>; 2],
     is_torn: bool,
 }
@@ -77,7 +82,11 @@ impl Assembly {
         let (groups, depths) = (groups(bodies.len(), &ties), depths(bodies, &ties));
         let member = |(body, tethers)| {
             let simulation = Simulation::tethered(bodies[body], tethers, &Default::default())?;
-            Ok(Member { simulation, group: groups[body], depth: depths[body] })
+            Ok(Member {
+                simulation,
+                group: (!is_rigid(bodies[body])).then_some(groups[body]),
+                depth: depths[body],
+            })
         };
         let members: Vec<Result<_, SimulationError>> =
             tethers.into_par_iter().enumerate().map(member).collect();
@@ -119,9 +128,11 @@ impl Assembly {
 
     fn take_turn(&mut self) -> Result<(), SimulationError> {
         let turn = self.turn;
-        let groups = self.members.iter().map(|member| member.group + 1).max().unwrap_or(0);
+        let groups =
+            self.members.iter().filter_map(|member| Some(member.group? + 1)).max().unwrap_or(0);
         for group in 0..groups {
-            let movers = self.members.par_iter_mut().with_max_len(1).filter(|it| it.group == group);
+            let movers =
+                self.members.par_iter_mut().with_max_len(1).filter(|it| it.group == Some(group));
             movers.try_for_each(|member| member.simulation.run_for(turn))?;
             self.ties.iter_mut().for_each(|tie| tie.hand_over(&mut self.members, group));
         }
@@ -219,19 +230,14 @@ impl Tie {
     fn hand_over(&mut self, members: &mut [Member], group: usize) {
         let end = |[body, tether]: [usize; 2]| {
             let Member { simulation: Simulation { motion, .. }, group: own, .. } = &members[body];
-            (*own == group).then(|| (motion.end_of(tether), motion.tethers[tether].target))
+            (*own == Some(group)).then(|| (motion.end_of(tether), motion.tethers[tether].target))
         };
-        let (moved, other) = match (end(self.a), self.b.and_then(end)) {
-            (Some((a, b)), _) => {
-                self.spans = [b - a, if self.b.is_some() { self.spans[1] } else { b - a }];
-                (a, self.b)
-            }
-            (None, Some((b, a))) => {
-                self.spans[1] = b - a;
-                (b, Some(self.a))
-            }
+        let (moved, other, span) = match (end(self.a), self.b.and_then(end)) {
+            (Some((a, b)), _) => (a, self.b, b - a),
+            (None, Some((b, a))) => (b, Some(self.a), b - a),
             (None, None) => return,
         };
+        self.spans = [self.spans[1], span];
         if let Some([body, tether]) = other {
             members[body].simulation.motion.tethers[tether].target = moved;
         }
@@ -252,6 +258,11 @@ impl Tie {
             (second == Some(body)).then_some(Some(self.a[0]))
         }
     }
+}
+
+fn is_rigid(body: &Body) -> bool {
+    let stiff = body.materials().iter().filter(|material| material.young() >= RIGID);
+    2 * stiff.count() > body.tets().len()
 }
 
 /// The length of a turn, of which a whole number make up the longest.
@@ -280,7 +291,7 @@ fn groups(count: usize, ties: &[Tie]) -> Vec<usize> {
 /// For each body, the fewest links between it and the wall or a fixed node.
 fn depths(bodies: &[&Body], ties: &[Tie]) -> Vec<usize> {
     let unheld = bodies.len() + 1;
-    let own = |body: &&Body| if body.fixed().is_empty() { unheld } else { 0 };
+    let own = |body: &&Body| if body.fixed().is_empty() && !is_rigid(body) { unheld } else { 0 };
     let mut depths: Vec<_> = bodies.iter().map(own).collect();
     for tie in bodies.iter().flat_map(|_| ties) {
         let (a, b) = (tie.a[0], tie.b.map(|[b, _]| b));

@@ -98,20 +98,22 @@ fn links_far_stiffer_than_their_bodies_come_to_rest() {
 #[test]
 fn links_tear_beyond_their_force_and_then_the_weight_is_free() {
     let bodies = [&cube(0.0, 3e5), &cube(1.0, 3e5)];
-    let mut joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 9000.0)].concat();
+    let mut joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 300.0)].concat();
     joints[9..].iter_mut().for_each(|joint| joint.link.breaking_force = 5.0);
     let mut chain = Assembly::new(&bodies, &joints, GRAVITY).unwrap();
     let top = side(bodies[0].nodes(), 2, true);
     // Each of the nine links to the wall bears 1 N.
-    for tenths in (0..=7).chain([12]) {
-        assert!((0..18).all(|link| !chain.is_torn(link)), "{tenths}");
+    let mut pull = 0.0;
+    while !(0..9).all(|link| chain.is_torn(link)) && pull < 2.0 {
+        pull += 0.001;
         let forces = chain.body_mut(0).applied_forces_mut();
-        top.iter().for_each(|&node| forces[node].z = -0.1 * f64::from(tenths));
-        chain.advance(0.05).unwrap();
+        top.iter().for_each(|&node| forces[node].z = -pull);
+        chain.advance(0.001).unwrap();
     }
-    assert_eq!(Vec::from_iter((0..18).filter(|&link| chain.is_torn(link))), Vec::from_iter(0..9));
+    assert_relative_eq!(pull, 1.0, max_relative = 0.02);
     chain.body_mut(0).applied_forces_mut().fill(Vector3::zeros());
     chain.advance(2.5).unwrap();
+    assert_eq!(Vec::from_iter((0..18).filter(|&link| chain.is_torn(link))), Vec::from_iter(0..9));
     let terminal = -9.81 / SimulationOptions::default().drag;
     assert_relative_eq!(chain.body(1).velocities()[13].z, terminal, max_relative = 0.01);
 }
@@ -164,4 +166,14 @@ fn a_blow_up_is_an_error_and_leaves_the_last_sound_positions() {
         assert!(matches!(hung.advance(0.5), Err(SimulationError::Unstable { .. })));
         assert_eq!(hung.body(0).positions(), bodies[0].nodes());
     }
+}
+
+#[test]
+fn a_bone_stands_still_and_bears_what_hangs_from_it() {
+    let bodies = [&cube(0.0, 1e10), &cube(1.0, 3e5)];
+    let mut hung = Assembly::new(&bodies, &hang(&bodies, 1, 10.0), GRAVITY).unwrap();
+    hung.set_gravity(GRAVITY * 2.0).unwrap();
+    hung.advance(3.0).unwrap();
+    assert_eq!(hung.body(0).positions(), bodies[0].nodes());
+    assert_relative_eq!(sunk(hung.body(1), bodies[1]), MASS * 9.81 / 10.0, max_relative = 0.01);
 }
