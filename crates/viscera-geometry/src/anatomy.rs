@@ -17,6 +17,7 @@
 //! Organs that are drawn one by one do not fit together. Move each onto its [`BuiltIn::anchor`], and
 //! [`press`] it out of its neighbours. [`hollow()`] gives a solid one, such as a segmented colon, a cavity.
 
+pub(crate) mod abdomen;
 mod abdominal_wall;
 mod bone;
 mod bowel;

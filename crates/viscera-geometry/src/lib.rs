@@ -33,6 +33,10 @@ pub mod vessels;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::anatomy::abdomen::{
+        Abdomen, AbdomenError, AbdomenPlan, CysticArtery, CysticDuct, GallbladderState, LiverState,
+        Viscus, ViscusPart, ViscusShape,
+    };
     pub use crate::anatomy::uterus::ENDOMETRIUM;
     pub use crate::cavity::{Cavity, find_cavity};
     pub use crate::curve::smoothstep;

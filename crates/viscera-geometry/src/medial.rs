@@ -38,4 +38,4 @@ pub use materials::{Axis, Materials, MaterialsError, Transition};
 pub use model::{Figure, MedialModel, MedialPoint, ModelError, Spoke};
 pub use orientation::{OrientationError, orientation_field};
 pub use read::{MedialFormat, SrepHeader};
-pub(crate) use thin_plate::GOLDEN_TURN;
+pub(crate) use thin_plate::{GOLDEN_TURN, ThinPlate};

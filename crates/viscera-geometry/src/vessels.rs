@@ -41,6 +41,7 @@ pub use nearest::{NearestVessel, VesselIndex};
 pub use network::{Node, Segment, VesselKind, Vessels};
 use sketch::Sketch;
 use tissue::{Extent, Tissue};
+pub(crate) use trace::perfused;
 pub use trace::{TraceError, TraceOptions, trace};
 pub use visibility::Visibility;
 
@@ -49,7 +50,7 @@ const MAX_CAPACITY: f64 = 1e6;
 /// The distance between roots, in spacings.
 const ROOT_SPACING: f64 = 27.0;
 /// The mean pressure in a small artery in Pa, which is 80 mmHg.
-const ARTERIAL_PRESSURE: f64 = 10_700.0;
+pub(crate) const ARTERIAL_PRESSURE: f64 = 10_700.0;
 /// That in a vein where it leaves its organ, which is 9 mmHg.
 const VENOUS_PRESSURE: f64 = 1_200.0;
 

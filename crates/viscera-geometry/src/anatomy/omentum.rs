@@ -93,7 +93,7 @@ impl TemplateVertex {
 }
 
 /// Domes about a unit apart that meet in soft creases, with a mean height near 0.
-fn cushions(place: Vector2<f64>, noise: &GradientNoise) -> f64 {
+pub(super) fn cushions(place: Vector2<f64>, noise: &GradientNoise) -> f64 {
     let mut depth = f64::MAX;
     for neighbour in 0..9 {
         let step = Vector2::new(neighbour % 3 - 1, neighbour / 3 - 1).cast::<f64>();

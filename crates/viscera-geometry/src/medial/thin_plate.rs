@@ -11,7 +11,7 @@ const RIDGE: f64 = 1e-9;
 pub(crate) const GOLDEN_TURN: f64 = 0.381_966_011_250_105;
 
 #[derive(Debug, Clone)]
-pub(super) struct ThinPlate<const N: usize> {
+pub(crate) struct ThinPlate<const N: usize> {
     sites: Vec<Point3<f64>>,
     /// One for each site, then four for the affine part.
     weights: Vec<SVector<f64, N>>,
@@ -20,7 +20,7 @@ pub(super) struct ThinPlate<const N: usize> {
 impl<const N: usize> ThinPlate<N> {
     /// The smoothest function with these values, at sites within about a unit of the origin.
     /// `None` if two sites coincide or a number is not finite.
-    pub(super) fn through(samples: &[(Point3<f64>, SVector<f64, N>)]) -> Option<Self> {
+    pub(crate) fn through(samples: &[(Point3<f64>, SVector<f64, N>)]) -> Option<Self> {
         let sites: Vec<_> = samples.iter().map(|sample| sample.0).collect();
         let count = sites.len();
         let mut system = DMatrix::from_diagonal_element(count + 4, count + 4, -RIDGE);
@@ -39,7 +39,7 @@ impl<const N: usize> ThinPlate<N> {
         Some(Self { sites, weights })
     }
 
-    pub(super) fn at(&self, point: &Point3<f64>) -> SVector<f64, N> {
+    pub(crate) fn at(&self, point: &Point3<f64>) -> SVector<f64, N> {
         terms(&self.sites, point).zip(&self.weights).map(|(term, weight)| term * weight).sum()
     }
 }

@@ -77,11 +77,22 @@ pub fn trace(surface: &TriMesh, options: &TraceOptions) -> Result<Vessels, Trace
         parent.map_or(ball.radius, |parent| ball.radius.midpoint(balls[parent].radius)).max(least)
     };
     let radii: Vec<_> = balls.iter().zip(&parents).map(radius).collect();
-    let flows = flows(&parents, &radii);
-    let tree = Tree { parents: &parents, nodes: &nodes, shares: &flows, radii: &radii };
+    Ok(perfused(nodes, &parents, &radii, inlet))
+}
+
+/// The trees of `nodes`, each of which follows its root, under an `inlet` pressure. A node's radius is that
+/// of the segment from its parent.
+pub(crate) fn perfused(
+    nodes: Vec<Node>,
+    parents: &[Option<usize>],
+    radii: &[f64],
+    inlet: f64,
+) -> Vessels {
+    let flows = flows(parents, radii);
+    let tree = Tree { parents, nodes: &nodes, shares: &flows, radii };
     // Where a thread-like stretch would use up all the pressure, the flow is less.
     let segments = tree.perfuse(inlet, (inlet / tree.greatest_fall()).min(1.0));
-    Ok(Vessels::new(nodes, segments))
+    Vessels::new(nodes, segments)
 }
 
 /// The flow into each node in mm³/s. That of a root is shared among its tips by the cubes of their radii.
