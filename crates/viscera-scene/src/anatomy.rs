@@ -1,5 +1,6 @@
 //! The anatomy of the whole patient, which is settled before any organ gets its look or its body.
 
+mod abdomen;
 mod assembly;
 mod cavity;
 pub(crate) mod coordinates;
@@ -21,8 +22,10 @@ mod source;
 mod structure;
 mod surface;
 pub(crate) mod vessels;
+pub(crate) mod viscera;
 pub(crate) mod voxels;
 
+use viscera_geometry::internal::Abdomen;
 use viscera_texture::procedural::Tissue;
 
 use crate::case::check_distance;
@@ -40,6 +43,7 @@ pub(crate) use shape::{OrganKind, Shape};
 pub(crate) use structure::{Blend, Structure};
 pub(crate) use surface::is_soft_mask;
 pub use surface::{Repairs, Surface, SurfaceError, SurfaceOptions, read_surface};
+pub(crate) use viscera::ViscusRecord;
 
 /// One organ of a patient whose anatomy is settled.
 #[derive(Debug)]
@@ -53,7 +57,8 @@ pub(crate) struct OrganAnatomy {
 
 /// The anatomy of every organ, in the order of the case.
 pub(crate) fn patient(jobs: &Jobs<'_>) -> Result<Vec<OrganAnatomy>, GenerateError> {
-    let healthy = jobs.each(healthy)?;
+    let abdomen = abdomen::draw(jobs)?;
+    let healthy = jobs.each(|job| healthy(job, abdomen.as_ref()))?;
     jobs.all().iter().for_each(|job| job.inputs.close());
     let parted = segmentation::part(jobs, &healthy)?;
     let healthy = jobs.each(|job| {
@@ -74,8 +79,8 @@ pub(crate) fn patient(jobs: &Jobs<'_>) -> Result<Vec<OrganAnatomy>, GenerateErro
     Ok(settled.into_iter().flatten().collect())
 }
 
-/// The organ by itself, as its source or its model has it.
-fn healthy(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
+/// The organ by itself, as its source, its model or the `abdomen` has it.
+fn healthy(job: &Job<'_>, abdomen: Option<&Kept<Abdomen>>) -> Result<Kept<Shape>, OrganError> {
     if job.organ.tissue_is_unknown {
         let advice = format!(
             "no tissue is known by its name, so it is {}; give it a `tissue`",
@@ -83,12 +88,13 @@ fn healthy(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
         );
         job.warn(Stage::Source, [advice]);
     }
-    match &job.organ.source {
-        Some(source) => {
+    match (&job.organ.source, abdomen.zip(job.viscus)) {
+        (Some(source), _) => {
             let shape = parts::add(job, source, source::shape(job, source)?)?;
             placement::scale_and_rotate(job, shape)
         }
-        None => model::shape(job),
+        (None, Some((abdomen, viscus))) => abdomen::shape(job, abdomen, viscus),
+        (None, None) => model::shape(job),
     }
 }
 

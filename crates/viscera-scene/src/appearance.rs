@@ -2,12 +2,14 @@
 
 mod atlas;
 mod bake;
+mod complexion;
 mod cut_vessels;
 mod look;
 mod mucosa;
 mod section;
 mod signs;
 mod solid;
+mod subserosa;
 mod synthesis;
 mod tiles;
 
@@ -66,7 +68,7 @@ impl<'a> Subject<'a> {
             shape,
             regions,
             looks,
-            budget: atlas::budget(job.budget, shape.kind),
+            budget: atlas::budget(job.budget, shape),
             seed: job.seed,
             is_immersed: job.case.medium_of(job.organ) == Medium::Saline,
             scale: job.organ.texture_scale(),

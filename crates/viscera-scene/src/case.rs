@@ -1,5 +1,6 @@
 //! What a scene is to hold, in clinical terms. The types mirror the keys of a case file.
 
+mod abdomen;
 mod amount;
 mod attachment;
 mod choice;
@@ -34,6 +35,7 @@ use viscera_io::Contents;
 
 use crate::generate::Value;
 
+pub use abdomen::AbdomenCase;
 pub use amount::Amount;
 pub use attachment::{AttachmentCase, Waypoint};
 pub use choice::Choice;
@@ -48,6 +50,7 @@ pub use scope::{Medium, ScopeCase};
 pub use tissue::{Colour, TissueCase};
 pub use view::{Cutaway, Side, View};
 
+pub(crate) use abdomen::Retraction;
 pub(crate) use limits::check_distance;
 pub(crate) use part::{bared_levels, floors};
 pub(crate) use quality::Budget;
@@ -67,6 +70,9 @@ pub struct Case {
     /// What is known of the patient.
     #[serde(default)]
     pub patient: Patient,
+    /// The upper abdomen at laparoscopy, from which the built-in models of its organs are then drawn together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub abdomen: Option<AbdomenCase>,
     /// How the preview is taken.
     #[serde(default)]
     pub view: View,
@@ -95,6 +101,7 @@ setters!(Case {
     seed: u64,
     quality: Quality,
     patient: Patient,
+    abdomen: Option<AbdomenCase>,
     view: View,
     scope: Option<ScopeCase>,
     tissues: Vec<TissueCase>,
@@ -118,7 +125,8 @@ impl Case {
     /// The paths of the files that it names.
     pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         let photos = self.tissues.iter_mut().filter_map(|tissue| tissue.photo.as_mut());
-        self.organs.iter_mut().flat_map(OrganCase::files_mut).chain(photos)
+        let has_abdomen = self.abdomen.is_some();
+        self.organs.iter_mut().flat_map(move |organ| organ.files_mut(has_abdomen)).chain(photos)
     }
 }
 
@@ -133,6 +141,19 @@ pub struct Patient {
     /// The number of births.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parity: Option<Amount>,
+    /// The body's height in millimetres. An abdomen draws one if there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(title = "Height", extend("x-unit" = "mm", "x-plausible" = [1450, 2000]))]
+    pub height: Option<Amount>,
+    /// The body mass index, which decides how much fat an abdomen holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(title = "Body mass index", extend("x-unit" = "kg/m²", "x-plausible" = [16, 50]))]
+    pub bmi: Option<Amount>,
 }
 
-setters!(Patient { age: Option<impl Into<Amount>>, parity: Option<impl Into<Amount>> });
+setters!(Patient {
+    age: Option<impl Into<Amount>>,
+    parity: Option<impl Into<Amount>>,
+    height: Option<impl Into<Amount>>,
+    bmi: Option<impl Into<Amount>>,
+});

@@ -1,5 +1,7 @@
 //! What a scene shows, in the words of a clinical report.
 
+mod abdomen;
+
 use serde::Serialize;
 use viscera_geometry::pathology::{Attachment, Kind};
 use viscera_tissue::internal::Role;
@@ -14,8 +16,8 @@ use crate::{Case, OrganReport, PathologyReport, Scene};
 pub struct Finding {
     /// The name of the organ.
     pub organ: String,
-    /// A word to search for: the kind or tissue of a lesion, a malformation, a phase, `retroverted`, or
-    /// `normal_cavity`.
+    /// A word to search for: the kind or tissue of a lesion, a malformation, a phase, `retroverted`,
+    /// `normal_cavity`, or a state or a variant of an abdomen's organ.
     pub term: String,
     /// The finding as a phrase, such as "submucosal myoma, FIGO type 1, 18 mm, fundus".
     pub text: String,
@@ -36,7 +38,13 @@ pub(crate) fn of_patient<'a>(
     case: &Case,
     reports: impl Iterator<Item = &'a OrganReport>,
 ) -> Vec<Finding> {
-    case.organs.iter().zip(reports).flat_map(|(organ, report)| of_organ(organ, report)).collect()
+    let plan = case.abdomen_plan();
+    let of_one = |(organ, report): (&OrganCase, &OrganReport)| {
+        let abdominal = case.viscus_of(organ).zip(plan.as_ref());
+        let states = abdominal.map(|(viscus, plan)| abdomen::of_viscus(viscus, plan, report));
+        of_organ(organ, report).into_iter().chain(states.into_iter().flatten())
+    };
+    case.organs.iter().zip(reports).flat_map(of_one).collect()
 }
 
 fn of_organ(case: &OrganCase, report: &OrganReport) -> Vec<Finding> {

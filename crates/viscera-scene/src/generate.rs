@@ -82,7 +82,10 @@ pub(crate) fn generate_from(
     let warnings = jobs.finish();
     let camera = viewpoint::camera(&organs, &case)?;
     let inputs = inputs.fingerprints(&case);
-    let mut scene = Scene { case, inputs, organs, attachments, camera, warnings, preview: None };
+    let (exposure, preview) = (None, None);
+    let mut scene =
+        Scene { case, inputs, organs, attachments, exposure, camera, warnings, preview };
+    scene.prepare_laparoscopy(&schedule.exposure())?;
     if options.preview {
         let mut picture = scene.preview_options();
         picture.render.progress = schedule.preview();
@@ -142,6 +145,7 @@ fn organ(
         section: inside.section,
         medial_model: anatomy.regions.coordinates().and_then(|it| it.model()).cloned(),
         body,
+        posed: None,
         guides: Default::default(),
     })
 }

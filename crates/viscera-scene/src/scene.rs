@@ -13,6 +13,7 @@ use viscera_render::{Camera, Object, Renderer};
 use crate::anatomy::OrganKind;
 use crate::anatomy::voxels::corners;
 use crate::appearance::Section;
+use crate::imaging::Exposure;
 use crate::imaging::cutaway::Guides;
 use crate::{Attachment, Case, OrganReport};
 
@@ -27,6 +28,8 @@ pub struct Scene {
     pub(crate) inputs: Vec<Option<String>>,
     pub(crate) organs: Vec<Organ>,
     pub(crate) attachments: Vec<Attachment>,
+    /// How instruments hold the organs in its pictures.
+    pub(crate) exposure: Option<Exposure>,
     pub(crate) camera: Camera,
     pub(crate) warnings: Vec<String>,
     pub(crate) preview: Option<Image<Rgb>>,
@@ -38,6 +41,8 @@ pub struct Organ {
     pub(crate) report: OrganReport,
     pub(crate) kind: OrganKind,
     pub(crate) surface: TexturedMesh,
+    /// The surface in an exposure.
+    pub(crate) posed: Option<TexturedMesh>,
     pub(crate) surface_regions: Vec<usize>,
     pub(crate) maps: SurfaceMaps,
     pub(crate) vessels: Vessels,
@@ -96,9 +101,11 @@ impl Scene {
         self.preview.as_ref()
     }
 
-    /// A renderer whose objects are the whole organs, in order, for pictures from any camera.
+    /// A renderer whose objects are the whole organs, in order, for pictures from any camera. If the case
+    /// asks for an exposure, they are in that pose, and its instruments follow them.
     pub fn renderer(&self) -> Renderer<'_> {
-        Renderer::new(self.organs.iter().map(|organ| organ.object(organ.finest_detail())).collect())
+        let organs = self.organs.iter().map(|organ| organ.posed_object(organ.finest_detail()));
+        Renderer::new(organs.chain(self.exposure.iter().flat_map(Exposure::objects)).collect())
     }
 }
 
@@ -182,6 +189,17 @@ impl Organ {
 
     pub(crate) fn finest_detail(&self) -> f64 {
         FINEST_DETAIL * Bounds::of(&corners(self.solid.grid())).diagonal().max(f64::MIN_POSITIVE)
+    }
+
+    /// The surface as the scope sees it.
+    pub(crate) fn shown_surface(&self) -> &TexturedMesh {
+        self.posed.as_ref().unwrap_or(&self.surface)
+    }
+
+    /// As [`Self::object`], but in its pose if it has one. It cannot then be cut.
+    pub(crate) fn posed_object(&self, footprint: f64) -> Object<'_> {
+        let posed = self.posed.as_ref().map(|surface| Object::textured(surface, &self.maps));
+        posed.unwrap_or_else(|| self.object(footprint))
     }
 
     /// The organ for a picture whose pixels cover this `footprint` of a cut.

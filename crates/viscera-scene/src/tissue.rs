@@ -5,13 +5,15 @@ use std::path::Path;
 use arrayvec::ArrayString;
 use viscera_core::{Rgb, colour};
 use viscera_geometry::anatomy::BuiltIn;
+use viscera_geometry::internal::ViscusPart;
 use viscera_geometry::pathology::{Kind, Lesion};
 use viscera_texture::exemplar::Crop;
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::{Elasticity, Name, RECORDS, Record, Role};
 
 use crate::Case;
-use crate::anatomy::{Origin, RegionKind};
+use crate::anatomy::viscera::{likeness_of, young_of};
+use crate::anatomy::{Origin, RegionKind, ViscusRecord};
 use crate::case::{Amount, InclusionCase, OrganCase, PathologyCase, TissueCase};
 
 /// The most bytes in the name of a tissue. It is bounded so that a [`Region`](crate::Region) can be `Copy`.
@@ -138,6 +140,7 @@ impl Case {
         let given = organ.custom_tissue.as_deref().or(organ.tissue.map(Tissue::name));
         let name = organ.built_in().map_or(organ.name.as_str(), |model| model.name());
         given
+            .or(self.viscus_of(organ).map(|viscus| ViscusRecord::of(viscus).tissue.name()))
             .map(|name| self.tissue(name))
             .or_else(|| TissueRecord::mentioned_in(name, &self.tissues))
     }
@@ -160,9 +163,10 @@ impl Case {
 
     /// The tissue of one `region` of `organ`, with the modulus and the ratio that the case gives there.
     pub(crate) fn tissue_in(&self, organ: &OrganCase, region: RegionKind) -> TissueRecord {
-        let bulk = self.tissue_of(organ);
+        let (bulk, own_young) =
+            (self.tissue_of(organ), organ.young.or(self.abdominal_young(organ)));
         let (mut tissue, young) = match region {
-            RegionKind::Bulk | RegionKind::Part(Origin::SourceRegion(_)) => (bulk, organ.young),
+            RegionKind::Bulk | RegionKind::Part(Origin::SourceRegion(_)) => (bulk, own_young),
             RegionKind::Lesion(i) => {
                 let pathology = &organ.pathologies[i];
                 let usual = self.lesion(pathology).unwrap_or_default().tissue;
@@ -175,9 +179,9 @@ impl Case {
             // A coat would hide the colour that the case has asked for.
             RegionKind::Coat => match (&bulk.colouring, self.coverings_of(organ).coat) {
                 (Colouring::BuiltIn, Some(coat)) => (self.tissue(coat), organ.young),
-                _ => (bulk, organ.young),
+                _ => (bulk, own_young),
             },
-            RegionKind::Lining => (self.tissue(self.coverings_of(organ).lining), organ.young),
+            RegionKind::Lining => (self.tissue(self.coverings_of(organ).lining), own_young),
             RegionKind::Canal => (self.tissue(Tissue::Endocervix.name()), organ.young),
             RegionKind::Part(Origin::Case(i)) => {
                 let part = &organ.parts[i];
@@ -185,11 +189,36 @@ impl Case {
                 own.unwrap_or((bulk, part.young.or(organ.young)))
             }
             RegionKind::Part(Origin::Inferred(tissue)) => (self.tissue(tissue.name()), organ.young),
+            RegionKind::Part(Origin::Model(part)) => {
+                let young = own_young.map_or(bulk.elasticity.young, Amount::value);
+                (self.tissue_of_model_part(part, Elasticity { young, ..bulk.elasticity }), None)
+            }
         };
         let elasticity = &mut tissue.elasticity;
         elasticity.young = young.map_or(elasticity.young, Amount::value);
         elasticity.poisson = organ.poisson.map_or(elasticity.poisson, Amount::value);
         tissue
+    }
+
+    /// The modulus that `organ` has as one of the abdomen, unless the case has given it another tissue.
+    fn abdominal_young(&self, organ: &OrganCase) -> Option<Amount> {
+        let (viscus, tissue) = (self.viscus_of(organ)?, self.tissue_of(organ));
+        let is_own = self.tissues.iter().any(|own| own.name == tissue.name.as_str());
+        let is_usual = !is_own && tissue.like == ViscusRecord::of(viscus).tissue;
+        young_of(viscus, &self.abdomen_plan()?).filter(|_| is_usual).map(Amount::from)
+    }
+
+    /// The case's own tissue that is named as this `part` is, or else one that suits an `organ` of that material.
+    fn tissue_of_model_part(&self, part: ViscusPart, organ: Elasticity) -> TissueRecord {
+        TissueRecord::named(part.name(), &self.tissues).unwrap_or_else(|| {
+            let (like, colour, stiffening) = likeness_of(part);
+            TissueRecord {
+                name: TissueName::from(part.name()).unwrap_or_default(),
+                like,
+                colouring: colour.map_or(Colouring::BuiltIn, Colouring::Mean),
+                elasticity: Elasticity { young: stiffening * organ.young, source: None, ..organ },
+            }
+        })
     }
 
     /// The kind of lesion that `pathology` names, if the case has it or it is built in.

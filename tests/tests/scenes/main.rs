@@ -13,6 +13,7 @@ mod frames;
 mod fuzzer;
 mod generation;
 mod hysteroscopy;
+mod laparoscopy;
 mod lesions;
 mod limits;
 mod medial_files;

@@ -1,14 +1,21 @@
 use viscera_mesh::{SurfaceIndex, weld};
-use viscera_scene::Preset;
-use viscera_scene::case::Quality;
 
 use crate::without_preview;
 
+/// The preset `laparoscopy` of release 0.1.0.
+const DRAWN_ONE_BY_ONE: &str = "
+    quality = 'draft'
+    patient = { age = [30, 70] }
+    organ = [
+        { name = 'liver', model = 'liver' },
+        { name = 'gallbladder', model = 'gallbladder', beside = ['liver'] },
+        { name = 'omentum', model = 'omentum', beside = ['liver', 'gallbladder'] },
+        { name = 'abdominal_wall', model = 'abdominal_wall', beside = ['liver'] },
+    ]";
+
 #[test]
 fn a_laparoscope_sees_every_organ_and_no_void_and_the_organs_keep_apart() {
-    let mut case = Preset::Laparoscopy.case();
-    case.quality = Quality::Draft;
-    let scene = without_preview(&case).unwrap();
+    let scene = without_preview(&DRAWN_ONE_BY_ONE.parse().unwrap()).unwrap();
     let mut options = scene.preview_options().render;
     options.size = [64, 64];
     let seen = scene.renderer().survey(&scene.camera(), &options).unwrap();

@@ -105,6 +105,8 @@ fn grow_on(
     let shape = Shape {
         lining: diseased.carry_values(&healthy.lining),
         canal: diseased.carry_values(&healthy.canal),
+        fat: diseased.carry_values(&healthy.fat),
+        fibrous: diseased.carry_values(&healthy.fibrous),
         centre_line,
         mesh: diseased.mesh,
         tumours: diseased.tumours,

@@ -9,6 +9,7 @@ use viscera_io::read_text;
 
 use super::{OrganKind, Shape};
 use crate::OrganError;
+use crate::case::Patient;
 use crate::generate::{Input, Job, Kept, Log, Stage};
 
 /// The endocervix gives way to the endometrium within this many millimetres of the internal os.
@@ -25,7 +26,8 @@ pub(super) fn shape(job: &Job<'_>) -> Result<Kept<Shape>, OrganError> {
     let measurements = job.organ.measurements.iter();
     options.measurements =
         measurements.map(|(name, amount)| (name.clone(), amount.value())).collect();
-    for (name, amount) in [("age", job.case.patient.age), ("parity", job.case.patient.parity)] {
+    let Patient { age, parity, height, bmi } = job.case.patient;
+    for (name, amount) in [("age", age), ("parity", parity), ("height", height), ("bmi", bmi)] {
         if let Some(amount) = amount.filter(|_| model.covariates().contains_key(name)) {
             options.covariates.insert(name.to_owned(), amount.value());
         }

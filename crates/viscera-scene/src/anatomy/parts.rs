@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use viscera_core::internal::parallel::*;
+use viscera_geometry::internal::ViscusPart;
 use viscera_mesh::TriMesh;
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::Role;
@@ -32,6 +33,8 @@ pub(crate) enum Origin {
     SourceRegion(usize),
     /// It was inferred from the organ's outline.
     Inferred(Tissue),
+    /// It comes with an organ of the abdomen.
+    Model(ViscusPart),
 }
 
 /// A part as a case names it.

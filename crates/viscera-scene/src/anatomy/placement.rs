@@ -26,7 +26,8 @@ pub(super) fn scale_and_rotate(
     })
 }
 
-/// The shapes that the organ lies beside, once all of them are among the `settled`.
+/// The shapes that the organ lies beside, once all of them are among the `settled`. The organs of one
+/// abdomen fit each other already.
 pub(super) fn neighbours<'a>(
     job: &Job<'_>,
     settled: &'a [Option<OrganAnatomy>],
@@ -36,7 +37,9 @@ pub(super) fn neighbours<'a>(
         .beside
         .iter()
         .filter_map(|name| job.case.organs.iter().position(|it| it.name == *name));
-    places.map(|place| Some(&settled[place].as_ref()?.shape)).collect()
+    let is_foreign =
+        |&place: &usize| job.viscus.and(job.case.viscus_of(&job.case.organs[place])).is_none();
+    places.filter(is_foreign).map(|place| Some(&settled[place].as_ref()?.shape)).collect()
 }
 
 /// Moves the organ to its anchor and by its offset, and presses it out of its `neighbours`.
@@ -45,9 +48,12 @@ pub(super) fn place(
     shape: &Kept<Shape>,
     neighbours: &[&Kept<Shape>],
 ) -> Result<Kept<Shape>, OrganError> {
-    let to_anchor = job.organ.built_in().and_then(BuiltIn::anchor).and_then(|anchor| {
-        Some(neighbours.first()?.landmarks.get(anchor)? - shape.landmarks.get(anchor)?)
-    });
+    let to_anchor =
+        job.organ.built_in().filter(|_| job.viscus.is_none()).and_then(BuiltIn::anchor).and_then(
+            |anchor| {
+                Some(neighbours.first()?.landmarks.get(anchor)? - shape.landmarks.get(anchor)?)
+            },
+        );
     let shift = to_anchor.unwrap_or_default() + Vector3::from(job.organ.offset.unwrap_or_default());
     let obstacles = match shape.kind {
         OrganKind::Solid | OrganKind::Hollow => neighbours,

@@ -107,8 +107,9 @@ impl Regions {
         let lined = (list.len(), (!shape.canal.is_empty()).then_some(list.len() + 1));
         list.extend(shape.is_hollow().then_some(RegionKind::Lining));
         list.extend(lined.1.map(|_| RegionKind::Canal));
-        let lining =
-            (shape.is_hollow() && layers == 0).then(|| Lining::of(shape, lined, plan.endometrium));
+        // Tetrahedra could not follow a lining in a wall as thin as the gallbladder's.
+        let has_depth = shape.is_hollow() && layers == 0 && shape.viscus.is_none();
+        let lining = has_depth.then(|| Lining::of(shape, lined, plan.endometrium));
         log.warnings.extend(plan.endometrium.zip(lining.as_ref()).and_then(shortfall));
 
         let mut parts: Vec<(usize, &Part)> =
@@ -147,6 +148,12 @@ impl Regions {
     /// The region that is seen from outside, away from any ends, lesions and parts.
     pub(crate) fn outermost(&self) -> usize {
         self.find(RegionKind::Layer(0)).or(self.find(RegionKind::Coat)).unwrap_or_default()
+    }
+
+    /// Whether a `part` of an abdomen's organ lies so deep that it shows nowhere on the surface.
+    pub(crate) fn is_buried(&self, part: &Inclusion) -> bool {
+        matches!(self.list[part.region], RegionKind::Part(Origin::Model(_)))
+            && self.shape.mesh.vertices().iter().all(|vertex| part.exposure(vertex) < 0.5)
     }
 
     pub(crate) fn coordinates(&self) -> Option<&OrganCoordinates> {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use nalgebra::Point3;
 use viscera_geometry::anatomy::BuiltIn;
+use viscera_geometry::internal::{Viscus, moved_vessels};
 use viscera_geometry::pathology::Tumour;
+use viscera_geometry::vessels::Vessels;
 use viscera_mesh::{MeshError, TriMesh};
 
 use super::parts::Part;
@@ -26,15 +28,22 @@ pub(crate) enum OrganKind {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Shape {
     pub(crate) kind: OrganKind,
+    /// Which organ of an abdomen it is, if any.
+    pub(crate) viscus: Option<Viscus>,
     pub(crate) mesh: TriMesh,
     /// Per vertex, 1 in a cavity and 0 outside. It is empty unless the organ is hollow.
     pub(crate) lining: Vec<f64>,
     /// Per vertex, 1 in the cervical canal, and 0 in the cavity of the body and outside. It is empty
     /// unless the organ is the built-in uterus.
     pub(crate) canal: Vec<f64>,
+    /// Per vertex of an abdomen's organ, how likely fat and fibrous tissue are under its serosa; or empty.
+    pub(crate) fat: Vec<f64>,
+    pub(crate) fibrous: Vec<f64>,
     /// Whether its source is a label or a mask.
     pub(super) is_from_mask: bool,
     pub(crate) parts: Vec<Part>,
+    /// The centre lines of the veins among the parts of a model.
+    pub(super) veins: Vessels,
     pub(crate) tumours: Vec<Tumour>,
     pub(crate) measurements: BTreeMap<String, f64>,
     pub(crate) landmarks: BTreeMap<String, Point3<f64>>,
@@ -104,6 +113,9 @@ impl Shape {
     ) -> Result<(), MeshError> {
         let lists = self.sites.values_mut().chain([&mut self.centre_line, &mut self.supports]);
         self.landmarks.values_mut().chain(lists.flatten()).for_each(|point| *point = motion(point));
+        self.veins = moved_vessels(&self.veins, |_, node| {
+            [node.position, node.surface].map(|it| motion(&it))
+        });
         for part in &mut self.parts {
             part.mesh = part.mesh.map_vertices(&motion)?;
         }

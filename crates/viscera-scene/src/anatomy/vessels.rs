@@ -4,7 +4,7 @@ use nalgebra::Point3;
 use viscera_core::Seed;
 use viscera_core::internal::parallel::join;
 use viscera_geometry::anatomy::Phase;
-use viscera_geometry::internal::{Uterus, at_venous_pressure};
+use viscera_geometry::internal::{Uterus, Viscus, at_venous_pressure};
 use viscera_geometry::pathology::Tumour;
 use viscera_geometry::vessels::{
     self, TraceError, TraceOptions, VesselError, VesselGrowth, VesselOptions, Vessels,
@@ -13,7 +13,7 @@ use viscera_mesh::SurfaceIndex;
 use viscera_texture::procedural::Tissue;
 use viscera_tissue::internal::Role;
 
-use super::{OrganAnatomy, OrganKind, Origin, Regions, Shape};
+use super::{OrganAnatomy, OrganKind, Origin, Regions, Shape, ViscusRecord};
 use crate::OrganError;
 use crate::case::VesselChoice;
 use crate::generate::{Job, Kept, Log, Stage};
@@ -24,6 +24,9 @@ const OUTSIDE_DENSITY: f64 = 0.4;
 const TUMOUR_DENSITY: f64 = 1.4;
 /// The radius of the finest surface vessels over the root of the area supplied.
 const TIP_RADIUS: f64 = 1.0 / 2600.0;
+
+/// How much the vessels under the serosa of an abdomen wind.
+const SEROSAL_TORTUOSITY: f64 = 1.4;
 
 /// An organ's vessels.
 #[derive(Debug)]
@@ -60,6 +63,10 @@ pub(crate) fn grow(job: &Job<'_>, anatomy: &OrganAnatomy) -> Result<OrganVessels
     let are_veins: Vec<bool> = organ.parts.iter().map(is_vein).collect();
     let within = || match shape.kind {
         OrganKind::Backdrop => Ok(Kept::new(DeepVessels::default())),
+        // The other organs of an abdomen are walls and sheets, whose vessels are those on their surface.
+        _ if shape.viscus.is_some_and(|it| it != Viscus::Liver) => {
+            Ok(Kept::new(DeepVessels::default()))
+        }
         _ => job.run(Stage::DeepVessels, (deep, &are_veins[..]), grow_within),
     };
     let (on_surface, deep) =
@@ -107,6 +114,12 @@ fn grow_on_surface(
     let mesh = &shape.mesh;
     options.feeders = feeders(shape);
     options.density = (0..mesh.vertices().len()).map(|vertex| density(shape, vertex)).collect();
+    if let Some(viscus) = shape.viscus {
+        let [spacing, tip_radius] = ViscusRecord::of(viscus).vessels;
+        let neck = shape.landmarks.get("neck").filter(|_| viscus == Viscus::Gallbladder);
+        options = options.spacing(spacing).tip_radius(tip_radius).tortuosity(SEROSAL_TORTUOSITY);
+        return Ok(vessels::on_surface(mesh, &options.roots(Vec::from_iter(neck.copied())))?);
+    }
     let supplied =
         |t: usize| mesh.triangle_area(t) * options.density[mesh.triangles()[t][0]].powi(2);
     options.tip_radius =
@@ -133,9 +146,9 @@ fn grow_within(
     })
 }
 
-/// The trees of those parts of the case that are vessels and reach into the organ, and the veins among them.
+/// The trees of those parts that are vessels and reach into the organ, and the veins among them.
 fn segmented(shape: &Shape, are_veins: &[bool], log: &mut Log) -> Result<[Vessels; 2], OrganError> {
-    let (mut trees, mut veins) = (Vessels::default(), Vessels::default());
+    let (mut trees, mut veins) = (shape.veins.clone(), shape.veins.clone());
     let options = TraceOptions::default().progress(log.progress.part(0.0..0.0));
     let organ = std::cell::LazyCell::new(|| SurfaceIndex::new(&shape.mesh));
     for part in shape.parts.iter().filter(|part| part.role == Role::Vessel) {
@@ -178,6 +191,9 @@ fn options((_, choice, seed): Request<'_>, log: &Log) -> Option<VesselOptions> {
 }
 
 fn density(shape: &Shape, vertex: usize) -> f64 {
+    if shape.viscus.is_some() {
+        return 1.0 - shape.lining_at(vertex);
+    }
     let lining = shape.lining.get(vertex).copied().unwrap_or(1.0);
     let tumour = shape.tumours.iter().map(|tumour| tumour.weights[vertex]).fold(0.0, f64::max);
     (OUTSIDE_DENSITY + (1.0 - OUTSIDE_DENSITY) * lining) * (1.0 + (TUMOUR_DENSITY - 1.0) * tumour)

@@ -9,10 +9,11 @@ use viscera_texture::procedural::encode_slope;
 
 use super::atlas::texel_width;
 use super::signs::{Marks, SignField, Signs};
+use super::subserosa::Subserosa;
 use super::tiles::{ColourAndHeight, Tile, TiledSurface, Tiles, TumourSurface};
 use super::{Subject, synthesis};
-use crate::OrganError;
 use crate::generate::{Kept, Log};
+use crate::{OrganError, Region};
 
 /// The share of each sRGB channel that is left where a vessel shows fully.
 const BLOOD: Rgb = [0.76, 0.2, 0.26];
@@ -45,7 +46,8 @@ pub(super) fn maps(
     let tiles = Tiles::new(subject, atlas, fibres.is_some(), &log.progress.part(0.0..0.5))?;
     log.progress.report("baking", 0.5)?;
     let noise = |name: &str| GradientNoise::new(subject.seed.split(name));
-    let texel = texel_width(atlas, shape.is_hollow(), side);
+    let texel = texel_width(atlas, shape.is_hollow() && shape.viscus.is_none(), side);
+    let serosa = subject.looks[Region::BULK].serosa;
     let is_marked = subject.looks.iter().any(|look| look.mucosa.is_some());
     let baker = Baker {
         subject,
@@ -55,6 +57,8 @@ pub(super) fn maps(
         blend: SeamBlend::new(atlas, &BlendOptions::default())?,
         vessels: Visibility::new(vessels, texel)?,
         signs: is_marked.then(|| SignField::new(shape, texel, subject.seed.split("signs"))),
+        subserosa: serosa.map(|it| Subserosa::new(it, texel, subject.seed.split("subserosa"))),
+        blood: serosa.map_or(BLOOD, |it| it.blood),
         flush: noise("flush"),
         border: noise("border"),
         shift: noise("shift"),
@@ -102,6 +106,9 @@ struct Baker<'a> {
     blend: SeamBlend,
     vessels: Visibility,
     signs: Option<SignField>,
+    subserosa: Option<Subserosa>,
+    /// What a vessel leaves of each channel.
+    blood: Rgb,
     flush: GradientNoise,
     border: GradientNoise,
     shift: GradientNoise,
@@ -131,7 +138,7 @@ impl Baker<'_> {
                 (vessel * shown).min(1.0) * (1.0 - hidden)
             }
         };
-        let tint = |c: usize| (1.0 - FLUSH[c] * flush) * (1.0 - blood * (1.0 - BLOOD[c]));
+        let tint = |c: usize| (1.0 - FLUSH[c] * flush) * (1.0 - blood * (1.0 - self.blood[c]));
         Baked {
             colour: colour::to_bytes([red * tint(0), green * tint(1), blue * tint(2)]),
             roughness: (255.0 * roughness * (1.0 - WETNESS * flush))
@@ -182,7 +189,9 @@ impl Baker<'_> {
         let tiled = |it: &TiledSurface| shading(read(&it.tile), it.roughness, it.translucency);
         let (Subject { shape, regions, .. }, tiles) = (self.subject, &self.tiles);
 
-        let outside = || self.fibrous(texel).unwrap_or_else(|| tiled(&tiles.outside));
+        let outside = || {
+            self.fibrous(texel).unwrap_or_else(|| self.serous(texel, point, tiled(&tiles.outside)))
+        };
         let lined = |lining| match &tiles.canal {
             Some(canal) => {
                 let in_canal = share(&shape.canal) / share(&shape.lining);
@@ -195,7 +204,11 @@ impl Baker<'_> {
             None => outside(),
         };
         for (part, surface) in regions.parts.iter().zip(&tiles.parts).rev() {
-            wall = mix(part.exposure(point), || wall, || tiled(surface));
+            // The round ligament lies under the same serosa as its organ.
+            let is_covered = self.subserosa.is_some() && !shape.is_hollow();
+            if let Some(surface) = surface.as_ref().filter(|_| !is_covered) {
+                wall = mix(part.exposure(point), || wall, || tiled(surface));
+            }
         }
         for (tumour, TumourSurface { surface, junction }) in
             shape.tumours.iter().zip(&tiles.tumours)
@@ -221,6 +234,20 @@ impl Baker<'_> {
             }
         }
         wall
+    }
+
+    /// The `own` tissue of the outside, with what lies under its serosa if it is in an abdomen.
+    fn serous(&self, texel: Texel, point: &Point3<f64>, own: Shading) -> Shading {
+        let (Some(subserosa), shape) = (&self.subserosa, self.subject.shape) else { return own };
+        let share =
+            |weights: &Vec<f64>| if weights.is_empty() { 0.0 } else { self.share(texel, weights) };
+        let [red, green, blue, height, roughness, _] = own;
+        let seen = subserosa.at(
+            point,
+            [red, green, blue, height],
+            [&shape.fat, &shape.fibrous].map(share),
+        );
+        shading(seen, roughness, subserosa.serosa.translucency)
     }
 
     /// The outside, if it follows fibres. Their pale ridges stand out.

@@ -6,9 +6,10 @@ use viscera_texture::aggregate::Preset;
 use viscera_texture::exemplar::{Crop, Exemplar, PrepareOptions, prepare};
 use viscera_texture::procedural::{Tissue, TissueTexture};
 
+use super::complexion::Serosa;
 use super::mucosa::{Constitution, Mucosa};
 use crate::OrganError;
-use crate::anatomy::{OrganAnatomy, RegionKind};
+use crate::anatomy::{OrganAnatomy, RegionKind, ViscusRecord};
 use crate::case::{Amount, Fibres, Inside, PartCase};
 use crate::generate::{Input, Job, Kept, Log, Stage};
 use crate::tissue::{Colouring, Photo};
@@ -25,6 +26,8 @@ pub(crate) struct Look<'a> {
     pub(super) photograph: Option<Photograph>,
     /// The surface that it has in the cavity of a uterus, unless the case has given it a look.
     pub(super) mucosa: Option<Mucosa>,
+    /// The surface that it has in an abdomen, likewise.
+    pub(super) serosa: Option<Serosa>,
     pub(super) fibres: Option<Fibres>,
     fibre_angle: f32,
     pub(super) filling: Filling<'a>,
@@ -59,6 +62,8 @@ pub(crate) fn looks<'a>(
     let photographed = regions.find(RegionKind::Lining).unwrap_or(regions.outermost());
     let constitution = (organ.drawn_phase())
         .map(|phase| Constitution::draw(phase, &job.case.patient, job.seed.split("mucosa")));
+    let serosa = job.viscus.and_then(|viscus| Serosa::of(viscus, &job.case.abdomen_plan()?));
+    let is_usual = |tissue| job.viscus.is_some_and(|it| ViscusRecord::of(it).tissue == tissue);
     let mut looks = Vec::new();
     for (region, (&kind, tissue)) in regions.list.iter().zip(&anatomy.tissues).enumerate() {
         let of_part = |part: &'a PartCase| (part.fibres, part.fibre_angle, part.inside.as_ref());
@@ -90,12 +95,19 @@ pub(crate) fn looks<'a>(
         let mucosa = constitution
             .filter(|_| colour.is_none() && photograph.is_none())
             .and_then(|patient| patient.mucosa(tissue.like, own_seed));
+        let is_plain = colour.is_none() && photograph.is_none() && !organ.is_structured();
+        let serosa =
+            serosa.filter(|_| kind == RegionKind::Bulk && is_plain && is_usual(tissue.like));
+        // Fat keeps its own colour within, whatever membrane covers it.
+        let within = serosa.map(|it| if tissue.like == Tissue::Fat { it.fat } else { it.colour });
+        let colour = colour.or(within);
         looks.push(Look {
             tissue: tissue.like,
             seed,
             colour: colour.or(mucosa.filter(|_| is_lining).map(|it| it.colour_within())),
             photograph,
             mucosa,
+            serosa,
             fibres,
             fibre_angle: fibre_angle.map_or(0.0, Amount::value) as f32,
             filling: inside.map_or(Ok(Filling::Tissue), |inside| photographs.filling(inside))?,

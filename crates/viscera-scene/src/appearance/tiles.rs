@@ -52,8 +52,8 @@ pub(super) struct Tiles {
     pub(super) lining: Option<TiledSurface>,
     pub(super) canal: Option<TiledSurface>,
     pub(super) tumours: Vec<TumourSurface>,
-    /// In the order of the regions' parts.
-    pub(super) parts: Vec<TiledSurface>,
+    /// In the order of the regions' parts. One that is buried has none.
+    pub(super) parts: Vec<Option<TiledSurface>>,
 }
 
 impl Tiles {
@@ -110,7 +110,9 @@ impl Tiles {
             parts: regions
                 .parts
                 .iter()
-                .map(|part| wall(part.region, false))
+                .map(|part| {
+                    (!regions.is_buried(part)).then(|| wall(part.region, false)).transpose()
+                })
                 .collect::<Result<_, _>>()?,
             outside,
             lining,

@@ -1,6 +1,6 @@
 //! Names that may be left to the seed.
 
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema, json_schema};
 use serde::{Deserialize, Serialize};
 use viscera_core::Seed;
 
@@ -24,10 +24,30 @@ impl Choice {
         }
     }
 
+    /// The name, once it has been drawn.
+    pub(crate) fn first(&self) -> Option<&str> {
+        self.names().first().map(String::as_str)
+    }
+
+    /// What to say if it is empty, or has a name that is not `known` under its `key`.
+    pub(super) fn problem(&self, key: &str, known: &[&str]) -> Option<String> {
+        let all = known.join(", ");
+        if self.names().is_empty() {
+            return Some(format!("the list under `{key}` is empty; name any of {all}"));
+        }
+        let stranger = self.names().iter().find(|name| !known.contains(&name.as_str()))?;
+        Some(format!("no {key} is called {stranger:?}; it must be one of {all}"))
+    }
+
     /// One of the names, unless there is none.
     pub(super) fn draw(&self, seed: Seed) -> Option<Self> {
         self.names().get(seed.rng().below(self.names().len())).cloned().map(Self::One)
     }
+}
+
+/// The schema of a choice among these `names`.
+pub(super) fn one_or_several(names: &[&str]) -> Schema {
+    json_schema!({ "anyOf": [{ "enum": names }, { "type": "array", "items": { "enum": names } }] })
 }
 
 impl From<&str> for Choice {

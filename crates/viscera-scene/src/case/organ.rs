@@ -57,7 +57,7 @@ pub struct OrganCase {
     pub lumen: bool,
 
     /// The synthetic "uterus", "liver", "gallbladder", "omentum", "abdominal_wall", "muscle", "bone"
-    /// or "bowel", or the file of a shape model.
+    /// or "bowel", an organ of the case's `abdomen`, or the file of a shape model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<PathBuf>,
     /// Any of the model's measurements.
@@ -256,9 +256,9 @@ impl OrganCase {
         Some(self.medial.as_ref()?.scale?.value())
     }
 
-    /// The paths of the files that it names.
-    pub(super) fn files_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let is_file = self.built_in().is_none();
+    /// The paths of the files that it names. In a case that `has_abdomen`, more models are built in.
+    pub(super) fn files_mut(&mut self, has_abdomen: bool) -> impl Iterator<Item = &mut PathBuf> {
+        let is_file = self.built_in().is_none() && !(has_abdomen && self.viscus().is_some());
         let own =
             [self.source.as_mut(), self.photo.as_mut(), self.model.as_mut().filter(|_| is_file)];
         let parts = self.layers.iter_mut().chain(&mut self.ends).map(|part| &mut part.inside);

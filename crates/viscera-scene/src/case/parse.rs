@@ -80,6 +80,13 @@ pub enum CaseError {
         /// What is wrong with it.
         problem: String,
     },
+    /// The abdomen makes no sense.
+    #[error("abdomen: {problem}")]
+    #[non_exhaustive]
+    Abdomen {
+        /// What is wrong with it.
+        problem: String,
+    },
     /// The case as a whole is over a limit, such as that on its organs.
     #[error(transparent)]
     TooLarge(#[from] OutOfRange),

@@ -14,7 +14,7 @@ pub enum Preset {
     /// A population at hysteroscopy: each seed draws a uterus, its lesions, its look and the scope.
     #[default]
     Hysteroscopy,
-    /// A liver with its gallbladder and the omentum, seen from a port at the navel.
+    /// A population at cholecystectomy: each seed draws an upper abdomen, its findings, its look and the scope.
     Laparoscopy,
     /// A muscle with tendons, a bone with marrow and a layered bowel, opened as in an atlas.
     Illustration,

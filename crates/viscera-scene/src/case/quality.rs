@@ -4,6 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use viscera_parameterization::Flattening;
 
+use super::{Case, OrganCase};
+use crate::anatomy::ViscusRecord;
+
 /// How much time is spent on detail. The patient is the same at every level.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -37,6 +40,14 @@ pub(crate) struct Budget {
     pub(crate) effort: f64,
     /// The side of the preview in pixels, and the rays for each.
     pub(crate) preview: (usize, usize),
+}
+
+impl Case {
+    /// What is spent on `organ`. The small organs of an abdomen get less than its quality allows.
+    pub(crate) fn budget_of(&self, organ: &OrganCase) -> Budget {
+        let usual = self.quality.budget();
+        self.viscus_of(organ).map_or(usual, |viscus| ViscusRecord::of(viscus).budget(usual))
+    }
 }
 
 impl Quality {

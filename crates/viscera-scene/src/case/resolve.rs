@@ -18,6 +18,10 @@ impl Case {
         case.patient.age = self.patient.age.map(|age| age.draw(patient.split("age")));
         case.patient.parity =
             self.patient.parity.map(|parity| parity.draw_whole(patient.split("parity")));
+        draw_all([("height", &mut case.patient.height), ("bmi", &mut case.patient.bmi)], patient);
+        if let Some(abdomen) = &mut case.abdomen {
+            abdomen.resolve(&mut case.patient, Seed::new(self.seed));
+        }
         case.scope.iter_mut().for_each(|scope| scope.resolve(self.seed_of_scope()));
         for tissue in &mut case.tissues {
             tissue.resolve(Seed::new(self.seed).split("tissue").split(&tissue.name));

@@ -43,6 +43,7 @@ impl Case {
                 return Err(CaseError::Organ { name: organ.name.clone(), problem });
             }
         }
+        self.check_abdomen()?;
         self.check_attachments()?;
         if self.view.from.is_some() && self.view.eye.is_some() {
             return Err(CaseError::View);

@@ -36,7 +36,7 @@ macro_rules! scope_case {
             /// The angle across its round field, from 20 to 140 degrees.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub field_of_view: Option<Amount>,
-            /// The angle between a hysteroscope's shaft and its line of sight, from 0 to 70 degrees.
+            /// The angle between its shaft and its line of sight, from 0 to 70 degrees.
             #[serde(skip_serializing_if = "Option::is_none")]
             pub direction_of_view: Option<Amount>,
             $(

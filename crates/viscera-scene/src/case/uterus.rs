@@ -1,11 +1,12 @@
 //! The keys that only a uterus has: their checks, and how they are drawn to suit the patient.
 
-use schemars::{Schema, SchemaGenerator, json_schema};
+use schemars::{Schema, SchemaGenerator};
 use viscera_core::Seed;
 use viscera_geometry::anatomy::{AnatomyOptions, BuiltIn, Malformation, Phase, Version};
 use viscera_geometry::internal::ENDOMETRIUM;
 use viscera_texture::procedural::Tissue;
 
+use super::choice::one_or_several;
 use super::rules::first_broken;
 use super::{Amount, Case, Choice, OrganCase};
 
@@ -61,7 +62,7 @@ fn draw_phase(age: f64, thickness: Option<f64>, seed: Seed) -> Phase {
 impl OrganCase {
     /// The phase of a resolved organ, if it is a uterus.
     pub(crate) fn drawn_phase(&self) -> Option<Phase> {
-        Phase::from_name(first(self.phase.as_ref())?)
+        Phase::from_name(self.phase.as_ref()?.first()?)
     }
 
     pub(crate) fn is_built_in_uterus(&self) -> bool {
@@ -74,8 +75,9 @@ impl OrganCase {
         if !self.is_built_in_uterus() {
             return usual;
         }
-        let malformation = first(self.malformation.as_ref()).and_then(Malformation::from_name);
-        let version = first(self.version.as_ref()).and_then(Version::from_name);
+        let malformation =
+            self.malformation.as_ref().and_then(Choice::first).and_then(Malformation::from_name);
+        let version = self.version.as_ref().and_then(Choice::first).and_then(Version::from_name);
         AnatomyOptions::default()
             .distension(self.distension.map_or(usual.distension, Amount::value))
             .phase(self.drawn_phase().unwrap_or_default())
@@ -137,24 +139,10 @@ impl Case {
         ]);
         misplaced
             .map(str::to_owned)
-            .or_else(|| unknown("phase", organ.phase.as_ref()?, &phases()))
-            .or_else(|| unknown("malformation", organ.malformation.as_ref()?, &malformations()))
-            .or_else(|| unknown("version", organ.version.as_ref()?, &versions()))
+            .or_else(|| organ.phase.as_ref()?.problem("phase", &phases()))
+            .or_else(|| organ.malformation.as_ref()?.problem("malformation", &malformations()))
+            .or_else(|| organ.version.as_ref()?.problem("version", &versions()))
     }
-}
-
-fn first(choice: Option<&Choice>) -> Option<&str> {
-    choice?.names().first().map(String::as_str)
-}
-
-/// What to say if the `choice` under a `key` is empty, or has a name that is not `known`.
-fn unknown(key: &str, choice: &Choice, known: &[&str]) -> Option<String> {
-    let all = known.join(", ");
-    if choice.names().is_empty() {
-        return Some(format!("the list under `{key}` is empty; name any of {all}"));
-    }
-    let stranger = choice.names().iter().find(|name| !known.contains(&name.as_str()))?;
-    Some(format!("no {key} is called {stranger:?}; it must be one of {all}"))
 }
 
 fn phases() -> Vec<&'static str> {
@@ -179,8 +167,4 @@ pub(super) fn malformation_schema(_: &mut SchemaGenerator) -> Schema {
 
 pub(super) fn version_schema(_: &mut SchemaGenerator) -> Schema {
     one_or_several(&versions())
-}
-
-fn one_or_several(names: &[&str]) -> Schema {
-    json_schema!({ "anyOf": [{ "enum": names }, { "type": "array", "items": { "enum": names } }] })
 }

@@ -8,6 +8,7 @@ use serde::de::value::{Error, StrDeserializer};
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
+use viscera_render::Camera;
 
 /// The camera of the preview.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -34,6 +35,20 @@ setters!(View {
     target: Option<[f64; 3]>,
     field_of_view: Option<f64>,
 });
+
+impl View {
+    /// Whether it is that from a port, if the scene has one.
+    pub(crate) fn is_from_port(&self) -> bool {
+        self.eye.is_none() && self.from.is_none_or(|side| side == Side::Port)
+    }
+
+    /// `camera` with the target and the field of view that it gives.
+    pub(crate) fn applied_to(&self, mut camera: Camera) -> Camera {
+        camera.target = self.target.map_or(camera.target, Into::into);
+        camera.field_of_view = self.field_of_view.unwrap_or(camera.field_of_view);
+        camera
+    }
+}
 
 /// Where a camera stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -14,8 +14,9 @@ pub(crate) const MANIFEST: &str = "scene.json";
 pub(crate) const MODEL: &str = "scene.glb";
 pub(crate) const PREVIEW: &str = "preview.png";
 pub(crate) const ATTACHMENTS: &str = "attachments.json";
+pub(crate) const EXPOSURE: &str = "exposure.json";
 /// The files beside the organs' folders.
-pub(crate) const SCENE_FILES: [&str; 4] = [MANIFEST, MODEL, PREVIEW, ATTACHMENTS];
+pub(crate) const SCENE_FILES: [&str; 5] = [MANIFEST, MODEL, PREVIEW, ATTACHMENTS, EXPOSURE];
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {

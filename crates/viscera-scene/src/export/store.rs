@@ -16,7 +16,7 @@ use viscera_io::{
 };
 
 use super::manifest::{
-    ATTACHMENTS, MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versioned,
+    ATTACHMENTS, EXPOSURE, MANIFEST, MODEL, Manifest, OrganEntry, PREVIEW, read_versioned,
 };
 use crate::anatomy::OrganKind;
 use crate::appearance::{Section, SectionFile};
@@ -146,6 +146,9 @@ impl Scene {
             self.organs.iter().map(|organ| writer.organ(organ)).collect::<Result<_, _>>()?;
         let attachments = AttachmentsFile { format: FORMAT, attachments: self.attachments.clone() };
         writer.write(ATTACHMENTS, serde_json::to_vec(&attachments).map_err(unwritable)?)?;
+        if let Some(exposure) = &self.exposure {
+            writer.write(EXPOSURE, serde_json::to_vec(exposure).map_err(unwritable)?)?;
+        }
 
         let Writer { mut staged, files } = writer;
         let (case, inputs, warnings) =
@@ -203,7 +206,13 @@ impl Scene {
         let preview =
             files.iter().any(|file| file == PREVIEW).then(|| read_image(folder.join(PREVIEW)));
         let preview = preview.transpose()?.map(|file| file.colour);
-        Ok(Self { case, inputs, organs, attachments, camera, warnings, preview })
+        let mut scene =
+            Self { case, inputs, organs, attachments, exposure: None, camera, warnings, preview };
+        if files.iter().any(|file| file == EXPOSURE) {
+            let path = folder.join(EXPOSURE);
+            scene.pose(read_versioned(&path)?).map_err(|error| LoadError::damaged(&path, error))?;
+        }
+        Ok(scene)
     }
 }
 
@@ -354,6 +363,7 @@ fn load_organ(
     Ok(Organ {
         kind: OrganKind::of(case).with_cavity(report.lining.is_some()),
         section: Arc::new(section),
+        posed: None,
         guides: Default::default(),
         report,
         surface,

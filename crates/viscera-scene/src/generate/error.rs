@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use viscera_biomechanics::{BodyError, MaterialError, SkinError};
 use viscera_core::{Cancelled, FormatError, GridError, OutOfRange};
 use viscera_geometry::anatomy::{AnatomyError, BuiltIn, HollowError, PressError};
+use viscera_geometry::internal::Viscus;
 use viscera_geometry::medial::{FitError, HarmonicError, MaterialsError};
 use viscera_geometry::pathology::PathologyError;
 use viscera_geometry::shape::SampleError;
@@ -46,7 +47,9 @@ pub enum GenerateError {
 }
 
 fn built_in_names() -> String {
-    BuiltIn::ALL.iter().map(|model| model.name()).collect::<Vec<_>>().join(", ")
+    let alone = Vec::from_iter(BuiltIn::ALL.iter().map(|model| model.name()));
+    let others = Vec::from_iter(Viscus::NAMES.iter().copied().filter(|it| !alone.contains(it)));
+    format!("{}, and in a case with an [abdomen] also {}", alone.join(", "), others.join(", "))
 }
 
 /// The stage at which an organ failed.

@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use viscera_core::internal::parallel::*;
 use viscera_core::{Progress, Seed};
+use viscera_geometry::internal::Viscus;
 
 use super::{Cache, GenerateError, Inputs, Kept, OrganError, Schedule, Stage};
 use crate::Case;
@@ -21,6 +22,8 @@ pub(crate) struct Job<'a> {
     pub(crate) organ: &'a OrganCase,
     /// The organ before its ranges and lists were drawn from.
     pub(crate) asked: &'a OrganCase,
+    /// Which organ of the case's abdomen it is, if any.
+    pub(crate) viscus: Option<Viscus>,
     pub(crate) seed: Seed,
     pub(crate) budget: Budget,
     pub(crate) inputs: &'a Inputs,
@@ -105,7 +108,8 @@ impl<'a> Jobs<'a> {
             organ,
             asked: &asked.organs[index],
             seed: case.seed_of(organ),
-            budget: case.quality.budget(),
+            viscus: case.viscus_of(organ),
+            budget: case.budget_of(organ),
             inputs,
             schedule,
             cache,

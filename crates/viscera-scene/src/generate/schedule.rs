@@ -5,13 +5,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use viscera_core::Progress;
 use viscera_core::internal::relay;
 
-/// The share of the work that is left for the preview.
+/// The share of the work that is left for the preview, with any exposure that it shows.
 const PREVIEW_SHARE: f64 = 0.15;
 
 /// A step in making an organ. Its result depends on nothing but the inputs that it is given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Stage {
     Model,
+    Abdomen,
     Source,
     Shape,
     Parts,
@@ -39,6 +40,7 @@ impl Stage {
             Self::Model | Self::Source | Self::Shape | Self::Parts | Self::Placement => {
                 ("anatomy", 1.0)
             }
+            Self::Abdomen => ("anatomy", 20.0),
             Self::Neighbours | Self::Cavity => ("anatomy", 0.5),
             Self::Coordinates => ("anatomy", 3.0),
             Self::Lesions => ("anatomy", 6.0),
@@ -82,8 +84,12 @@ impl Schedule {
         self.done.lock().unwrap_or_else(PoisonError::into_inner)[organ] = 100.0;
     }
 
+    pub(super) fn exposure(&self) -> Progress {
+        self.whole.part(1.0 - PREVIEW_SHARE..1.0 - 0.8 * PREVIEW_SHARE)
+    }
+
     pub(super) fn preview(&self) -> Progress {
-        self.whole.part(1.0 - PREVIEW_SHARE..1.0)
+        self.whole.part(1.0 - 0.8 * PREVIEW_SHARE..1.0)
     }
 
     pub(super) fn whole(&self) -> &Progress {

@@ -8,6 +8,7 @@ use viscera_core::{Cancelled, Grid, Image, Rgb};
 use viscera_mesh::{Bounds, Plane};
 use viscera_render::{Camera, Lens, RenderError, RenderOptions, Renderer, Scope};
 
+use super::laparoscopy::Laparoscopy;
 use super::viewpoint;
 use crate::anatomy::voxels::corners;
 use crate::case::{Cutaway, OrganCase, Side};
@@ -113,7 +114,8 @@ impl Scene {
         own.or(is_in_uterus.then(Scope::default))
     }
 
-    /// A picture of the scene. A backdrop is left out unless the camera is within it.
+    /// A picture of the scene. A backdrop is left out unless the camera is within it. An exposure shows
+    /// only in a picture of the whole scene from the port.
     ///
     /// # Errors
     /// If an organ is unknown or cannot be opened as asked, or an option makes no sense.
@@ -127,6 +129,13 @@ impl Scene {
             if overlay.as_ref().is_some_and(|overlay| !points.iter().any(|p| overlay.covers(p))) {
                 return Err(PictureError::Elsewhere(name));
             }
+        }
+
+        if self.shows_exposure(options) {
+            let camera = self.camera_for(options, &points, None)?;
+            let picture = self.renderer().render(&camera, &options.render);
+            options.render.progress.check()?;
+            return Ok(picture?);
         }
 
         let has_layers = subjects.iter().any(|(_, case)| !case.layers.is_empty());
@@ -170,6 +179,18 @@ impl Scene {
         Ok(picture?)
     }
 
+    /// Whether a picture is of the whole scene from the port, where an exposure is made to be seen.
+    fn shows_exposure(&self, options: &PictureOptions) -> bool {
+        let is_whole = options.organs.is_empty()
+            && options.cutaway.is_none()
+            && options.render.cut.is_none()
+            && options.render.volume.is_none()
+            && self.case.organs.iter().all(|organ| organ.cutaway.is_none());
+        let is_from_port =
+            options.from.map_or(self.case.view.is_from_port(), |it| it == Side::Port);
+        self.exposure.is_some() && is_whole && is_from_port
+    }
+
     fn shown(&self, options: &PictureOptions) -> Result<Vec<(&Organ, &OrganCase)>, PictureError> {
         if let Some(name) = options.organs.iter().find(|name| self.organ(name).is_none()) {
             let known = self.organs.iter().map(|organ| organ.name().to_owned()).collect();
@@ -193,6 +214,7 @@ impl Scene {
         let is_as_previewed = options.organs.is_empty() && options.render.volume.is_none();
         let framing = |toward_camera: Vector3<f64>| Camera::framing(points, -toward_camera);
         Ok(match (options.from, facing) {
+            (Some(Side::Port), _) if let Some(scope) = Laparoscopy::of(self) => scope.preview(),
             (Some(side), _) => match side.direction() {
                 Some(direction) => framing(direction),
                 None => viewpoint::within(&self.organs, &self.case, side)?,

@@ -12,6 +12,7 @@ use viscera_render::{Camera, Lens, RenderError, RenderOptions, Renderer, Sightin
 
 use super::endoscopy::Course;
 use super::hysteroscopy::Examination;
+use super::laparoscopy::Laparoscopy;
 use super::viewpoint::{CLEARANCE, ENDOSCOPE_FIELD, Optics, scoped};
 use crate::{FORMAT, Organ, Scene};
 
@@ -34,7 +35,7 @@ pub struct Frame {
     pub depth: Image<f32>,
     /// The unit normal of the smooth surface, along the picture's right, down and forward.
     pub normals: Image<[f32; 3]>,
-    /// The region, counted from 1 through the regions of each organ in turn.
+    /// The region, counted from 1 through the regions of each organ in turn, and then through any instruments.
     pub labels: Image<u16>,
 }
 
@@ -55,11 +56,14 @@ impl Scene {
     ///
     /// In a uterus it moves as a surgeon does: through the canal to a panorama, to each ostium, and close to
     /// each lesion. In the cavity of an organ from a `source` it follows the centre line from end to end.
+    /// In an abdomen it pivots in its port: a look around, each lesion, the gallbladder, and the hepatocystic triangle.
     /// Elsewhere it starts as the preview's camera: an endoscope advances, clear of walls and tumours, and looks
     /// to either side, and any other camera swings round its subject.
     pub fn camera_path(&self, count: usize) -> Vec<Camera> {
         let start = self.camera;
-        if let Some(cameras) = self.path_through_cavity(count) {
+        let tour =
+            || Some(Laparoscopy::of(self).filter(|_| self.case.view.is_from_port())?.tour(count));
+        if let Some(cameras) = tour().or_else(|| self.path_through_cavity(count)) {
             return cameras.into_iter().map(|it| it.field_of_view(start.field_of_view)).collect();
         }
         let course = (start.lens == Lens::Endoscope).then(|| self.course(start.eye, start.target));
@@ -140,11 +144,13 @@ impl Scene {
     ) -> Result<Frame, RenderError> {
         let (seen, to_camera) = (renderer.survey(camera, options)?, camera.axes().transpose());
         let label = |seen: Sighting| {
-            let earlier: usize =
-                self.organs[..seen.object].iter().map(|organ| organ.report.regions.len()).sum();
-            let region = seen.triangle.map_or(0, |(triangle, weights)| {
-                self.organs[seen.object].region_on(triangle, weights)
-            });
+            // An instrument comes after the organs, and has one label.
+            let regions =
+                |object| self.organs.get(object).map_or(1, |it: &Organ| it.report.regions.len());
+            let earlier: usize = (0..seen.object).map(regions).sum();
+            let on_organ = self.organs.get(seen.object).zip(seen.triangle);
+            let region = on_organ
+                .map_or(0, |(organ, (triangle, weights))| organ.region_on(triangle, weights));
             (1 + earlier + region) as u16
         };
         Ok(Frame {
@@ -194,6 +200,10 @@ impl Scene {
         let labels = (1..).zip(regions).map(|(label, (organ, region))| {
             json!({ "label": label, "organ": organ, "tissue": region.tissue_name(), "pathology": region.pathology, "layer": region.layer, "end": region.end, "part": region.part })
         });
+        let mut labels: Vec<_> = labels.collect();
+        for instrument in self.exposure.iter().flat_map(|it| &it.instruments) {
+            labels.push(json!({ "label": labels.len() + 1, "instrument": instrument.tool, "port": instrument.port, "tip": instrument.tip }));
+        }
         let frames = cameras.iter().map(|camera| {
             let axes = camera.axes();
             json!({
@@ -208,7 +218,7 @@ impl Scene {
             "size": size,
             "scope": options.scope,
             "depth_step_mm": DEPTH_STEP,
-            "labels": labels.collect::<Vec<_>>(),
+            "labels": labels,
             "frames": frames.collect::<Vec<_>>(),
         })
     }

@@ -16,7 +16,7 @@ use crate::{Case, Organ, PathologyReport, PictureError};
 
 /// The usual fields of view of a scope in a cavity and of a laparoscope, in degrees.
 pub(super) const ENDOSCOPE_FIELD: f64 = 100.0;
-const LAPAROSCOPE_FIELD: f64 = 75.0;
+pub(super) const LAPAROSCOPE_FIELD: f64 = 75.0;
 /// The room that an endoscope's tip needs around it, in millimetres.
 pub(crate) const CLEARANCE: f64 = 1.5;
 /// The places that are tried in a tube, best first, in shares of the stretch that is looked along: inward
@@ -61,12 +61,12 @@ impl Optics {
 pub(crate) fn camera(organs: &[Organ], case: &Case) -> Result<Camera, PictureError> {
     let points = subject_points(organs);
     let outside = |toward_camera: Vector3<f64>| Camera::framing(&points, -toward_camera);
-    let View { from, eye, target, field_of_view } = case.view;
+    let View { from, eye, .. } = case.view;
     let inside = || {
         let mut subjects = organs.iter().filter(|organ| !is_plain_source(organ));
         laparoscope(organs, case).or_else(|| subjects.find_map(|organ| endoscope(organ, case)))
     };
-    let mut camera = match (from, eye) {
+    let camera = match (from, eye) {
         (Some(side), _) => {
             side.direction().map_or_else(|| within(organs, case, side), |it| Ok(outside(it)))?
         }
@@ -77,9 +77,7 @@ pub(crate) fn camera(organs: &[Organ], case: &Case) -> Result<Camera, PictureErr
         }
         (None, None) => inside().unwrap_or_else(|| outside(best_side(organs))),
     };
-    camera.target = target.map_or(camera.target, Point3::from);
-    camera.field_of_view = field_of_view.unwrap_or(camera.field_of_view);
-    Ok(camera)
+    Ok(case.view.applied_to(camera))
 }
 
 /// The scope of `case` at the port, or else in the first cavity.

@@ -14,6 +14,10 @@ use crate::case::OrganCase;
 use crate::generate::{Kept, Log};
 use crate::{OrganError, Region};
 
+/// A body has missed its shape if its volume is off by this share, or it reaches so many mm into a neighbour.
+const GROSS_VOLUME_ERROR: f64 = 0.03;
+const GROSS_INTRUSION: f64 = 0.5;
+
 /// An organ's tetrahedra, each with its region.
 #[derive(Debug)]
 pub(super) struct Tetrahedra {
@@ -41,22 +45,31 @@ pub(super) fn fill(
     options.progress = log.progress.clone();
     let is_followed = |&region: &usize| match regions.list[region] {
         RegionKind::Lesion(_) => true,
-        RegionKind::Part(origin) => !matches!(origin, Origin::Inferred(_)),
+        RegionKind::Part(origin) => !matches!(origin, Origin::Inferred(_) | Origin::Model(_)),
         RegionKind::Lining | RegionKind::Canal => regions.lining.is_some(),
         RegionKind::Bulk | RegionKind::Layer(_) | RegionKind::End(_) | RegionKind::Coat => false,
     };
     let followed_at =
         |point: &_| regions.distinct(point).filter(is_followed).unwrap_or(Region::BULK);
-    let (mesh, mut report) = if (0..regions.list.len()).any(|region| is_followed(&region)) {
-        tetrahedralize_regions(&shape.mesh, followed_at, &options)?
-    } else {
-        tetrahedralize(&shape.mesh, &options)?
+    let attempt = |options: &TetrahedralizeOptions| {
+        if (0..regions.list.len()).any(|region| is_followed(&region)) {
+            tetrahedralize_regions(&shape.mesh, followed_at, options)
+        } else {
+            tetrahedralize(&shape.mesh, options)
+        }
     };
+    let (mut mesh, mut report) = attempt(&options)?;
+    // Nobody chose the count for an organ of an abdomen, so one that does not suit its shape is raised.
+    for more in [count / 4, count * 3 / 4].into_iter().filter(|_| shape.viscus.is_some()) {
+        if report.volume_error.abs() > GROSS_VOLUME_ERROR || report.intrusion > GROSS_INTRUSION {
+            (mesh, report) = attempt(&options.clone().tets(count + more))?;
+        }
+    }
     let missed = report.regions.drain(..).filter(RegionReport::is_missed).collect();
     log.warnings.extend(report.warnings());
 
-    // Layers and ends blend into each other, and an inferred part is a guess. Their borders are not
-    // worth faces of their own.
+    // Layers and ends blend into each other, an inferred part is a guess, and a model's is about as
+    // stiff as its organ. Their borders are not worth faces of their own.
     let region = |(tet, &region): (usize, &usize)| {
         let at_centre =
             || Some(regions.at(&centroid(&mesh.corners(tet)))).filter(|it| !is_followed(it));
@@ -66,11 +79,14 @@ pub(super) fn fill(
     Ok(Tetrahedra { mesh: mesh.with_regions(assigned)?, quality: report.quality, missed })
 }
 
-/// The regions that must keep their volume: lesions, and parts other than vessels, whose finer
+/// The regions that must keep their volume: lesions, and segmented parts other than vessels, whose finer
 /// branches no count could follow.
 fn kept(shape: &Shape, regions: &Regions) -> Vec<usize> {
     let lesions = (0..shape.tumours.len()).map(RegionKind::Lesion);
-    let parts = shape.parts.iter().filter(|part| part.role != Role::Vessel);
+    let parts = shape
+        .parts
+        .iter()
+        .filter(|part| part.role != Role::Vessel && !matches!(part.origin, Origin::Model(_)));
     let kinds = lesions.chain(parts.map(|part| RegionKind::Part(part.origin)));
     kinds.filter_map(|kind| regions.find(kind)).collect()
 }
