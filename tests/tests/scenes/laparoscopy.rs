@@ -109,6 +109,18 @@ fn a_stored_exposure_has_no_void_and_its_grasper_has_a_label() {
 }
 
 #[test]
+fn the_scope_stays_within_the_wall_of_a_short_patient() {
+    let case = "
+        quality = 'draft'
+        patient = { height = 1450, bmi = 16 }
+        abdomen = {}
+        organ = [{ name = 'wall', model = 'abdominal_wall', vessels = 'none' }]";
+    let scene = without_preview(&case.parse().unwrap()).unwrap();
+    let wall = SurfaceIndex::new(&surface(&scene, "wall"));
+    assert!(scene.camera_path(40).iter().all(|camera| wall.signed_distance(&camera.eye) < -2.0));
+}
+
+#[test]
 fn an_abdomen_has_the_measurements_and_the_variants_that_are_asked_for() {
     let case = "
         quality = 'draft'

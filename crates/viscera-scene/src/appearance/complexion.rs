@@ -10,8 +10,8 @@ use viscera_geometry::internal::{AbdomenPlan, GallbladderState, LiverState, Visc
 type Palette = &'static [[u8; 3]];
 
 const FAT: Palette = &[[210, 184, 102], [222, 162, 72], [216, 144, 86], [208, 172, 118]];
-const LIVER: Palette = &[[122, 70, 58], [150, 76, 80], [106, 76, 86], [100, 58, 62], [130, 88, 88]];
-const FATTY_LIVER: Palette = &[[160, 106, 86], [162, 100, 96], [140, 96, 80]];
+const LIVER: Palette = &[[112, 66, 56], [144, 72, 78], [98, 70, 80], [92, 54, 60], [120, 80, 84]];
+const FATTY_LIVER: Palette = &[[150, 100, 84], [152, 94, 92], [130, 90, 78]];
 const CIRRHOTIC_LIVER: Palette = &[[164, 102, 100], [150, 96, 72], [140, 84, 90]];
 const GALLBLADDER: Palette =
     &[[166, 170, 174], [122, 138, 130], [182, 142, 146], [190, 172, 148], [146, 128, 146]];
@@ -140,10 +140,10 @@ impl Serosa {
             },
             Viscus::HepatoduodenalLigament => Self {
                 fat: pale_fat,
-                fattiness: between(0.36, 0.6) + 0.2 * adiposity,
+                fattiness: between(0.25, 0.55) + 0.2 * adiposity,
                 duskiness: between(0.3, 0.8),
                 congestion: usual.congestion + between(0.0, 0.2) + 0.2 * inflammation,
-                petechiae: between(0.1, 0.6) + 0.35 * inflammation,
+                petechiae: between(0.25, 0.75) + 0.3 * inflammation,
                 lobules: [between(3.0, 4.5), 0.15],
                 ripples: between(0.04, 0.09),
                 ..usual

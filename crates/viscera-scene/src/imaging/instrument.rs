@@ -101,9 +101,10 @@ impl Drawing {
         let on_axis = |z: f64| Point3::new(0.0, 0.0, z);
         self.rod([Point3::new(0.0, 3.5, -0.5), Point3::new(0.0, -0.4, 0.2)], [0.45; 2], STEEL)?;
         self.rod([on_axis(0.0), on_axis(6.0)], [0.5; 2], STEEL)?;
-        self.rod([on_axis(4.0), on_axis(10.0)], [0.9, 1.2], CERAMIC)?;
-        self.rod([on_axis(9.5), on_axis(16.0)], [1.2, SHAFT], CERAMIC)?;
-        Ok(15.5)
+        self.rod([on_axis(4.0), on_axis(10.0)], [1.1, 1.5], CERAMIC)?;
+        self.rod([on_axis(9.5), on_axis(16.0)], [1.5, SHAFT], CERAMIC)?;
+        self.rod([on_axis(15.5), on_axis(19.0)], [SHAFT; 2], CERAMIC)?;
+        Ok(18.8)
     }
 
     /// Adds a closed cone between two `ends` that have these `radii`.

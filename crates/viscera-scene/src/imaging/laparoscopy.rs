@@ -100,7 +100,7 @@ impl<'a> Laparoscopy<'a> {
         match exposed {
             Some((neck, fundus)) => {
                 let width = rng.uniform();
-                self.station(neck.lerp(&fundus, 0.12 + 0.3 * width), 66.0 + 60.0 * width, rng)
+                self.station(neck.lerp(&fundus, 0.04 + 0.3 * width), 62.0 + 58.0 * width, rng)
             }
             None => self.station(self.notch + 10.0 * rng.direction(), rng.range(75.0..135.0), rng),
         }
@@ -109,6 +109,7 @@ impl<'a> Laparoscopy<'a> {
     /// The pose that shows most of a `subject` from about this `distance`.
     fn station(&self, subject: Point3<f64>, distance: f64, rng: &mut Rng) -> Station {
         let back = (self.port - subject).normalize();
+        let distance = distance.min((self.port - subject).norm() - 1.5 * LEAST_INSERTION);
         let around: Vec<_> = (0..12).map(|_| subject + SUBJECT_RADIUS * rng.direction()).collect();
         let candidate = |_| {
             // An angled scope looks down from above, with its shaft along the front wall.
@@ -121,7 +122,15 @@ impl<'a> Laparoscopy<'a> {
             let hidden = 1.0 - around.iter().filter(is_seen).count() as f64 / around.len() as f64;
             let bend = (eye - self.port).angle(&(subject - eye)).to_degrees();
             let strain = ((bend - self.optics.direction_of_view).abs() / SLACK).powi(2);
-            (3.0 * hidden + 0.3 * strain + libm::log((subject - eye).norm() / distance).abs(), eye)
+            let is_in_wall = self.tissue.is_occluded(&eye, &(self.port - eye), 0.85)
+                || self.tissue.closest_point_within(&eye, 0.5 * CLEARANCE).is_some();
+            (
+                100.0 * f64::from(is_in_wall)
+                    + 3.0 * hidden
+                    + 0.3 * strain
+                    + libm::log((subject - eye).norm() / distance).abs(),
+                eye,
+            )
         };
         let best = (0..CANDIDATES).map(candidate).min_by(|a, b| a.0.total_cmp(&b.0));
         let eye = best.map_or(self.port, |it| it.1);
@@ -136,7 +145,7 @@ impl<'a> Laparoscopy<'a> {
         while depth < length {
             let foot = self.tissue.closest_point(&(self.port + way * depth));
             let room = foot.map_or(length, |foot| (foot.position - self.port - way * depth).norm());
-            let needed = CLEARANCE.min(0.1 * depth);
+            let needed = CLEARANCE.min(0.2 * depth);
             if room < needed + 0.5 {
                 break;
             }

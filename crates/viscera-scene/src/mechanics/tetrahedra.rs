@@ -3,7 +3,7 @@
 use viscera_core::Seed;
 use viscera_core::internal::centroid;
 use viscera_mesh::{
-    RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, tetrahedralize,
+    RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, TetrahedralizeReport, tetrahedralize,
     tetrahedralize_regions,
 };
 use viscera_tissue::internal::Role;
@@ -16,7 +16,7 @@ use crate::{OrganError, Region};
 
 /// A body has missed its shape if its volume is off by this share, or it reaches so many mm into a neighbour.
 const GROSS_VOLUME_ERROR: f64 = 0.03;
-const GROSS_INTRUSION: f64 = 0.5;
+const GROSS_INTRUSION: f64 = 0.1;
 
 /// An organ's tetrahedra, each with its region.
 #[derive(Debug)]
@@ -61,8 +61,11 @@ pub(super) fn fill(
     let (mut mesh, mut report) = attempt(&options)?;
     // Nobody chose the count for an organ of an abdomen, so one that does not suit its shape is raised.
     for more in [count / 4, count * 3 / 4].into_iter().filter(|_| shape.viscus.is_some()) {
-        if report.volume_error.abs() > GROSS_VOLUME_ERROR || report.intrusion > GROSS_INTRUSION {
-            (mesh, report) = attempt(&options.clone().tets(count + more))?;
+        if miss(&report) > 1.0 {
+            let again = attempt(&options.clone().tets(count + more))?;
+            if miss(&again.1) < miss(&report) {
+                (mesh, report) = again;
+            }
         }
     }
     let missed = report.regions.drain(..).filter(RegionReport::is_missed).collect();
@@ -77,6 +80,11 @@ pub(super) fn fill(
     };
     let assigned = mesh.regions().iter().enumerate().map(region).collect();
     Ok(Tetrahedra { mesh: mesh.with_regions(assigned)?, quality: report.quality, missed })
+}
+
+/// How far a body is from its shape. Above 1 it has missed it.
+fn miss(report: &TetrahedralizeReport) -> f64 {
+    (report.volume_error.abs() / GROSS_VOLUME_ERROR).max(report.intrusion / GROSS_INTRUSION)
 }
 
 /// The regions that must keep their volume: lesions, and segmented parts other than vessels, whose finer

@@ -83,7 +83,7 @@ impl Liver {
     }
 
     fn bounds(&self) -> Bounds {
-        let [min, max] = [[-145.0, -88.0, -175.0], [140.0, 120.0, 122.0]];
+        let [min, max] = [[-145.0, -88.0, -175.0], [140.0, 120.0, 128.0]];
         Bounds { min: self.trunk.place(min), max: self.trunk.place(max) }
     }
 

@@ -11,7 +11,7 @@ use crate::anatomy::field::{carve, ellipsoid, mix, ramp, unite};
 const USUAL_HEIGHT: f64 = 1700.0;
 /// A box around that trunk when it is inflated.
 const BOX: Bounds =
-    Bounds { min: Point3::new(-175.0, -98.0, -305.0), max: Point3::new(175.0, 215.0, 162.0) };
+    Bounds { min: Point3::new(-175.0, -98.0, -305.0), max: Point3::new(175.0, 225.0, 168.0) };
 /// The level of the navel, and that at which the cavity is closed off.
 pub(super) const NAVEL: f64 = -175.0;
 const PELVIS: f64 = -295.0;
@@ -44,14 +44,14 @@ impl Trunk {
         // A stout trunk is deep and short, and a slender one flat and long.
         let stoutness = (fat - 0.45) + deviation(&mut rng, 0.22);
         let scale = Vector3::new(0.08, 0.22, -0.08)
-            .map(|share| size * (1.01 + share * stoutness + deviation(&mut rng, 0.06)));
-        let right = 88.0 + deviation(&mut rng, 14.0);
+            .map(|share| size * (1.01 + share * stoutness + deviation(&mut rng, 0.07)));
+        let right = 88.0 + deviation(&mut rng, 15.0);
         let tendon = 56.0 + deviation(&mut rng, 12.0);
         Self {
             scale,
             domes: [right, tendon, tendon + rng.range(0.0..16.0)],
-            gutter: rng.range(44.0..84.0),
-            breadth: rng.range(62.0..84.0),
+            gutter: rng.range(38.0..86.0),
+            breadth: rng.range(58.0..86.0),
             lean: Vector2::new(rng.range(-0.25..0.12), rng.range(-0.28..0.15)),
             spine: rng.range(16.0..50.0),
             lift: rng.range(58.0..78.0),

@@ -58,11 +58,11 @@ impl Lobes {
         let left_reach = rng.range(0.42..1.5) + 0.1 * cirrhotic;
         Self {
             left_reach,
-            left_drop: rng.range(-26.0..24.0) + 6.0 * fatty + 12.0 * cirrhotic,
-            left_bulk: deviation(rng, 10.0) + 6.0 * fatty + 9.0 * cirrhotic,
-            right_drop: rng.range(-30.0..42.0) + 8.0 * fatty - 10.0 * cirrhotic,
+            left_drop: rng.range(-30.0..28.0) + 6.0 * fatty + 12.0 * cirrhotic,
+            left_bulk: deviation(rng, 12.0) + 6.0 * fatty + 9.0 * cirrhotic,
+            right_drop: rng.range(-32.0..46.0) + 8.0 * fatty - 10.0 * cirrhotic,
             front_drop: deviation(rng, 7.0) + 7.0 * fatty,
-            back_drop: rng.range(-30.0..34.0) + 8.0 * fatty - 8.0 * cirrhotic,
+            back_drop: rng.range(-34.0..40.0) + 8.0 * fatty - 8.0 * cirrhotic,
             falciform: 6.0 + deviation(rng, 4.0),
             sag: rng.range(16.0..28.0),
             waist: rng.range(6.0..22.0),
@@ -84,7 +84,7 @@ impl Lobes {
     /// Makes up a part of the shares by which the liver should be wider, and its right and left lobes taller.
     pub(super) fn lengthen(&mut self, width: f64, right: f64, left: f64) {
         self.left_reach = (self.left_reach + width).clamp(0.42, 1.6);
-        self.right_drop = (self.right_drop + 90.0 * right).clamp(-46.0, 44.0);
+        self.right_drop = (self.right_drop + 90.0 * right).clamp(-46.0, 54.0);
         self.left_drop = (self.left_drop + 75.0 * left).clamp(-50.0, 45.0);
     }
 
