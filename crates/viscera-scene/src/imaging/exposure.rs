@@ -17,9 +17,11 @@ use crate::{DeformError, FORMAT, Organ, Scene, SceneSimulation};
 
 const MILLIMETRES_PER_METRE: f64 = 1e3;
 /// The graspers move for so many strides of this many seconds, and then wait for so many.
-const MOVING: usize = 110;
-const STRIDE: f64 = 0.005;
-const WAITING: usize = 30;
+const MOVING: usize = 280;
+const STRIDE: f64 = 0.002;
+const WAITING: usize = 70;
+/// If a body cannot bear the whole way, the graspers try these shares of it, in the same time.
+const EFFORTS: [f64; 3] = [1.0, 0.75, 0.5];
 /// The jaws hold the nodes within this many mm of the one that is nearest to their place.
 const BITE: f64 = 5.0;
 /// The fundus is lifted to the front and toward the right shoulder, by between these shares of the
@@ -32,6 +34,8 @@ const SPREAD: Vector3<f64> = Vector3::new(11.0, 9.0, -3.0);
 const HEADROOM: f64 = 4.0;
 /// The share of exposures in which a hook is at hand.
 const WITH_HOOK: f64 = 0.8;
+/// It is left out if tissue stops it short of this share of its way.
+const LEAST_REACH: f64 = 0.6;
 
 /// `exposure.json`: where the organs and the instruments are in the pictures of a scene.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -112,8 +116,12 @@ impl Scene {
             .filter(|_| is_tied)
             .ok_or(ExposureError::Unprepared)?;
 
-        let mut simulation = self.simulation()?;
-        let share = self.pull(&mut simulation, &grips, [gallbladder, wall], progress)?;
+        let pull = |effort| self.pull(&grips, effort, [gallbladder, wall], progress);
+        let gentler = |earlier, &effort| match earlier {
+            Err(ExposureError::Simulation(_)) => pull(effort),
+            outcome => outcome,
+        };
+        let (simulation, share) = EFFORTS[1..].iter().fold(pull(EFFORTS[0]), gentler)?;
         let nodes = self.organs.iter().filter_map(|organ| {
             Some((organ.name().to_owned(), simulation.organ(organ.name())?.positions().to_vec()))
         });
@@ -129,14 +137,16 @@ impl Scene {
         Ok(self.pose(exposure)?)
     }
 
-    /// Moves the `grips` as far as the wall allows, lets all come to rest, and returns the share of their way.
+    /// Moves the `grips` up to the share `effort` of their way, as far as the wall allows, and lets all come to
+    /// rest. Returns the bodies then, and the share that was reached.
     fn pull(
         &self,
-        simulation: &mut SceneSimulation,
         grips: &[Grip],
+        effort: f64,
         [gallbladder, wall]: [&Organ; 2],
         progress: &Progress,
-    ) -> Result<f64, ExposureError> {
+    ) -> Result<(SceneSimulation, f64), ExposureError> {
+        let mut simulation = self.simulation()?;
         let wall = SurfaceIndex::new(wall.surface.mesh());
         let is_near = |node: &Point3<f64>, room: f64| {
             wall.closest_point_within(&(node * MILLIMETRES_PER_METRE), room).is_some()
@@ -153,7 +163,10 @@ impl Scene {
 
         let (mut share, mut waited) = (0.0, 0);
         for stride in 1.. {
-            progress.report("exposure", stride as f64 / (MOVING + WAITING) as f64)?;
+            match effort == EFFORTS[0] {
+                true => progress.report("exposure", stride as f64 / (MOVING + WAITING) as f64)?,
+                false => progress.check()?,
+            }
             let is_cramped = free.iter().any(|(name, nodes)| {
                 let positions = simulation.organ(name).map_or(&[][..], |it| it.positions());
                 nodes.iter().any(|&node| is_near(&positions[node], HEADROOM))
@@ -163,7 +176,7 @@ impl Scene {
             } else if waited > 0 || is_cramped || stride > MOVING {
                 waited += 1;
             } else {
-                share = smoothstep(0.0, MOVING as f64, stride as f64);
+                share = effort * smoothstep(0.0, MOVING as f64, stride as f64);
             }
             let held = simulation.organ_mut(gallbladder.name()).ok_or(ExposureError::Unprepared)?;
             for grip in grips {
@@ -173,7 +186,7 @@ impl Scene {
             }
             simulation.advance(STRIDE)?;
         }
-        Ok(share)
+        Ok((simulation, share))
     }
 
     /// The graspers of these `grips` at a `share` of their way, and perhaps a hook before the triangle.
@@ -209,7 +222,11 @@ impl Scene {
         if let Some(place) = triangle.filter(|_| seed.uniform() < WITH_HOOK) {
             let (port, rng) = (ports["working_port"], &mut seed.rng());
             let aim = place + Vector3::new(rng.range(0.0..12.0), 0.0, rng.range(-4.0..6.0));
-            let touch = port.lerp(&aim, reach(&port, &aim));
+            let free = reach(&port, &aim);
+            if free < LEAST_REACH {
+                return instruments;
+            }
+            let touch = port.lerp(&aim, free);
             instruments.push(instrument(
                 Tool::Hook,
                 port,

@@ -17,6 +17,8 @@ use crate::{OrganError, Region};
 /// A body has missed its shape if its volume is off by this share, or it reaches so many mm into a neighbour.
 const GROSS_VOLUME_ERROR: f64 = 0.03;
 const GROSS_INTRUSION: f64 = 0.1;
+/// It is filled again with this many percent more tetrahedra if it misses by this many times as much.
+const RETRIES: [(usize, f64); 2] = [(15, 1.0), (60, 5.0)];
 
 /// An organ's tetrahedra, each with its region.
 #[derive(Debug)]
@@ -60,9 +62,9 @@ pub(super) fn fill(
     };
     let (mut mesh, mut report) = attempt(&options)?;
     // Nobody chose the count for an organ of an abdomen, so one that does not suit its shape is raised.
-    for more in [count / 4, count * 3 / 4].into_iter().filter(|_| shape.viscus.is_some()) {
-        if miss(&report) > 1.0 {
-            let again = attempt(&options.clone().tets(count + more))?;
+    for (more, tolerated) in RETRIES.into_iter().filter(|_| shape.viscus.is_some()) {
+        if miss(&report) > tolerated {
+            let again = attempt(&options.clone().tets(count + count * more / 100))?;
             if miss(&again.1) < miss(&report) {
                 (mesh, report) = again;
             }

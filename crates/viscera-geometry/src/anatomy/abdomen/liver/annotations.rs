@@ -49,6 +49,8 @@ pub(super) fn annotated(liver: &Liver, mesh: TriMesh, gallbladder: &Gallbladder)
     };
     shape.name_site("right_lobe", |v, p| is_in_front(v, p) && p.x > plane + 25.0);
     let clear_of_ligament = plane.midpoint(shape.landmarks["left_tip"].x).max(plane - 22.0);
+    // A left lobe that is too small for the second choice keeps the first.
+    shape.name_site("left_lobe", |v, p| normals[v].y > 0.0 && p.x < clear_of_ligament);
     shape.name_site("left_lobe", |v, p| is_in_front(v, p) && p.x < clear_of_ligament);
     shape
         .name_site("dome", |v, p| normals[v].z > 0.7 && p.x > plane + 25.0 && p.y > hilum.y + 10.0);
