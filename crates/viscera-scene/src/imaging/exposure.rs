@@ -28,6 +28,8 @@ const BITE: f64 = 5.0;
 /// gallbladder's length.
 const LIFT: Vector3<f64> = Vector3::new(0.1, 0.46, 0.88);
 const LIFTS: [f64; 2] = [0.75, 1.0];
+/// No gallbladder counts as longer than this, in mm. A farther lift presses its walls through each other.
+const LONGEST: f64 = 76.0;
 /// The infundibulum is drawn to the right and toward the feet, by this many mm.
 const SPREAD: Vector3<f64> = Vector3::new(11.0, 9.0, -3.0);
 /// The lift ends when an organ comes this near to the front wall, in mm. Bodies feel no contact.
@@ -254,7 +256,7 @@ impl Scene {
 /// The grips of a `retraction`, unless the `gallbladder` has no body.
 fn grips(gallbladder: &Organ, retraction: Retraction, rng: &mut Rng) -> Option<Vec<Grip>> {
     let length = gallbladder.report.measurements_mm.get("length")?;
-    let lift = (LIFT + 0.1 * rng.direction()) * *length * rng.range(LIFTS[0]..LIFTS[1]);
+    let lift = (LIFT + 0.1 * rng.direction()) * length.min(LONGEST) * rng.range(LIFTS[0]..LIFTS[1]);
     let fundus = Grip::new(gallbladder, "fundus", ["lateral_port", "midclavicular_port"])?;
     let mut grips = vec![Grip { travel: lift, arch: 7.0, tilt: 1.1, ..fundus }];
     if retraction == Retraction::Triangle {
