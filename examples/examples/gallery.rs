@@ -21,7 +21,7 @@ fn main() -> Outcome<()> {
     );
     write_image(folder.join("tissues.jpg"), &sheet(&tissues, TISSUES_IN_A_ROW))?;
 
-    let sheets = [(Preset::Hysteroscopy, 0..12, 4), (Preset::Laparoscopy, 1..4, 3)];
+    let sheets = [(Preset::Hysteroscopy, 0..12, 4), (Preset::Laparoscopy, 0..4, 4)];
     for (preset, seeds, columns) in sheets {
         let patients = seeds.map(|seed| patient(preset, seed, SHEET_WIDTH / columns));
         let patients = patients.collect::<Outcome<Vec<_>>>()?;
