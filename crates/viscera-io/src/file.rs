@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::ending::Writing;
-use crate::error::quote;
 use crate::{Fault, ReadError, WriteError, limits};
 
 /// Reads all the bytes of a file.
@@ -117,15 +116,6 @@ pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, Fault> {
         return Err(Fault::malformed("it is a Git LFS pointer; fetch the data with git lfs pull"));
     }
     Ok(bytes)
-}
-
-/// Reads the file that `header` refers to as `name`.
-pub(crate) fn read_companion(header: &Path, name: impl AsRef<Path>) -> Result<Vec<u8>, Fault> {
-    let name = name.as_ref();
-    read_at_most(&header.with_file_name(name), limits::FILE_BYTES).map_err(|fault| {
-        let name = quote(name.as_os_str().as_encoded_bytes());
-        Fault::malformed(format!("it needs the file {name}, but {fault}"))
-    })
 }
 
 /// An empty vector with room for `count` items, or an error where the machine has no such room.

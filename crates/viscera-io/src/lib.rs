@@ -26,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod companion;
 mod contents;
 mod ending;
 mod error;
@@ -52,6 +53,7 @@ mod xml_tree;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::companion::{check_companion, restrict_companions};
     pub use crate::ending::stop_writing;
     pub use crate::image::{StoredImage, is_decoding};
     pub use crate::mesh::gltf::{GlbPartRef, write_glb_refs};

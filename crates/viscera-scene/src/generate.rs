@@ -14,6 +14,7 @@ mod error;
 mod inputs;
 mod job;
 mod schedule;
+mod sketch;
 
 use viscera_core::Progress;
 use viscera_core::internal::parallel::join;
@@ -25,13 +26,14 @@ use crate::imaging::viewpoint;
 use crate::mechanics::{self, Neighbour};
 use crate::{Case, Organ, OrganReport, Scene};
 
-pub use cache::Cache;
 pub(crate) use cache::Kept;
+pub use cache::{Cache, fork_cache};
 pub use error::{GenerateError, OrganError};
 pub(crate) use inputs::{Input, Inputs, Value};
 pub(crate) use job::{Job, Jobs, Log};
 use schedule::Schedule;
 pub(crate) use schedule::Stage;
+pub use sketch::{OrganSketch, OrganSurface, RegionSketch, sketches_and_surfaces};
 
 /// How a scene is generated.
 #[derive(Debug, Clone)]

@@ -35,6 +35,18 @@ mod runtime;
 mod scene;
 mod tissue;
 
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::case::parse::locate_files;
+    pub use crate::case::resolve::lesion_entries;
+    pub use crate::generate::{
+        OrganSketch, OrganSurface, RegionSketch, fork_cache, sketches_and_surfaces,
+    };
+    pub use crate::scene::colour_within;
+}
+
 pub use anatomy::{
     MedialFileError, Repairs, Surface, SurfaceError, SurfaceOptions, read_medial_model,
     read_surface,

@@ -209,6 +209,11 @@ impl Organ {
     }
 }
 
+/// The colour that a cut through `organ` shows at a `point` within it, averaged over a `footprint`.
+pub fn colour_within(organ: &Organ, point: &Point3<f64>, footprint: f64) -> Rgb {
+    organ.colour_within(point, footprint)
+}
+
 /// The vertices of those `organs` that a camera is to frame.
 pub(crate) fn subject_points<'a>(organs: impl IntoIterator<Item = &'a Organ>) -> Vec<Point3<f64>> {
     let subjects = organs.into_iter().filter(|organ| organ.is_subject());

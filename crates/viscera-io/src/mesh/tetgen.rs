@@ -9,7 +9,7 @@ use super::elements::{Cell, Elements};
 use super::numbering::Numbering;
 use super::rows::Rows;
 use crate::Fault;
-use crate::file::read_companion;
+use crate::companion::read_companion;
 use crate::format::sibling;
 use crate::limits::check_elements;
 use crate::scanner::Scanner;

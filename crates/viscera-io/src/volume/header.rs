@@ -6,8 +6,8 @@ use std::path::Path;
 use nalgebra::{Matrix3, Vector3};
 
 use crate::Fault;
+use crate::companion::read_companion;
 use crate::error::quote;
-use crate::file::read_companion;
 use crate::notes::Notes;
 use crate::scalar::as_whole;
 use crate::scanner::parse_number;

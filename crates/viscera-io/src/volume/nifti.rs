@@ -7,7 +7,7 @@ use std::path::Path;
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 
 use super::stored::{Channels, Layout, Packing, Stored, not_single};
-use crate::file::read_companion;
+use crate::companion::read_companion;
 use crate::format::sibling;
 use crate::inflate::{inflate_start, is_gzip};
 use crate::notes::Notes;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use nalgebra::Point3;
 use viscera_geometry::medial::{MedialFormat, MedialModel, ModelError, Spoke, SrepHeader};
+use viscera_io::internal::check_companion;
 use viscera_io::{ReadError, read_text};
 
 /// Why [`read_medial_model`] failed.
@@ -50,7 +51,9 @@ fn read(path: &Path) -> Result<MedialModel, MedialFileError> {
         Some(MedialFormat::SrepJson) => MedialModel::from_srep_json(&text).and_then(from_lps),
         Some(MedialFormat::SrepXml) => {
             let header = SrepHeader::parse(&text).map_err(|error| in_file(error.into()))?;
-            let [up, down, crest] = header.paths().map(|named| read_text(spoke_file(path, named)));
+            let files = header.paths().map(|named| spoke_file(path, named));
+            let [up, down, crest] =
+                files.map(|file| check_companion(path, &file).and_then(|()| read_text(&file)));
             header.model([&up?, &down?, &crest?])
         }
         _ => return Err(MedialFileError::Unknown(path.to_owned())),

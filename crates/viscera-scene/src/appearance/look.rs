@@ -1,5 +1,6 @@
 //! What a case says of the look of each region, with its photographs read.
 
+use nalgebra::Point3;
 use viscera_core::{OutOfRange, Rgb, Sample, Seed};
 use viscera_geometry::medial::Guide;
 use viscera_texture::aggregate::Preset;
@@ -120,6 +121,12 @@ impl Look<'_> {
     /// This patient's version of the tissue's surface.
     pub(super) fn texture(&self) -> TissueTexture {
         tinted(TissueTexture::new(self.tissue, self.seed), self.colour)
+    }
+
+    /// About the mean colour of its surface.
+    pub(crate) fn surface_colour(&self) -> Rgb {
+        let of_tissue = || self.texture().at(&Point3::origin(), f64::MAX).colour;
+        self.photograph.as_ref().map_or_else(of_tissue, Photograph::mean_colour)
     }
 
     /// Whether its inside is synthesized from sections, rather than computed at each point.

@@ -111,10 +111,7 @@ impl Case {
             }
             parse(&file.text, Some(path))?
         };
-        let folder = path.parent().unwrap_or(path);
-        for file in case.files_mut() {
-            *file = locate(folder, file);
-        }
+        locate_files(&mut case, path.parent().unwrap_or(path));
         Ok(case)
     }
 }
@@ -140,6 +137,15 @@ fn check_code_page(path: &Path, text: &str) -> Result<(), CaseError> {
 
     let problem = "its letters are in an unknown code page; save the file as UTF-8".to_owned();
     Err(CaseError::Syntax { path: Some(path.to_owned()), line: line + 1, problem })
+}
+
+/// Makes the paths of a `case` in this `folder` absolute, and returns them.
+pub fn locate_files(case: &mut Case, folder: &Path) -> Vec<PathBuf> {
+    let located = |file: &mut PathBuf| {
+        *file = locate(folder, file);
+        file.clone()
+    };
+    case.files_mut().map(located).collect()
 }
 
 /// The absolute path of `file`. A case written on Windows finds its files on any system.

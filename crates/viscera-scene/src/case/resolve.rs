@@ -31,17 +31,22 @@ impl Case {
             organ.tissue_is_unknown =
                 known.is_none() || organ.tissue_is_unknown && organ.tissue == Some(Tissue::Serosa);
             (organ.tissue, organ.custom_tissue) = (Some(tissue.like), tissue.custom_name());
-            let lesions = self.seed_of(organ).split("ranges").split("pathology");
-            let draw = |(i, entry): (usize, &PathologyCase)| {
-                entry.draw(&self.lesion(entry).unwrap_or_default(), lesions.index(i))
-            };
-            organ.pathologies = organ.pathologies.iter().enumerate().flat_map(draw).collect();
+            organ.pathologies = self.draw_lesions(organ).concat();
             organ.resolve_uterus(case.patient.age, self.seed_of(organ).split("ranges"));
             organ.resolve(self.seed_of(organ).split("ranges"));
         }
         case.attachments.iter_mut().for_each(|attachment| attachment.resolve(Seed::new(self.seed)));
         case.name_likenesses();
         Ok(case)
+    }
+
+    /// The lesions that each entry among the pathologies of `organ` gives.
+    fn draw_lesions(&self, organ: &OrganCase) -> Vec<Vec<PathologyCase>> {
+        let seed = self.seed_of(organ).split("ranges").split("pathology");
+        let draw = |(i, entry): (usize, &PathologyCase)| {
+            entry.draw(&self.lesion(entry).unwrap_or_default(), seed.index(i))
+        };
+        organ.pathologies.iter().enumerate().map(draw).collect()
     }
 
     /// Where a tissue of the case's own is named, sets `tissue` to the built-in one that it is like.
@@ -64,6 +69,12 @@ impl Case {
     pub(crate) fn seed_of(&self, organ: &OrganCase) -> Seed {
         Seed::new(self.seed).split("organ").split(&organ.name)
     }
+}
+
+/// For each lesion that `organ` has once its valid `case` is resolved, the place of the entry that gave it.
+pub fn lesion_entries(case: &Case, organ: &OrganCase) -> Vec<usize> {
+    let entries = case.draw_lesions(organ).into_iter().enumerate();
+    entries.flat_map(|(entry, lesions)| std::iter::repeat_n(entry, lesions.len())).collect()
 }
 
 impl OrganCase {

@@ -1,5 +1,8 @@
 //! The JSON Schema of case files, with the names that other crates' enums take.
 
+mod caption;
+mod captions;
+
 use schemars::generate::SchemaSettings;
 use schemars::{Schema, SchemaGenerator};
 use serde::Serialize;
@@ -12,14 +15,17 @@ use viscera_texture::procedural::Tissue;
 use super::Case;
 
 impl Case {
-    /// A JSON Schema of case files, from which editors offer completion.
+    /// A JSON Schema of case files, from which editors offer completion and the studio makes its controls.
+    /// A key's `x-unit` and `x-plausible` range are advice, and make no case invalid.
     pub fn json_schema() -> String {
         let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Self>();
         if let Some(keys) = schema.get_mut("properties") {
             keys["format"] =
                 json!({ "description": "The version of the format.", "const": crate::FORMAT });
         }
-        format!("{:#}", schema.as_value())
+        let mut schema = schema.to_value();
+        captions::add_to(&mut schema);
+        format!("{schema:#}")
     }
 }
 

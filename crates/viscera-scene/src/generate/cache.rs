@@ -89,6 +89,18 @@ impl Cache {
     }
 }
 
+/// A cache that starts with the results of all these `caches`, and then goes its own way, so that an
+/// attempt can begin while a cancelled one is still ending. Of two results for one stage, the later counts.
+pub fn fork_cache(caches: &[&Cache]) -> Cache {
+    let fork = Cache::default();
+    let copy = |(key, entry): (&Key, &Entry)| {
+        let (result, warnings) = (entry.result.clone(), entry.warnings.clone());
+        (key.clone(), Entry { result, warnings, is_of_this_attempt: false, ..*entry })
+    };
+    caches.iter().for_each(|cache| fork.entries().extend(cache.entries().iter().map(copy)));
+    fork
+}
+
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Cache").field("results", &self.entries().len()).finish_non_exhaustive()
@@ -101,6 +113,11 @@ impl<T> Kept<T> {
         Self { number: NEXT.fetch_add(1, Ordering::Relaxed), value: Arc::new(value) }
     }
 
+    /// Its number, which no other result has, and its value.
+    pub(crate) fn numbered(&self) -> (u64, Arc<T>) {
+        (self.number, self.value.clone())
+    }
+
     /// The value, which is copied only if it is also held elsewhere.
     pub(crate) fn into_owned(self) -> T
     where
@@ -110,7 +127,7 @@ impl<T> Kept<T> {
     }
 }
 
-impl<T> Clone for Kept<T> {
+impl<T: ?Sized> Clone for Kept<T> {
     fn clone(&self) -> Self {
         Self { number: self.number, value: self.value.clone() }
     }

@@ -15,8 +15,9 @@ use gltf::json::{Accessor, Index, Root};
 
 use super::{BINARY_CHUNK, GLB_MAGIC, JSON_CHUNK, json};
 use crate::Fault;
+use crate::companion::read_companion;
 use crate::error::quote;
-use crate::file::{allocate, read_companion};
+use crate::file::allocate;
 use crate::limits::{self, MESH_ELEMENTS};
 use crate::scalar::{Endian, Scalar};
 use crate::scanner::{Scanner, Storage};
