@@ -15,6 +15,7 @@ mod render;
 mod shape;
 mod simulate;
 mod solid;
+mod studio;
 mod texture;
 mod unfold;
 mod unwrap;
@@ -63,6 +64,7 @@ pub(crate) enum Command {
     Record(record::Record),
     Simulate(simulate::Simulate),
     Export(export::Export),
+    Studio(studio::Studio),
 }
 
 impl Command {
@@ -86,6 +88,7 @@ impl Command {
             Self::Record(command) => command.run(context),
             Self::Simulate(command) => command.run(context),
             Self::Export(command) => command.run(),
+            Self::Studio(command) => command.run(context),
         }
     }
 }

@@ -10,6 +10,7 @@ mod generate;
 #[cfg(target_os = "linux")]
 mod mishaps;
 mod shape;
+mod studio;
 mod textures;
 mod unwrapping;
 mod warnings;

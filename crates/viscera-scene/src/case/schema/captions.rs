@@ -8,6 +8,7 @@ use super::caption::{Caption, Section, annotate, key};
 
 pub(super) fn add_to(schema: &mut Value) {
     annotate(schema, CASE);
+    annotate(&mut schema["properties"]["lesion"]["items"], LESION);
     let definitions = &mut schema["definitions"];
     for (name, sections) in TABLES {
         annotate(&mut definitions[name], sections);
@@ -95,19 +96,19 @@ const ORGAN: &[Section] = &[
         &[
             NAME,
             key("model", "Model").needs(&["!source"]),
-            key("source", "Segmentation or mesh").holds("file").needs(&["!model"]),
+            key("source", "Source").holds("file").needs(&["!model"]),
             LABEL.needs(SOURCE),
             key("wall", "Hollow, with a wall of").mm(1.0, 15.0).needs(SOURCE),
             key("lumen", "The source is the cavity").needs(&["wall"]),
             key("malformation", "Malformation").needs(UTERUS),
             key("version", "Version").needs(UTERUS),
-            key("phase", "Phase of the cycle").needs(ANY_UTERUS),
+            key("phase", "Phase").needs(ANY_UTERUS),
             key("endometrium", "Endometrium, each wall").mm(0.5, 9.0).needs(ANY_UTERUS),
             key("distension", "Distension").fraction().usual(1.0).needs(UTERUS),
         ],
     ),
     ("Measurements", &[key("measurements", "Measurements").unit("mm").needs(&["model"])]),
-    ("Look", &[OWN_TISSUE, key("vessels", "Vessels grow by"), PHOTO, CROP, RAW, PIXEL]),
+    ("Look", &[OWN_TISSUE, key("vessels", "Vessels"), PHOTO, CROP, RAW, PIXEL]),
     (
         "Mechanics",
         &[
@@ -182,7 +183,7 @@ const PATHOLOGY: &[Section] = &[
 ];
 
 const PART: &[Section] = &[
-    ("", &[NAME, key("source", "Segmentation or mesh").holds("file"), LABEL, OWN_TISSUE, YOUNG]),
+    ("", &[NAME, key("source", "Source").holds("file"), LABEL, OWN_TISSUE, YOUNG]),
     ("Reading the source", &[LABELS, NODES]),
 ];
 
@@ -250,6 +251,18 @@ const TISSUE: &[Section] = &[
     ),
     ("Names", &[key("clinical_names", "Also in organs called")]),
 ];
+
+const LESION: &[Section] = &[(
+    "",
+    &[
+        NAME,
+        OWN_TISSUE,
+        key("diameter", "Diameter, from and to"),
+        key("type", "FIGO type").plausible(0.0, 7.0).whole(),
+        key("forms", "Forms"),
+        key("morphology", "Proportions"),
+    ],
+)];
 
 const ATTACHMENT: &[Section] = &[
     (
