@@ -1,153 +1,143 @@
-//! Loads a scene into a rapier3d soft body, presses on it with a probe, and films the textured
-//! surface as it follows.
+//! Resects polyps in rapier, and draws each step as the manual shows it.
 //!
-//! ```text
-//! viscera generate -o scene
-//! cargo run --release -p viscera-examples --example rapier -- scene pressed
-//! ```
+//! `cargo run --release -p viscera-examples --example rapier -- docs/images`
 #![allow(clippy::print_stdout)]
 
-use std::error::Error;
-use std::path::Path;
+use std::f64::consts::TAU;
 
-use rapier3d::prelude::{
-    ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SoftBodyBuilder,
-    SoftBodyCellModel, SoftBodyHandle, SoftBodyMaterial, Vector,
-};
-use viscera::biomechanics::Body;
+use viscera::core::{Image, Rgb};
 use viscera::io::write_image;
-use viscera::mesh::{SurfaceIndex, TriMesh, shapes};
-use viscera::nalgebra::Point3;
-use viscera::render::{Object, Renderer};
-use viscera::scene::Scene;
+use viscera::mesh::shapes;
+use viscera::nalgebra::{Point3, Rotation3, Vector3};
+use viscera::prelude::*;
+use viscera::render::{Camera, Object, Renderer};
+use viscera::scene::PathologyReport;
+use viscera_examples::{Outcome, picture_folder, scene_of, sheet};
+use viscera_rapier::{Blade, Event, Simulator, SoftOrgan, ToolHandle, ToolOptions};
 
-const FRAMES: usize = 3;
-/// The probe's radius as a share of its distance from the lens, or of half the organ's length if
-/// that is less. It presses in by one radius.
-const PROBE: f64 = 0.1;
+const CASE: &str = "
+    [[organ]]
+    name = 'uterus'
+    model = 'uterus'
+    phase = 'proliferative'
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<_> = std::env::args().collect();
-    let [_, folder, output] = &arguments[..] else {
-        return Err("give a scene's folder and a folder for the pictures".into());
-    };
-    let scene = Scene::load(folder)?;
-    let (organ, body, skin) = (scene.organs().iter())
-        .find_map(|organ| Some((organ, organ.body()?, organ.skin()?)))
-        .ok_or("no organ of the scene has a body")?;
+    [[organ.pathology]]
+    kind = 'polyp'
+    site = 'fundus'
+    form = 'pear'
+    diameter = [10, 14]";
+const SEEDS: [u64; 2] = [2, 3];
+const SIDE: usize = 400;
+/// The radius of the grasper's tip, in millimetres.
+const TIP: f64 = 0.9;
 
-    // The probe meets the organ in the middle of the preview, and presses along its normal.
-    let (camera, surface) = (scene.camera(), organ.surface());
-    let touched =
-        aim(surface.mesh(), camera.eye, camera.target).ok_or("the organ has no surface")?;
-    let (spot, outward) = (surface.mesh().vertices()[touched], surface.normals()[touched]);
-    let radius =
-        PROBE * (spot - camera.eye).norm().min(surface.mesh().bounds().extent().max() / 2.0);
-    let start = spot + outward * 1.5 * radius;
-    let mut press = Press::new(body, start, radius);
-
-    for frame in 0..=FRAMES {
-        let centre = start + (spot - start) * (frame as f64 / FRAMES as f64);
-        let pressed = skin.deform(&press.move_probe(centre))?;
-        let ball = shapes::sphere(radius, 3).map_vertices(|vertex| centre + vertex.coords)?;
-        let objects =
-            vec![Object::textured(&pressed, organ.maps()), Object::plain(&ball, [0.7; 3])];
-        let path = Path::new(output).join(format!("{frame}.png"));
-        write_image(
-            &path,
-            &Renderer::new(objects).render(&camera, &scene.preview_options().render)?,
-        )?;
-        let dent = (spot - pressed.mesh().vertices()[touched]).dot(&outward);
-        println!("{}: the surface has given way by {dent:.1} mm", path.display());
+fn main() -> Outcome<()> {
+    let folder = picture_folder()?;
+    let mut pictures = Vec::new();
+    for seed in SEEDS {
+        pictures.extend(resect(&scene_of(&format!("seed = {seed}\n{CASE}").parse()?)?)?);
     }
-    Ok(())
+    Ok(write_image(folder.join("resection.jpg"), &sheet(&pictures, 4))?)
 }
 
-/// The vertex that is seen from `eye` towards `target`, or else one nearest to `target`.
-fn aim(surface: &TriMesh, eye: Point3<f64>, target: Point3<f64>) -> Option<usize> {
-    let index = SurfaceIndex::new(surface);
-    let seen = index.cast_ray(&eye, &(target - eye), f64::INFINITY).map(|hit| hit.triangle);
-    let triangle = seen.or_else(|| Some(index.closest_point(&target)?.triangle))?;
-    Some(surface.triangles()[triangle][0])
-}
+/// Grasps the polyp, pulls it, snares its stalk, and takes it away.
+fn resect(scene: &Scene) -> Outcome<[Image<Rgb>; 4]> {
+    let polyp = &scene.organs()[0].report().pathologies[0];
+    let (neck, width) = narrowest(&scene.organs()[0], polyp);
+    let mut camera = scene.camera();
+    let forward = (neck - camera.eye).normalize();
+    (camera.eye, camera.target, camera.field_of_view) =
+        (neck - forward * 26.0, neck.lerp(&polyp.centre, 0.7), 75.0);
+    // Across the picture, the way that the polyp leans.
+    let aside = (polyp.axis - forward * polyp.axis.dot(&forward)).normalize();
 
-/// A body and a round probe in a rapier world.
-///
-/// The world is in millimetres, grams and seconds, in which moduli are still in pascals. In metres
-/// it would fail, as rapier takes a cell with a volume below `f32::EPSILON` for flat.
-struct Press {
-    world: PhysicsWorld,
-    tissue: SoftBodyHandle,
-    probe: RigidBodyHandle,
-}
+    let mut simulator = Simulator::new(scene)?;
+    let touch =
+        simulator.cast_ray(&camera.eye, &(polyp.centre - camera.eye)).ok_or("no polyp in sight")?;
+    let start = touch - forward * TIP;
+    let grasper = simulator.add_tool(start, &ToolOptions::default().radius(TIP).speed(30.0))?;
+    let whole = picture(scene, &simulator, None, &camera)?;
 
-/// Millimetres in a metre, and grams in a kilogram.
-const THOUSAND: f64 = 1000.0;
+    simulator[grasper].grasp();
+    simulator[grasper].move_to(start + polyp.axis * 2.0)?;
+    simulator.advance(0.2)?;
+    println!("the grasper pulls with {:.3} N", simulator[grasper].force().norm());
+    let pulled = picture(scene, &simulator, Some(grasper), &camera)?;
 
-impl Press {
-    const TIME_STEP: f32 = 0.002;
-    const STEPS_PER_MOVE: usize = 25;
-
-    fn new(body: &Body, centre: Point3<f64>, radius: f64) -> Self {
-        let mut world = PhysicsWorld::new();
-        world.gravity = Vector::ZERO;
-        world.integration_parameters.dt = Self::TIME_STEP;
-        // Rapier's tolerances are shares of this length, which it takes for that of a person.
-        world.integration_parameters.length_unit = 10.0 * radius as f32;
-        let tissue = insert_body(&mut world, body, 0.02 * radius);
-        let (probe, _) = world.insert(
-            RigidBodyBuilder::kinematic_position_based().translation(to_rapier(centre)),
-            ColliderBuilder::ball(radius as f32),
-        );
-        Self { world, tissue, probe }
-    }
-
-    /// Moves the probe steadily to `centre`, and gives the body's nodes, in metres, as they are then.
-    fn move_probe(&mut self, centre: Point3<f64>) -> Vec<Point3<f64>> {
-        let from = self.world.bodies[self.probe].translation();
-        for step in 1..=Self::STEPS_PER_MOVE {
-            let next = from.lerp(to_rapier(centre), step as f32 / Self::STEPS_PER_MOVE as f32);
-            self.world.bodies[self.probe].set_next_kinematic_translation(next);
-            self.world.step();
-        }
-        let nodes = self.world.soft_bodies[self.tissue].particle_positions();
-        nodes.map(|node| Point3::from(node.to_array()).cast::<f64>() / THOUSAND).collect()
-    }
-}
-
-/// The body as neo-Hookean cells, with a cluster for each tissue that is stiffer or softer.
-fn insert_body(world: &mut PhysicsWorld, body: &Body, thickness: f64) -> SoftBodyHandle {
-    let cells: Vec<_> = body.tets().iter().map(|tet| tet.map(|node| node as u32)).collect();
-    let moduli: Vec<_> = body.materials().iter().map(|material| material.young() as f32).collect();
-    let material = SoftBodyMaterial {
-        young_modulus: moduli[0],
-        poisson_ratio: body.materials()[0].poisson() as f32,
-        ..SoftBodyMaterial::default()
-    };
-    let builder =
-        SoftBodyBuilder::new(body.nodes().iter().map(|node| to_rapier(node * THOUSAND)).collect())
-            .cells(cells.clone())
-            .masses(body.masses().iter().map(|mass| (mass * THOUSAND) as f32).collect())
-            .pinned_particles(body.fixed().iter().map(|&node| node as u32))
-            .cell_model(SoftBodyCellModel::NeoHookean)
-            .material(material)
-            .particle_radius(thickness as f32)
-            .can_sleep(false);
-    let handle = world.insert_soft_body(builder);
-
-    let mut others: Vec<_> = moduli.iter().copied().filter(|&young| young != moduli[0]).collect();
-    others.sort_by(f32::total_cmp);
-    others.dedup();
-    for young in others {
-        let tissue = cells.iter().zip(&moduli).filter(|&(_, &own)| own == young);
-        let nodes: Vec<_> = tissue.flat_map(|(cell, _)| *cell).collect();
-        if let Some(cluster) = world.add_soft_body_cluster(handle, &nodes) {
-            world.soft_bodies[handle].set_cluster_stiffness_scale(cluster, young / moduli[0]);
+    let mass = mass_of(&simulator.organs()[0]);
+    for event in simulator.cut(&Blade::disc(neck + polyp.axis * 0.8, polyp.axis, width + 0.2)?)? {
+        match event {
+            Event::Loose { organ, piece, .. } => {
+                let grams = 1e3 * simulator.organs()[organ].pieces()[piece].mass;
+                println!("{grams:.2} g come away, of a polyp of {:.2} ml", polyp.volume_mm3 / 1e3);
+            }
+            Event::Opened(vessel) if vessel.flow > 0.1 => {
+                let (kind, width, flow) = (vessel.kind, 2.0 * vessel.radius, vessel.flow);
+                println!("a vessel of {width:.2} mm ({kind:?}) loses {flow:.2} mm³/s");
+            }
+            _ => {}
         }
     }
-    handle
+    println!(
+        "the mass has changed by {:.0e} of itself",
+        mass_of(&simulator.organs()[0]) / mass - 1.0
+    );
+
+    simulator[grasper].move_to(start + polyp.axis * 3.0 + aside * 3.0)?;
+    simulator.advance(0.3)?;
+    let parted = picture(scene, &simulator, Some(grasper), &camera)?;
+    let out_of_the_way = simulator[grasper].position() - camera.up.normalize() * 6.0;
+    simulator[grasper].move_to(out_of_the_way)?;
+    simulator.advance(0.25)?;
+    camera.target = neck;
+    camera.eye = neck + (polyp.axis * 0.4 - forward).normalize() * 3.0 * width;
+    let stump = picture(scene, &simulator, None, &camera)?;
+    Ok([whole, pulled, parted, stump])
 }
 
-fn to_rapier(point: Point3<f64>) -> Vector {
-    Vector::from_array(point.cast::<f32>().into())
+/// The middle of the polyp's stalk where that is thinnest, and its greatest radius there.
+fn narrowest(organ: &Organ, polyp: &PathologyReport) -> (Point3<f64>, f64) {
+    let probe = organ.probe();
+    let [u, v] = Plane { point: polyp.base, normal: polyp.axis }.axes();
+    let section = |share: f64| {
+        let middle = polyp.base.lerp(&polyp.centre, share);
+        let radius = |turn: f64| {
+            let rim = probe.cast_ray(&middle, &(u * (TAU * turn).cos() + v * (TAU * turn).sin()));
+            rim.map_or(f64::INFINITY, |rim| (rim.position - middle).norm())
+        };
+        (middle, (0..16).map(|spoke| radius(f64::from(spoke) / 16.0)).fold(0.0, f64::max))
+    };
+    let thinner = |a: (_, f64), b: (_, f64)| if b.1 < a.1 { b } else { a };
+    (2..12).map(|step| section(f64::from(step) / 20.0)).fold(section(0.6), thinner)
+}
+
+fn mass_of(organ: &SoftOrgan) -> f64 {
+    organ.pieces().iter().map(|piece| piece.mass).sum()
+}
+
+/// What the scope sees of the uterus as it is now, and of a `tool` that comes from below the lens.
+fn picture(
+    scene: &Scene,
+    simulator: &Simulator,
+    tool: Option<ToolHandle>,
+    camera: &Camera,
+) -> Outcome<Image<Rgb>> {
+    let surfaces: Vec<_> =
+        simulator.organs()[0].surfaces().map(|it| (it.mesh(), it.maps())).collect();
+    let channel = camera.eye - camera.up.normalize() * 4.0;
+    let steel = tool.map(|tool| instrument(simulator[tool].position(), channel)).transpose()?;
+    let mut objects: Vec<_> =
+        surfaces.iter().map(|(mesh, maps)| Object::textured(mesh, maps)).collect();
+    objects.extend(steel.iter().map(|mesh| Object::plain(mesh, [0.42, 0.45, 0.48])));
+    Ok(Renderer::new(objects).render(camera, &scene.preview_options().render.size([SIDE; 2]))?)
+}
+
+/// A round `tip` on a shaft that comes from `channel`.
+fn instrument(tip: Point3<f64>, channel: Point3<f64>) -> Outcome<TriMesh> {
+    let shaft = channel - tip;
+    let turn = Rotation3::rotation_between(&Vector3::z(), &shaft).unwrap_or_default();
+    let mut mesh =
+        shapes::tube(0.5 * TIP, shaft.norm(), 32, 1).map_vertices(|it| turn * it + shaft / 2.0)?;
+    mesh.append(&shapes::sphere(TIP, 3));
+    Ok(mesh.map_vertices(|vertex| tip + vertex.coords)?)
 }
