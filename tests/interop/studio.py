@@ -71,7 +71,9 @@ def studio(viscera: str, folder: Path, *arguments: str) -> Iterator[Page]:
 def choose(page: Page, name: str) -> None:
     """Chooses the first row of the outline that begins with `name`."""
     outline = page.get_by_role("navigation")
-    outline.get_by_role("button", name=re.compile(f"^{name}", re.IGNORECASE)).first.click()
+    outline.get_by_role(
+        "button", name=re.compile(f"^{name}", re.IGNORECASE)
+    ).first.click()
 
 
 def drag(page: Page, thing: Locator, right: float, down: float) -> None:

@@ -58,7 +58,7 @@ export class Inspector {
     });
     const absent = element("p", { className: "note" }, ABSENT);
     this.#refreshers.push(() => {
-      absent.hidden = subject.field?.key !== "pathology" || subject.lesions.length > 0 || Boolean(this.#studio.generation.problem);
+      absent.hidden = subject.field?.key !== "pathology" || subject.lesions?.length !== 0 || Boolean(this.#studio.generation.problem);
       title.textContent = titleOf(subject);
       remove.hidden = !(subject.isEntry && subject.isInCase);
     });

@@ -117,6 +117,7 @@ function noteOn(subject) {
   if (subject.field?.key === "tissue") return subject.isInCase ? "changed" : "";
   if (subject.field?.key !== "pathology") return subject.path.length > 2 ? subject.field.key : "";
   const { lesions } = subject;
+  if (!lesions) return "";
   if (lesions.length === 0) return "absent";
   return lesions.length > 1 ? `${lesions.length} of them` : `${lesions[0].diameter.toFixed(0)} mm`;
 }

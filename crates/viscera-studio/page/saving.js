@@ -23,7 +23,7 @@ export class Saving {
     };
     byId("save").onclick = () => this.save().catch(complain);
     byId("write").onclick = () => (this.isWriting ? this.#stopWriting() : this.#write());
-    addEventListener("beforeunload", (event) => studio.case.canUndo && !this.#isSaved && event.preventDefault());
+    addEventListener("beforeunload", (event) => studio.case.name && !this.#isSaved && event.preventDefault());
   }
 
   get #isSaved() {

@@ -54,17 +54,17 @@ export class Subject {
     return this.path[0] === "organ" ? organs.named(at(document.keys, this.path.slice(0, 2))?.name) : undefined;
   }
 
-  /** For an entry of lesions, those that this patient has of it. */
+  /** For an entry of lesions, those that this patient has of it, if that is known. */
   get lesions() {
     const [, organ, , entry] = this.path;
     const { drawn, lesionEntries } = this.#studio.case;
-    return (drawn.organ?.[organ]?.pathology ?? []).filter((_, place) => lesionEntries[organ][place] === entry);
+    return drawn.organ?.[organ] && (drawn.organ[organ].pathology ?? []).filter((_, place) => lesionEntries[organ][place] === entry);
   }
 
   /** The values that this patient has, also of keys that are left out. */
   get drawn() {
     const { case: document, organs, generation } = this.#studio;
-    const drawn = this.field?.key === "pathology" ? this.lesions[0] : at(document.drawn, this.path);
+    const drawn = this.field?.key === "pathology" ? this.lesions?.[0] : at(document.drawn, this.path);
     const material = ({ colour, young, poisson, density } = {}) => ({ colour, young, poisson, density });
     const implied = {
       organ: () => material(this.organ?.regions[0]),

@@ -1,11 +1,12 @@
 """How long a change in the studio takes to reach the screen, and how fluid orbiting is.
 
-Usage: python studio.py PATH_TO_VISCERA
+Usage: python studio_latency.py PATH_TO_VISCERA
 
 It times the hysteroscopy preset in headless Chromium, which draws on the same cores. It needs
 what tests/interop/studio.py needs.
 """
 
+import re
 import runpy
 import statistics
 import subprocess
@@ -16,6 +17,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, expect
 
 DRIVER = runpy.run_path(str(Path(__file__).parents[1] / "tests/interop/studio.py"))
+DRAFTED = re.compile("^(Draft$|Refining|Ready)")
 COLOURS = ["#c86a5a", "#d9917d", "#b5524a", "#e0a08c", "#c4766b"]
 DIAMETERS = ["14", "20", "16", "22", "18"]
 
@@ -54,42 +56,45 @@ ORBIT = """async (canvas) => {
 
 
 def time_changes(page: Page, name: str, field: Locator, values: list[str]) -> None:
-    """Each change comes when the last one's draft has been looked at for a second."""
+    """Each change comes two seconds after the last one's draft, when any refining is under way."""
     runs = []
     for value in values:
-        expect(page.locator("#status")).to_have_text("Draft")
-        page.wait_for_timeout(1000)
+        expect(page.locator("#status")).to_have_text(DRAFTED)
+        page.wait_for_timeout(2000)
         runs.append(field.evaluate(CHANGE, value))
-    for level in [level for level in ("sketch", "draft") if level in runs[0]]:
-        seconds = [run[level] for run in runs]
+    for level in ("sketch", "draft"):
+        seconds = [run.get(level, run["draft"]) for run in runs]
         median, most = statistics.median(seconds), max(seconds)
-        print(f"{name}, {level}: {median:.2f} s (at most {most:.2f} s)")
+        print(f"  {name}, {level}: {median:.2f} s (at most {most:.2f} s)")
+
+
+def time_case(page: Page) -> None:
+    expect(page.locator("#picture")).to_have_class("shown")
+    page.get_by_role("radio", name="Orbit").check()
+    page.get_by_role("combobox", name="Cut").select_option("sagittal")
+    DRIVER["choose"](page, "Endometrium")
+    time_changes(page, "colour", page.get_by_label("Colour, by eye"), COLOURS)
+
+    DRIVER["choose"](page, r"Myoma\s*\d")
+    page.get_by_role("button", name="Diameter: draw").click()
+    diameter = page.get_by_role("spinbutton", name="Diameter", exact=True)
+    time_changes(page, "lesion", diameter, DIAMETERS)
+
+    expect(page.locator("#status")).to_have_text(DRAFTED)
+    page.get_by_role("combobox", name="Cut").select_option("none")
+    print(f"  orbit: {page.locator('#canvas').evaluate(ORBIT):.0f} frames a second")
 
 
 def main() -> None:
     viscera = str(Path(sys.argv[1]).resolve())
-    case = subprocess.check_output([viscera, "init"], text=True)
-    # Without the fine textures that would follow, each change starts from the same rest.
-    case = case.replace('quality = "standard"', 'quality = "draft"')
-    with tempfile.TemporaryDirectory() as name:
-        Path(name, "case.toml").write_text(case)
-        with DRIVER["studio"](viscera, Path(name), "case.toml") as page:
-            expect(page.locator("#picture")).to_have_class("shown")
-            page.get_by_role("radio", name="Orbit").check()
-            page.get_by_role("combobox", name="Cut").select_option("sagittal")
-            DRIVER["choose"](page, "Endometrium")
-            time_changes(page, "colour", page.get_by_label("Colour, by eye"), COLOURS)
-
-            DRIVER["choose"](page, r"Myoma\s*\d")
-            page.get_by_role("button", name="Diameter: draw").click()
-            diameter = page.get_by_role("spinbutton", name="Diameter", exact=True)
-            time_changes(page, "lesion", diameter, DIAMETERS)
-
-            expect(page.locator("#status")).to_have_text("Draft")
-            page.get_by_role("combobox", name="Cut").select_option("none")
-            print(
-                f"orbit: {page.locator('#canvas').evaluate(ORBIT):.0f} frames a second"
-            )
+    preset = subprocess.check_output([viscera, "init"], text=True)
+    for quality, state in [("draft", "at rest"), ("standard", "while refining")]:
+        print(state)
+        with tempfile.TemporaryDirectory() as name:
+            case = preset.replace('quality = "standard"', f'quality = "{quality}"')
+            Path(name, "case.toml").write_text(case)
+            with DRIVER["studio"](viscera, Path(name), "case.toml") as page:
+                time_case(page)
 
 
 if __name__ == "__main__":
