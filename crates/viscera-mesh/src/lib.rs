@@ -59,6 +59,8 @@ pub mod internal {
     pub use crate::dynamic_mesh::{DynamicMesh, Split};
     pub use crate::envelope::is_assembly;
     pub use crate::rasterize::{grid_around, rasterize};
+    pub use crate::surface_index::{closest_facing, move_vertices};
+    pub use crate::tet_index::move_nodes;
     pub use crate::triangle::least_angle;
 }
 

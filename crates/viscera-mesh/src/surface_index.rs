@@ -89,20 +89,6 @@ impl SurfaceIndex {
         Self { mesh: mesh.clone(), bvh, corners, winding: OnceLock::new() }
     }
 
-    /// Moves each vertex to the finite point that `place` gives for its number. This allocates
-    /// nothing, and queries stay quick as long as neighbours stay together.
-    #[doc(hidden)]
-    pub fn move_vertices(&mut self, place: impl FnMut(usize) -> Point3<f64>) {
-        self.mesh.move_vertices(place);
-        self.bvh.refit(self.mesh.vertices(), self.mesh.triangles());
-        for (slot, corners) in self.corners.iter_mut().enumerate() {
-            *corners = self.mesh.corners(self.bvh.item(slot));
-        }
-        if self.winding.get().is_some_and(|winding| !winding.is_of_closed_mesh()) {
-            self.winding.take();
-        }
-    }
-
     /// The mesh that was indexed.
     pub fn mesh(&self) -> &TriMesh {
         &self.mesh
@@ -121,8 +107,7 @@ impl SurfaceIndex {
 
     /// The closest point within `radius` on a triangle that faces the way of `normal`, which on a
     /// thin wall is a point of the right side.
-    #[doc(hidden)]
-    pub fn closest_facing(
+    pub(crate) fn closest_facing(
         &self,
         point: &Point3<f64>,
         normal: &Vector3<f64>,
@@ -249,5 +234,29 @@ impl SurfaceIndex {
         let (slot, weights) = best?;
         let position = triangle::point_at(&self.corners[slot], weights);
         Some(SurfacePoint { position, triangle: self.bvh.item(slot), weights })
+    }
+}
+
+/// The closest point of `index` within `radius` on a triangle that faces the way of `normal`.
+pub fn closest_facing(
+    index: &SurfaceIndex,
+    point: &Point3<f64>,
+    normal: &Vector3<f64>,
+    radius: f64,
+) -> Option<SurfacePoint> {
+    index.closest_facing(point, normal, radius)
+}
+
+/// Moves each vertex of `index` to the finite point that `place` gives for its number. This allocates
+/// nothing, and queries stay quick as long as neighbours stay together.
+pub fn move_vertices(index: &mut SurfaceIndex, place: impl FnMut(usize) -> Point3<f64>) {
+    let SurfaceIndex { mesh, bvh, corners, winding } = index;
+    mesh.move_vertices(place);
+    bvh.refit(mesh.vertices(), mesh.triangles());
+    for (slot, corners) in corners.iter_mut().enumerate() {
+        *corners = mesh.corners(bvh.item(slot));
+    }
+    if winding.get().is_some_and(|winding| !winding.is_of_closed_mesh()) {
+        winding.take();
     }
 }

@@ -35,13 +35,6 @@ impl TetIndex {
         Self { mesh: mesh.clone(), bvh: Bvh::new(mesh.nodes(), mesh.tets()) }
     }
 
-    /// Moves each node to the finite point that `place` gives for its number, and allocates nothing.
-    #[doc(hidden)]
-    pub fn move_nodes(&mut self, place: impl FnMut(usize) -> Point3<f64>) {
-        self.mesh.move_nodes(place);
-        self.bvh.refit(self.mesh.nodes(), self.mesh.tets());
-    }
-
     /// The mesh that was indexed.
     pub fn mesh(&self) -> &TetMesh {
         &self.mesh
@@ -108,4 +101,10 @@ impl TetIndex {
         let is_found = distance < limit && weights.iter().all(|weight| weight.is_finite());
         is_found.then_some(TetPoint { tet, weights, distance })
     }
+}
+
+/// Moves each node of `index` to the finite point that `place` gives for its number, and allocates nothing.
+pub fn move_nodes(index: &mut TetIndex, place: impl FnMut(usize) -> Point3<f64>) {
+    index.mesh.move_nodes(place);
+    index.bvh.refit(index.mesh.nodes(), index.mesh.tets());
 }

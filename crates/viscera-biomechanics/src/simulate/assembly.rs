@@ -37,6 +37,8 @@ pub struct Joint {
 pub struct Assembly {
     members: Vec<Member>,
     ties: Vec<Tie>,
+    /// For each group of members, the ties that have an end in it.
+    groups: Vec<Vec<usize>>,
     made_under: Vector3<f64>,
     gravity: Vector3<f64>,
     /// In s.
@@ -91,7 +93,13 @@ impl Assembly {
         let members: Vec<Result<_, SimulationError>> =
             tethers.into_par_iter().enumerate().map(member).collect();
         let members = members.into_iter().collect::<Result<_, _>>()?;
+        let mut ties_of_groups = vec![Vec::new(); groups.iter().max().map_or(0, |last| last + 1)];
+        for (place, tie) in ties.iter().enumerate() {
+            let ends = tie.b.into_iter().chain([tie.a]);
+            ends.for_each(|[body, _]| ties_of_groups[groups[body]].push(place));
+        }
         let mut assembly = Self {
+            groups: ties_of_groups,
             members,
             turn: turn(bodies, &ties),
             ties,
@@ -128,13 +136,11 @@ impl Assembly {
 
     fn take_turn(&mut self) -> Result<(), SimulationError> {
         let turn = self.turn;
-        let groups =
-            self.members.iter().filter_map(|member| Some(member.group? + 1)).max().unwrap_or(0);
-        for group in 0..groups {
-            let movers =
-                self.members.par_iter_mut().with_max_len(1).filter(|it| it.group == Some(group));
+        for (group, ties) in self.groups.iter().enumerate() {
+            let movers = self.members.par_iter_mut().with_max_len(1);
+            let movers = movers.filter(|member| member.group == Some(group));
             movers.try_for_each(|member| member.simulation.run_for(turn))?;
-            self.ties.iter_mut().for_each(|tie| tie.hand_over(&mut self.members, group));
+            ties.iter().for_each(|&tie| self.ties[tie].hand_over(&mut self.members, group));
         }
         self.turns_taken += 1;
         for link in 0..self.ties.len() {

@@ -4,6 +4,7 @@
 //! from that pressure acts on it: a lower one as a suction, which ends when the cavity is empty.
 
 use nalgebra::{Point3, Vector3, Vector4};
+use viscera_mesh::internal::{closest_facing, move_vertices};
 use viscera_mesh::{SurfaceIndex, TriMesh};
 
 use super::forces::{Padded, unpadded};
@@ -140,12 +141,12 @@ impl Cavity {
     }
 
     fn find_contacts(&mut self, positions: &[Padded]) {
-        self.lining.move_vertices(|node| unpadded(positions[self.nodes[node]]));
+        move_vertices(&mut self.lining, |node| unpadded(positions[self.nodes[node]]));
         let mesh = self.lining.mesh();
         for (node, normal) in mesh.vertex_normals().into_iter().enumerate() {
             let earlier = self.contacts[node].map_or(0.0, |it| self.depth(node, &it, positions));
             let reach = REACH * self.mean_edge + earlier.max(0.0);
-            let found = self.lining.closest_facing(&mesh.vertices()[node], &-normal, reach);
+            let found = closest_facing(&self.lining, &mesh.vertices()[node], &-normal, reach);
             let contact = found.map(|point| {
                 let corners = mesh.triangles()[point.triangle];
                 let softest = corners

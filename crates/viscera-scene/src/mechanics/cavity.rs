@@ -3,6 +3,7 @@
 use viscera_biomechanics::Body;
 use viscera_core::OutOfRange;
 use viscera_mesh::SurfaceIndex;
+use viscera_mesh::internal::closest_facing;
 
 use crate::anatomy::Shape;
 use crate::case::{Amount, OrganCase};
@@ -26,8 +27,7 @@ pub(crate) fn add_cavity(
     let is_lined = |&triangle: &usize| {
         let (centre, normal) =
             (boundary.point_at(triangle, [1.0 / 3.0; 3]), boundary.area_vector(triangle));
-        surface
-            .closest_facing(&centre, &normal, f64::INFINITY)
+        closest_facing(&surface, &centre, &normal, f64::INFINITY)
             .is_some_and(|it| shape.is_lined(it.triangle))
     };
     let lined = (0..boundary.triangles().len()).filter(is_lined);

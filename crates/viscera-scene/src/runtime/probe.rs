@@ -8,6 +8,7 @@ use viscera_biomechanics::internal::weighted;
 use viscera_core::internal::along_segment;
 use viscera_core::{Rgb, colour};
 use viscera_geometry::vessels::{NearestVessel, VesselIndex};
+use viscera_mesh::internal::{move_nodes, move_vertices};
 use viscera_mesh::{SurfaceIndex, TetIndex};
 
 use super::skin::check_nodes;
@@ -72,8 +73,8 @@ impl Probe<'_> {
     pub fn follow(&mut self, nodes: &[Point3<f64>]) -> Result<(), DeformError> {
         check_nodes(nodes, self.organ.body().map_or(0, |body| body.nodes().len()))?;
         if let Some((body, tets)) = self.organ.body().zip(self.tets.as_mut()) {
-            tets.move_nodes(|node| nodes[node] * MILLIMETRES_PER_METRE);
-            self.surface.move_vertices(|vertex| carried(tets, body.skin()[vertex]));
+            move_nodes(tets, |node| nodes[node] * MILLIMETRES_PER_METRE);
+            move_vertices(&mut self.surface, |vertex| carried(tets, body.skin()[vertex]));
             self.is_deformed = true;
         }
         Ok(())
