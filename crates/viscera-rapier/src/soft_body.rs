@@ -22,6 +22,14 @@ const DAMPING_RATIO: f32 = 0.05;
 /// The rate per second at which what surrounds tissue slows it.
 const DRAG: f32 = 5.0;
 
+/// In Pa. No affordable step would keep a body from yielding that is mostly stiffer, as a bone is.
+const RIGID: f64 = 1e8;
+
+/// Whether `body` stands still, as it does in Viscera's own stepper.
+pub(crate) fn is_rigid(body: &Body) -> bool {
+    quantile(body.materials().iter().map(|it| it.young()), 0.5).is_some_and(|young| young >= RIGID)
+}
+
 /// Adds `body`, whose edges are `spacing` millimetres long, as neo-Hookean cells.
 pub(crate) fn insert(world: &mut PhysicsWorld, body: &Body, spacing: f64) -> SoftBodyHandle {
     let young = quantile(body.effective_young().iter().copied(), 0.5).unwrap_or_default();
@@ -33,10 +41,12 @@ pub(crate) fn insert(world: &mut PhysicsWorld, body: &Body, spacing: f64) -> Sof
         ..SoftBodyMaterial::default()
     };
     let nodes = body.nodes().iter().map(|node| to_rapier(node.coords * MM_PER_METRE));
+    let fixed =
+        if is_rigid(body) { (0..body.nodes().len()).collect() } else { body.fixed().to_vec() };
     let builder = SoftBodyBuilder::new(nodes.collect())
         .cells(body.tets().iter().map(|tet| tet.map(|node| node as u32)).collect())
         .masses(body.masses().iter().map(|mass| (mass * GRAMS_PER_KG) as f32).collect())
-        .pinned_particles(body.fixed().iter().map(|&node| node as u32))
+        .pinned_particles(fixed.into_iter().map(|node| node as u32))
         .cell_model(SoftBodyCellModel::NeoHookean)
         .material(material)
         .particle_radius((CONTACT_SKIN * spacing) as f32)

@@ -9,6 +9,8 @@ use viscera::mesh::TriMesh;
 use viscera::nalgebra::{Vector3, Vector4};
 use viscera::scene::{Organ, Scene};
 
+use crate::soft_body::is_rigid;
+
 pub(crate) const MM_PER_METRE: f64 = 1e3;
 pub(crate) const GRAMS_PER_KG: f64 = 1e3;
 /// A newton in the world's unit of force, g mm/s².
@@ -25,7 +27,7 @@ const TETS_PER_SUBSTEP: f64 = 6.0;
 /// The same holds for the radians through which a node swings on its link.
 const RADIANS_PER_SUBSTEP: f64 = 1.6;
 const SWEEPS: usize = 8;
-/// Contacts need the least. Bone would ask for hundreds, and gets the most.
+/// Contacts need the least. Beyond the most, very stiff tissue is left too soft.
 const SUBSTEPS: [f64; 2] = [5.0, 32.0];
 
 /// An empty world with settings that suit the tissues of `scene`.
@@ -54,7 +56,7 @@ pub fn world(scene: &Scene) -> PhysicsWorld {
 }
 
 fn substeps(scene: &Scene) -> usize {
-    let bodies = scene.organs().iter().filter_map(Organ::body);
+    let bodies = scene.organs().iter().filter_map(Organ::body).filter(|body| !is_rigid(body));
     let for_tissue = bodies.map(|body| tets_crossed_per_second(body) / TETS_PER_SUBSTEP);
     let for_links = scene.attachments().iter().filter_map(|attachment| {
         let body = scene.organ(attachment.organs.first()?)?.body()?;

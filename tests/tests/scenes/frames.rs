@@ -51,7 +51,8 @@ fn what_runs_each_frame_can_be_kept_by_any_thread() {
 #[test]
 fn at_rest_the_writer_gives_the_surface_in_each_space() {
     let surface = uterus().surface();
-    let spaces: [(Space, f64, fn(Vector3<f64>) -> Vector3<f64>); 3] = [
+    type Turn = fn(Vector3<f64>) -> Vector3<f64>;
+    let spaces: [(Space, f64, Turn); 3] = [
         (Space::RasMillimetres, 1.0, |it| it),
         (Space::RasMetres, 1e-3, |it| it),
         (Space::Gltf, 1e-3, |it| Vector3::new(-it.x, it.z, it.y)),

@@ -26,7 +26,7 @@ fn a_press_dents_as_its_force_does_in_our_own_stepper() {
         let (mut simulator, tool) =
             tool_over(scene, 0, ToolOptions::default().radius(1.0).speed(30.0));
         simulator[tool].move_to(at_rest - UP).unwrap();
-        simulator.advance(0.7).unwrap();
+        simulator.advance(0.5).unwrap();
         let dent = at_rest.y - particles(&simulator, 0)[node].y;
         assert_relative_eq!(dent, 2.0, epsilon = 0.1);
 
@@ -48,7 +48,7 @@ fn a_tool_that_is_dragged_out_of_reach_slips_and_does_no_harm() {
         simulator[tool].move_to(Point3::origin() + UP * 1e6).unwrap();
         assert_eq!(simulator.advance(1.0 / 60.0), Ok(Vec::new()));
         assert!(simulator[tool].is_holding());
-        let events = simulator.advance(2.5).unwrap();
+        let events = simulator.advance(2.0).unwrap();
         assert_eq!(events.iter().filter(|&&it| it == Event::Slipped(tool)).count(), 1);
         assert!(!simulator[tool].is_holding() && simulator[tool].force().norm() < 1e-4);
         assert!(greatest_move(&BALL, &simulator, 0) < 0.2, "{events:?}");
@@ -60,7 +60,7 @@ fn a_tool_that_is_sent_through_an_organ_stops_and_does_no_harm() {
     let (mut simulator, tool) = tool_over(&BALL, 0, ToolOptions::default());
     let start = simulator[tool].position();
     simulator[tool].move_to(start - UP * 1e3).unwrap();
-    simulator.advance(0.7).unwrap();
+    simulator.advance(0.5).unwrap();
     assert!((0.0..RADIUS).contains(&simulator[tool].position().y), "{:?}", simulator[tool]);
     assert!(simulator[tool].force().y > 0.05);
     simulator[tool].move_to(start + UP * 10.0).unwrap();

@@ -21,6 +21,20 @@ fn each_cell_has_its_effective_modulus() {
 }
 
 #[test]
+fn a_bone_stands_still() {
+    let scene = crate::balls(
+        "[[organ]]\nname = 'pea'\nsource = 'pea'\ntissue = 'bone'\ntets = 100\nvessels = 'none'",
+    );
+    let mut simulator = Simulator::new(&scene).unwrap();
+    assert!(simulator.world().integration_parameters.num_solver_iterations < 10);
+    simulator.world_mut().gravity = Vector::X * 3000.0;
+    simulator.advance(0.05).unwrap();
+    assert!(
+        greatest_move(&scene, &simulator, 0) > 1.0 && greatest_move(&scene, &simulator, 1) < 1e-4
+    );
+}
+
+#[test]
 fn a_turned_patient_sags_as_in_our_own_stepper() {
     let (mut simulator, mut own) = (Simulator::new(&BALL).unwrap(), BALL.simulation().unwrap());
     simulator.world_mut().gravity = Vector::Y * 9810.0 * -0.5;
