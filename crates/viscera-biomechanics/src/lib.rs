@@ -44,7 +44,7 @@ mod statics;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::body::{release_nodes, weighted};
-    pub use crate::simulate::assembly::{Assembly, Joint};
+    pub use crate::simulate::assembly::{Assembly, Joint, is_rigid};
 }
 
 pub use body::{

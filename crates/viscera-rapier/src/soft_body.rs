@@ -7,6 +7,7 @@ use rapier3d::prelude::{
     SoftBodyMaterial,
 };
 use viscera::biomechanics::Body;
+use viscera::biomechanics::internal::is_rigid;
 use viscera::core::internal::quantile;
 
 use crate::world::{GRAMS_PER_KG, MM_PER_METRE, to_rapier};
@@ -21,14 +22,6 @@ const FRICTION: f32 = 0.1;
 const DAMPING_RATIO: f32 = 0.05;
 /// The rate per second at which what surrounds tissue slows it.
 const DRAG: f32 = 5.0;
-
-/// In Pa. No affordable step would keep a body from yielding that is mostly stiffer, as a bone is.
-const RIGID: f64 = 1e8;
-
-/// Whether `body` stands still, as it does in Viscera's own stepper.
-pub(crate) fn is_rigid(body: &Body) -> bool {
-    quantile(body.materials().iter().map(|it| it.young()), 0.5).is_some_and(|young| young >= RIGID)
-}
 
 /// Adds `body`, whose edges are `spacing` millimetres long, as neo-Hookean cells.
 pub(crate) fn insert(world: &mut PhysicsWorld, body: &Body, spacing: f64) -> SoftBodyHandle {

@@ -3,13 +3,12 @@
 use rapier3d::prelude::{
     ColliderBuilder, Group, InteractionGroups, PhysicsWorld, TriMeshFlags, Vector,
 };
+use viscera::biomechanics::internal::is_rigid;
 use viscera::biomechanics::{Body, Link, Material};
 use viscera::core::internal::quantile;
 use viscera::mesh::TriMesh;
 use viscera::nalgebra::{Vector3, Vector4};
 use viscera::scene::{Organ, Scene};
-
-use crate::soft_body::is_rigid;
 
 pub(crate) const MM_PER_METRE: f64 = 1e3;
 pub(crate) const GRAMS_PER_KG: f64 = 1e3;

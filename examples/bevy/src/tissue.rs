@@ -69,9 +69,11 @@ fn material(maps: &SurfaceMaps, images: &mut Assets<Image>) -> StandardMaterial 
             RenderAssetUsages::RENDER_WORLD,
         )))
     };
+    // Light that scatters in tissue halves its relief.
+    let soften = |&[u, v, out]: &[u8; 3]| [u / 2 + 64, v / 2 + 64, out];
     StandardMaterial {
         base_color_texture: add(&maps.colour, TextureFormat::Rgba8UnormSrgb),
-        normal_map_texture: add(&maps.normal, TextureFormat::Rgba8Unorm),
+        normal_map_texture: add(&maps.normal.map(soften), TextureFormat::Rgba8Unorm),
         metallic_roughness_texture: add(
             &maps.roughness.map(|&it| [0, it, 0]),
             TextureFormat::Rgba8Unorm,

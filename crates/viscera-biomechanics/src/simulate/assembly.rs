@@ -266,7 +266,8 @@ impl Tie {
     }
 }
 
-fn is_rigid(body: &Body) -> bool {
+/// Whether `body` is too stiff to be worth stepping.
+pub fn is_rigid(body: &Body) -> bool {
     let stiff = body.materials().iter().filter(|material| material.young() >= RIGID);
     2 * stiff.count() > body.tets().len()
 }
