@@ -144,7 +144,8 @@ fn saving_replaces_an_earlier_scene_and_leaves_other_files() {
     let names: Vec<_> = contents(&scene).into_keys().collect();
     let organ = ["regions.json", "section.json", "solid.ktx2", "vessels.json"]
         .map(|file| format!("left_gland/{file}"));
-    let expected = organ.iter().map(String::as_str).chain(["notes.txt", "scene.glb", "scene.json"]);
+    let expected = ["attachments.json"].into_iter().chain(organ.iter().map(String::as_str));
+    let expected = expected.chain(["notes.txt", "scene.glb", "scene.json"]);
     assert!(names.iter().eq(expected.map(std::path::Path::new)));
     assert!(Scene::load(&scene).unwrap().organ("../left gland").unwrap().body().is_none());
 }

@@ -3,6 +3,7 @@
 
 use serde_json::{Value, json};
 use viscera_geometry::anatomy::BuiltIn;
+use viscera_geometry::internal::Viscus;
 
 use super::caption::{Caption, Section, annotate, key};
 
@@ -13,7 +14,9 @@ pub(super) fn add_to(schema: &mut Value) {
     for (name, sections) in TABLES {
         annotate(&mut definitions[name], sections);
     }
-    let models = Vec::from_iter(BuiltIn::ALL.iter().map(|model| model.name()));
+    let of_abdomen = Viscus::NAMES.iter().filter(|name| BuiltIn::from_name(name).is_none());
+    let alone = BuiltIn::ALL.iter().map(|model| model.name());
+    let models = Vec::from_iter(alone.chain(of_abdomen.copied()));
     definitions["OrganCase"]["properties"]["model"]["examples"] = json!(models);
 }
 
