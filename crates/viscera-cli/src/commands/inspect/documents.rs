@@ -100,6 +100,13 @@ fn describe_json(path: &Path, text: &str) -> Outcome<Value> {
         Ok(json!({"kind": "batch", "scenes": count("scenes"), "statuses": statuses}))
     } else if has("frames") {
         Ok(json!({"kind": "frames", "frames": count("frames"), "size": file["size"]}))
+    } else if has("attachments") {
+        let describe = |it: &Value| json!({"name": it["name"], "organs": it["organs"], "links": it["links"].as_array().map(Vec::len)});
+        Ok(
+            json!({"kind": "attachments", "attachments": Vec::from_iter(items("attachments").iter().map(describe))}),
+        )
+    } else if has("instruments") {
+        Ok(json!({"kind": "exposure", "instruments": file["instruments"]}))
     } else if has("patterns") {
         Ok(json!({"kind": "section", "regions": count("patterns"), "surfaces": file["inclusions"]}))
     } else if has("weights") {
