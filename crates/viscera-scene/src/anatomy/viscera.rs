@@ -38,7 +38,7 @@ impl ViscusRecord {
             Viscus::Gallbladder => {
                 record(Tissue::Gallbladder, Some(30e3), [2.6, 0.085], 4, [1800, 2400])
             }
-            Viscus::CysticDuct => record(Tissue::Duct, Some(40e3), [1.6, 0.04], 1, [120, 120]),
+            Viscus::CysticDuct => record(Tissue::Duct, Some(40e3), [1.6, 0.04], 1, [300, 300]),
             Viscus::BileDuct => record(Tissue::Duct, Some(40e3), [1.8, 0.04], 1, [360, 360]),
             Viscus::CysticArtery => record(Tissue::Artery, Some(40e3), [1.2, 0.03], 1, [160, 160]),
             Viscus::HepaticArtery => record(Tissue::Artery, Some(40e3), [1.8, 0.04], 1, [400, 400]),
