@@ -1,10 +1,10 @@
 //! The shortening of steps while a body is deformed so far that it has stiffened.
 
 /// At rest a step is at most this share of the critical one.
-pub(super) const LONGEST_SHARE: f64 = 0.82;
+pub(super) const LONGEST_SHARE: f64 = 0.9;
 /// The whole network may be stiffer than its stiffest node tells. What is allowed for that grows with
 /// the deformation, from the first factor to the second.
-const MARGIN: [f64; 2] = [1.35, 1.85];
+const MARGIN: [f64; 2] = [1.15, 1.85];
 /// Parts grow again only if this many times the stiffening would allow it. A part whose length
 /// changed with every vibration could feed it.
 const SPARE: f64 = 1.5;
@@ -13,7 +13,7 @@ const GRADES: f64 = 16.0;
 /// The most parts of a step: enough for an edge that is pulled to some ten times its length.
 const MOST_PARTS: f64 = 24.0;
 /// The stiffness is measured once in this many parts, unless the parts are shortened.
-const REVIEW_INTERVAL: u32 = 6;
+const REVIEW_INTERVAL: u32 = 8;
 
 /// The equal parts in which steps are taken. A step need not hold a whole number of them.
 #[derive(Debug, Clone)]

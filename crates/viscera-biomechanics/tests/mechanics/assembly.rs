@@ -98,7 +98,7 @@ fn links_far_stiffer_than_their_bodies_come_to_rest() {
 #[test]
 fn links_tear_beyond_their_force_and_then_the_weight_is_free() {
     let bodies = [&cube(0.0, 3e5), &cube(1.0, 3e5)];
-    let mut joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 300.0)].concat();
+    let mut joints = [hang(&bodies, 0, 900.0), hang(&bodies, 1, 100.0)].concat();
     joints[9..].iter_mut().for_each(|joint| joint.link.breaking_force = 5.0);
     let mut chain = Assembly::new(&bodies, &joints, GRAVITY).unwrap();
     let top = side(bodies[0].nodes(), 2, true);

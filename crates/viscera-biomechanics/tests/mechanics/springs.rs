@@ -116,11 +116,11 @@ fn a_shaken_body_holds_at_its_stable_time_step_even_undamped() {
 }
 
 #[test]
-fn without_damping_the_default_step_is_82_percent_of_the_critical_one() {
+fn without_damping_the_default_step_is_nine_tenths_of_the_critical_one() {
     let options = SimulationOptions::default().damping(0.0);
     let simulation = Simulation::of_network(spring(), &[2.0, 2.0], &options).unwrap();
     let frequency = (100.0_f64 * (1.0 / 2.0 + 1.0 / 2.0)).sqrt();
-    assert_relative_eq!(simulation.time_step(), 0.82 * 2.0 / frequency, max_relative = 1e-9);
+    assert_relative_eq!(simulation.time_step(), 0.9 * 2.0 / frequency, max_relative = 1e-9);
 }
 
 #[test]
