@@ -177,6 +177,8 @@ fn options(cache: Cache, progress: &Progress) -> GenerateOptions {
 /// What can be seen of `case`, at this `detail`.
 fn visible(mut case: Case, detail: Detail) -> Case {
     case.organs.iter_mut().for_each(|organ| organ.tets = Some(0.0.into()));
+    // An exposure needs bodies.
+    case.abdomen.iter_mut().for_each(|abdomen| abdomen.exposure = None);
     case.quality(if detail == Detail::Draft { Quality::Draft } else { Quality::Standard })
 }
 

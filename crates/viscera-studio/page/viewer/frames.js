@@ -6,6 +6,8 @@ const FAST_FRAME = 20;
 /** After this long without a move the picture is at rest, and is drawn sharp. */
 const REST = 200;
 const LEAST_SCALE = 0.4;
+/** Where it starts if there is no graphics card at all. */
+const SOFTWARE_SCALE = 0.6;
 /** At rest there are at least this many pixels across each of the page's, which smooths the edges. */
 const SHARP_SCALE = 1.5;
 
@@ -14,24 +16,26 @@ export class Frames {
   #draw;
   #isRequested = false;
   #restTimer;
-  /** The pixels across each of the page's while the picture moves. */
-  #scale = 1;
+  /** The pixels across each of the page's while the picture changes. */
+  #scale;
 
-  constructor(canvas, draw) {
+  constructor(canvas, draw, isInSoftware) {
+    this.#scale = isInSoftware ? SOFTWARE_SCALE : 1;
     this.#canvas = canvas;
     this.#draw = draw;
     new ResizeObserver(() => this.request()).observe(canvas);
   }
 
-  /** Draws soon and quickly, and sharply once nothing more has changed. */
-  request(isMoving = false) {
+  /** Draws soon and quickly, and sharply once nothing more has changed, unless the picture `isPassing`. */
+  request({ isMoving = false, isPassing = false } = {}) {
+    const sharp = Math.max(devicePixelRatio, this.#scale < 1 ? 1 : SHARP_SCALE);
     clearTimeout(this.#restTimer);
-    this.#restTimer = setTimeout(() => this.#drawAt(Math.max(devicePixelRatio, this.#scale < 1 ? 1 : SHARP_SCALE)), REST);
+    if (!isPassing) this.#restTimer = setTimeout(() => this.#drawAt(sharp), REST);
     if (this.#isRequested) return;
     this.#isRequested = true;
     requestAnimationFrame((start) => {
       this.#isRequested = false;
-      this.#drawAt(isMoving ? this.#scale : 1);
+      this.#drawAt(isMoving || this.#scale < 1 ? this.#scale : sharp);
       if (isMoving) requestAnimationFrame((end) => this.#adapt(end - start));
     });
   }

@@ -32,6 +32,12 @@ export class Renderer {
     canvas.addEventListener("webglcontextrestored", () => forget() && redraw());
   }
 
+  /** Whether the processor stands in for a graphics card. */
+  get isInSoftware() {
+    const name = this.#gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? this.#gl.RENDERER;
+    return /swiftshader|llvmpipe|basic render/i.test(this.#gl.getParameter(name));
+  }
+
   /** Draws `organs` as `view` sees them. A `plane` takes away what lies before it, and shows its `section`. */
   draw(organs, view, { isLitByScope, plane, section }) {
     const gl = this.#gl;

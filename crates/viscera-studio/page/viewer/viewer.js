@@ -17,17 +17,19 @@ const COMPASS = [["R", RIGHT], ["A", FRONT], ["S", HEAD]];
 export class Viewer {
   #studio;
   #canvas = byId("canvas");
-  #frames = new Frames(this.#canvas, () => this.#draw());
   #renderer = new Renderer(this.#canvas, () => this.#frames.request());
+  #frames = new Frames(this.#canvas, () => this.#draw(), this.#renderer.isInSoftware);
   #orbit = new Orbit();
   #scope = new Scope();
   #picture = new Picture();
   #cut;
+  /** Whether the lens lies in tissue or looks past all, until the next scene gives it a place. The patient is then seen from around. */
+  #isAstray = false;
 
   /** `onClick` is called with what a click or the Enter key has hit, if anything. */
   constructor(studio, onClick) {
     const { organs, generation } = (this.#studio = studio);
-    this.#cut = new Cut(studio, (isMoving) => this.#frames.request(isMoving));
+    this.#cut = new Cut(studio, (isMoving) => this.#frames.request({ isMoving }));
     const room = (direction) => pick(organs.all, this.#scope.view.eye, direction)?.distance ?? Infinity;
     listen(this.#canvas, {
       turn: (way) => this.#move((camera) => camera.turn(way)),
@@ -43,11 +45,15 @@ export class Viewer {
       this.#cut.forget();
       this.#cut.measure();
       // A lesion may have grown over the lens.
-      if (this.#scope.isMoved && pick(organs.all, this.#scope.view.eye, this.#scope.view.axes[2])?.isWithin) this.#scope.reset();
+      const ahead = () => pick(organs.all, this.#scope.view.eye, this.#scope.view.axes[2]);
+      if (this.#scope.isMoved && ahead()?.isWithin) this.#scope.reset();
+      this.#isAstray = this.#scope.exists && (ahead()?.isWithin ?? true);
+      byId("viewer").classList.toggle("scope", this.#isInScope);
       if (organs.all.length > 0) this.#orbit.frame(organs.ball);
     });
-    organs.addEventListener("change", () => this.#frames.request());
+    organs.addEventListener("change", () => this.#frames.request({ isPassing: organs.level === "sketch" }));
     generation.addEventListener("scene", () => {
+      this.#isAstray = false;
       this.#scope.follow(generation.scene.camera);
       this.refresh();
     });
@@ -96,7 +102,7 @@ export class Viewer {
   }
 
   get #isInScope() {
-    return this.#studio.view === "scope" && this.#scope.exists;
+    return this.#studio.view === "scope" && this.#scope.exists && !this.#isAstray;
   }
 
   /** The organs that are drawn, the view of them, and the plane that cuts them. */
@@ -119,7 +125,7 @@ export class Viewer {
     change(this.#isInScope ? this.#scope : this.#orbit);
     this.#picture.hide();
     if (this.#isInScope && this.#studio.generation.isSceneCurrent) this.#picture.load(this.#scope, REST);
-    this.#frames.request(true);
+    this.#frames.request({ isMoving: true });
   }
 
   #openCut(name) {
