@@ -86,11 +86,13 @@ fn resect(scene: &Scene) -> Outcome<[Image<Rgb>; 4]> {
     simulator[grasper].move_to(start + polyp.axis * 3.0 + aside * 3.0)?;
     simulator.advance(0.3)?;
     let parted = picture(scene, &simulator, Some(grasper), &camera)?;
-    let out_of_the_way = simulator[grasper].position() - camera.up.normalize() * 6.0;
+    let out_of_the_way = simulator[grasper].position() - camera.up.normalize() * 6.0 + aside * 3.0;
     simulator[grasper].move_to(out_of_the_way)?;
     simulator.advance(0.25)?;
-    camera.target = neck;
-    camera.eye = neck + (polyp.axis * 0.4 - forward).normalize() * 3.0 * width;
+    let opened = simulator.organs()[0].opened_vessels().iter();
+    let feeder = opened.max_by(|a, b| a.flow.total_cmp(&b.flow)).ok_or("no vessel was opened")?;
+    camera.target = feeder.position;
+    camera.eye = feeder.position + (polyp.axis * 0.4 - forward).normalize() * 3.0 * width;
     let stump = picture(scene, &simulator, None, &camera)?;
     Ok([whole, pulled, parted, stump])
 }
