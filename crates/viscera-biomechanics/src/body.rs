@@ -229,11 +229,14 @@ impl Body {
                 nodes: self.masses.len(),
             });
         }
-        let place = |anchor: &Anchor| {
-            weighted(self.tets[anchor.tet].map(|node| positions[node]), anchor.weights)
-        };
-        Ok(self.skin.iter().map(place).collect())
+        Ok(self.skin.iter().map(|&anchor| carried(self, positions, anchor)).collect())
     }
+}
+
+/// Where an `anchor` of `body` is when its nodes are at `positions`.
+#[inline]
+pub fn carried(body: &Body, positions: &[Point3<f64>], anchor: Anchor) -> Point3<f64> {
+    weighted(body.tets[anchor.tet].map(|node| positions[node]), anchor.weights)
 }
 
 /// The point with these barycentric `weights` among `corners`.

@@ -43,7 +43,7 @@ mod statics;
 /// What Viscera's crates share among themselves. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::body::{release_nodes, weighted};
+    pub use crate::body::{carried, release_nodes, weighted};
     pub use crate::simulate::assembly::{Assembly, Joint, is_rigid};
 }
 

@@ -254,12 +254,13 @@ impl Simulation {
 
     /// Lets the pressure in the body's cavity rise or fall to `pressure` Pa, within about a second.
     /// Below [`Body::cavity_pressure`] the cavity shrinks, until its walls rest on each other.
+    /// Before the first call, a closed cavity holds its fluid.
     ///
     /// # Errors
     /// If the body has no cavity, or `pressure` is negative or not finite.
     pub fn set_pressure(&mut self, pressure: f64) -> Result<(), SimulationError> {
         let cavity = self.motion.cavity.as_mut().ok_or(SimulationError::NoCavity)?;
-        cavity.wanted = OutOfRange::check("pressure", pressure, 0.0..f64::INFINITY)?;
+        cavity.connect(OutOfRange::check("pressure", pressure, 0.0..f64::INFINITY)?);
         Ok(())
     }
 

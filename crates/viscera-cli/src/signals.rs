@@ -1,7 +1,6 @@
 //! Ctrl-C, and the other signals that would end the process with its files half written.
 
 use std::io;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::sleep;
@@ -62,9 +61,9 @@ impl Interruption {
     }
 
     /// How to exit, if a signal has come.
-    pub(crate) fn exit_code(&self) -> Option<ExitCode> {
+    pub(crate) fn exit_code(&self) -> Option<u8> {
         let code = self.exit_code.load(Ordering::SeqCst) as u8;
-        (code != 0).then(|| code.into())
+        (code != 0).then_some(code)
     }
 }
 

@@ -90,6 +90,11 @@ impl Fault {
     }
 }
 
+/// The error of a `fault` in what was to be written to `path`.
+pub fn write_error(fault: Fault, path: &Path) -> WriteError {
+    fault.writing(path)
+}
+
 /// Passes on the reason why another crate would not take a file's data.
 pub(crate) fn refused(error: impl std::error::Error) -> Fault {
     Fault::Malformed(without_controls(&error.to_string()))

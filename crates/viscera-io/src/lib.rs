@@ -26,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod arrays;
 mod companion;
 mod contents;
 mod ending;
@@ -46,6 +47,7 @@ mod size;
 mod table;
 mod text;
 mod unit;
+mod usdz;
 mod volume;
 mod xml_tree;
 
@@ -53,11 +55,14 @@ mod xml_tree;
 /// may change or remove it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::arrays::{encode_flo, encode_npy, encode_pfm};
     pub use crate::companion::{check_companion, restrict_companions};
     pub use crate::ending::stop_writing;
+    pub use crate::error::write_error;
     pub use crate::image::{StoredImage, is_decoding};
     pub use crate::mesh::gltf::{GlbPartRef, write_glb_refs};
     pub use crate::size::size_warning;
+    pub use crate::usdz::write_usdz;
     pub use crate::volume::{read_intensities, volume_scale};
 }
 

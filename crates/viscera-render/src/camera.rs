@@ -1,12 +1,12 @@
 //! Where a picture is taken from, and through which lens.
 
-use nalgebra::{Matrix3, Point3, Vector2, Vector3};
+use nalgebra::{Matrix3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_core::OutOfRange;
 use viscera_core::internal::setters;
 use viscera_mesh::Bounds;
 
-use crate::Scope;
+use crate::{Calibration, Distortion};
 
 /// The field of view of a framing camera, in degrees: a laparoscope held well back.
 const FRAMING_FIELD: f64 = 35.0;
@@ -39,6 +39,10 @@ pub struct Camera {
     pub field_of_view: f64,
     /// The projection.
     pub lens: Lens,
+    /// A measured lens, in place of `field_of_view` and `lens`. Its field is the whole picture, as far as
+    /// its distortion does not fold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<Calibration>,
 }
 
 setters!(Camera {
@@ -47,12 +51,14 @@ setters!(Camera {
     up: Vector3<f64>,
     field_of_view: f64,
     lens: Lens,
+    calibration: Option<Calibration>,
 });
 
 impl Camera {
     /// A pinhole camera of 60 degrees, with the patient's head up.
     pub fn new(eye: Point3<f64>, target: Point3<f64>) -> Self {
-        Self { eye, target, up: Vector3::z(), field_of_view: 60.0, lens: Lens::Pinhole }
+        let (up, lens) = (Vector3::z(), Lens::Pinhole);
+        Self { eye, target, up, field_of_view: 60.0, lens, calibration: None }
     }
 
     /// A pinhole camera that looks along `direction` and just holds all `points` in a square.
@@ -82,8 +88,11 @@ impl Camera {
 
     /// The focal length in pixels for a picture of `size`. A direction at an angle from the axis
     /// lies this many pixels times the angle's tangent ([`Lens::Pinhole`]) or times the angle
-    /// ([`Lens::Endoscope`]) from the picture's centre.
+    /// ([`Lens::Endoscope`]) from the picture's centre. Of a calibrated lens it is `fx`.
     pub fn focal_length(&self, size: [usize; 2]) -> f64 {
+        if let Some(calibration) = self.calibration {
+            return calibration.resized(size).focal_lengths[0];
+        }
         let half_field = (self.field_of_view / 2.0).to_radians();
         let half_side = size[0].min(size[1]) as f64 / 2.0;
         match self.lens {
@@ -92,28 +101,20 @@ impl Camera {
         }
     }
 
-    /// The projection for a picture of `size`, whose field a `scope` may crop.
-    pub(crate) fn projection(
-        &self,
-        size: [usize; 2],
-        scope: Option<&Scope>,
-    ) -> Result<Projection, OutOfRange> {
+    /// Its lens in OpenCV's terms, for a picture of `size`.
+    pub fn intrinsics(&self, size: [usize; 2]) -> Calibration {
+        let ideal = || Calibration::new(size, self.focal_length(size));
+        match (self.calibration, self.lens) {
+            (Some(calibration), _) => calibration.resized(size),
+            (None, Lens::Pinhole) => ideal(),
+            (None, Lens::Endoscope) => ideal().distortion(Distortion::Fisheye([0.0; 4])),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), OutOfRange> {
         OutOfRange::check("the field of view", self.field_of_view, 0.01..180.0)?;
         OutOfRange::check_positive("the distance to the target", (self.target - self.eye).norm())?;
-        let centre = Vector2::from(size).cast() / 2.0;
-        Ok(Projection {
-            axes: self.axes(),
-            lens: self.lens,
-            centre,
-            focal_length: self.focal_length(size),
-            radius: match self.lens {
-                Lens::Pinhole => centre.norm() + 1.0,
-                Lens::Endoscope => centre.min() * scope.map_or(1.0, |scope| scope.circle),
-            },
-            half_height: (scope.map(|scope| centre.x / scope.aspect))
-                .filter(|&half| half < centre.y)
-                .unwrap_or(f64::INFINITY),
-        })
+        self.calibration.as_ref().map_or(Ok(()), Calibration::check)
     }
 }
 
@@ -124,89 +125,12 @@ fn orientation(forward: &Vector3<f64>, up: &Vector3<f64>) -> Matrix3<f64> {
     Matrix3::from_columns(&[right, forward.cross(&right), forward])
 }
 
-/// A camera made ready for a picture of one size.
-#[derive(Debug)]
-pub(crate) struct Projection {
-    pub(crate) axes: Matrix3<f64>,
-    lens: Lens,
-    centre: Vector2<f64>,
-    pub(crate) focal_length: f64,
-    /// How far the field reaches from the centre, in pixels: all round, and up and down.
-    radius: f64,
-    half_height: f64,
-}
-
-impl Projection {
-    /// The unit direction seen at a position in pixels from the top left corner, unless the
-    /// endoscope's border hides it.
-    pub(crate) fn direction(&self, x: f64, y: f64) -> Option<Vector3<f64>> {
-        (self.margin([x, y]) >= 0.0).then(|| self.through(Vector2::new(x, y) - self.centre))
-    }
-
-    /// The unit direction seen at `place`, or at the nearest place within the field.
-    pub(crate) fn direction_near_field(&self, place: [f64; 2]) -> Vector3<f64> {
-        let mut offset = (Vector2::from(place) - self.centre).cap_magnitude(self.radius);
-        offset.y = offset.y.clamp(-self.half_height, self.half_height);
-        self.through(offset)
-    }
-
-    /// The position in pixels of what lies at this `offset` from the eye, if that is ahead.
-    pub(crate) fn place(&self, offset: &Vector3<f64>) -> Option<[f64; 2]> {
-        let local = Some(self.axes.transpose() * offset).filter(|local| local.z > 0.0)?;
-        let aside = local.xy().norm();
-        let scale = match self.lens {
-            Lens::Endoscope if aside > 0.0 => libm::atan2(aside, local.z) / aside,
-            _ => 1.0 / local.z,
-        };
-        Some((self.centre + local.xy() * scale * self.focal_length).into())
-    }
-
-    /// The distance of `place` from the centre, in radii of the field.
-    pub(crate) fn eccentricity(&self, place: [f64; 2]) -> f64 {
-        (Vector2::from(place) - self.centre).norm() / self.radius
-    }
-
-    /// How much of the pixel about `place` shows the field: none if its centre lies outside.
-    pub(crate) fn cover(&self, place: [f64; 2]) -> f64 {
-        self.margin(place).clamp(0.0, 1.0)
-    }
-
-    /// How many pixels within the field's border `place` lies.
-    fn margin(&self, place: [f64; 2]) -> f64 {
-        let offset = Vector2::from(place) - self.centre;
-        (self.radius - offset.norm()).min(self.half_height - offset.y.abs())
-    }
-
-    fn through(&self, offset: Vector2<f64>) -> Vector3<f64> {
-        let radius = offset.norm();
-        let depth = match self.lens {
-            Lens::Endoscope if radius > 0.0 => radius / libm::tan(radius / self.focal_length),
-            _ => self.focal_length,
-        };
-        self.axes * offset.push(depth).normalize()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;
     use viscera_mesh::shapes;
 
     use super::*;
-
-    #[test]
-    fn the_top_of_the_picture_is_half_the_field_above_the_axis() {
-        for lens in [Lens::Pinhole, Lens::Endoscope] {
-            let ahead = Camera::new(Point3::origin(), Point3::new(0.0, 5.0, 0.0));
-            let camera = Camera { lens, field_of_view: 90.0, ..ahead };
-            let projection = camera.projection([200, 100], None).unwrap();
-            let top = projection.direction(100.0, 0.0).unwrap();
-            let back = projection.place(&(projection.direction(120.0, 30.0).unwrap() * 7.0));
-            assert_relative_eq!(back.unwrap()[..], [120.0, 30.0][..], epsilon = 1e-9);
-            assert_relative_eq!(top, Vector3::new(0.0, 1.0, 1.0).normalize(), epsilon = 1e-12);
-            assert_relative_eq!(camera.axes().column(0).into_owned(), Vector3::x());
-        }
-    }
 
     #[test]
     fn a_framed_subject_fills_the_picture_even_seen_along_up() {

@@ -10,6 +10,8 @@ use crate::view::View;
 
 /// The share of light that a wet surface mirrors head-on: the value that glTF gives dielectrics.
 const MIRRORED: f32 = 0.04;
+/// The share of its colour that a used, brushed metal scatters rather than mirrors.
+const BRUSHED: f32 = 0.3;
 /// How far red, green and blue light travel under the surface, from 0 (not at all) to 1. Blood
 /// absorbs green and blue, so red blurs the relief most and reaches furthest round a curve.
 const SCATTER: [f32; 3] = [0.65, 0.3, 0.25];
@@ -54,7 +56,8 @@ impl<'a> Lamp<'a> {
         let (diffuse, gloss) = (scattered(patch, &towards), highlight(patch, &towards));
         [0, 1, 2].map(|c| {
             let glow = (1.0 - lit) * diffuse[c] * GLOW * SCATTER[c];
-            strength * (lit * (diffuse[c] + gloss) + glow)
+            let mirrored = if patch.is_metal { patch.albedo[c] } else { MIRRORED };
+            strength * (lit * (diffuse[c] + mirrored * gloss) + glow)
         })
     }
 
@@ -87,6 +90,9 @@ impl<'a> Lamp<'a> {
 fn scattered(patch: &Patch, towards: &Vector3<f64>) -> Rgb {
     let (smooth, relief) =
         (patch.normal.dot(towards) as f32, patch.relief_normal.dot(towards) as f32);
+    if patch.is_metal {
+        return patch.albedo.map(|albedo| BRUSHED * albedo * smooth.max(0.0));
+    }
     [0, 1, 2].map(|c| {
         let cosine = relief + SCATTER[c] * (smooth - relief);
         let wrap = WRAP * SCATTER[c] + immersion(patch) * IMMERSED_WRAP * (0.5 + SCATTER[c]);
@@ -95,14 +101,14 @@ fn scattered(patch: &Patch, towards: &Vector3<f64>) -> Rgb {
 }
 
 /// The GGX reflection (Walter et al. 2007) of a light at the eye, on the scale where a white matt
-/// surface gives 1.
+/// surface gives 1, if it mirrors all light.
 fn highlight(patch: &Patch, towards: &Vector3<f64>) -> f32 {
     let cosine = (patch.relief_normal.dot(towards) as f32).clamp(0.0, 1.0);
     let alpha_squared = (patch.roughness.powi(2) + GUIDE_WIDTH).powi(2);
     let distribution =
         alpha_squared / (PI * (cosine * cosine * (alpha_squared - 1.0) + 1.0).powi(2));
     let visibility = 0.25 / (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
-    PI * MIRRORED * distribution * visibility * (1.0 - immersion(patch))
+    PI * distribution * visibility * (1.0 - immersion(patch))
 }
 
 /// 1 for tissue under a fluid, and 0 for tissue under a film of it.

@@ -17,15 +17,18 @@
 //! ```
 
 mod bounce;
+mod calibration;
 mod camera;
 mod cutaway;
 mod film;
 mod lamp;
 mod lighting;
+mod locator;
 mod object;
 mod obstacle;
 mod overlay;
 pub mod plot;
+mod projection;
 mod renderer;
 mod scope;
 mod shadow;
@@ -33,6 +36,15 @@ mod snapshot;
 mod view;
 mod volume;
 
+/// What Viscera's crates share among themselves. It is no part of the public interface: any release
+/// may change or remove it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::locator::{Location, Locator};
+    pub use crate::object::{Finish, with_finishes};
+}
+
+pub use calibration::{Calibration, Distortion};
 pub use camera::{Camera, Lens};
 pub use object::Object;
 pub use overlay::Overlay;

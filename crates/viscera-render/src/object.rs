@@ -22,15 +22,31 @@ type Paint<'a> = Box<dyn Fn(&Point3<f64>) -> Rgb + Send + Sync + 'a>;
 /// A mesh with a look.
 pub struct Object<'a> {
     pub(crate) mesh: &'a TriMesh,
-    finish: Finish<'a>,
+    colouring: Colouring<'a>,
+    /// One for each vertex, or none.
+    finishes: &'a [Finish],
     inside: Option<Paint<'a>>,
     pub(crate) cutaway: Option<Cutaway>,
 }
 
-enum Finish<'a> {
+enum Colouring<'a> {
     Maps(&'a TexturedMesh, &'a SurfaceMaps),
     VertexColours { colours: &'a [Rgb], normals: Vec<Vector3<f64>> },
     Paint { paint: Paint<'a>, normals: Vec<Vector3<f64>> },
+}
+
+/// How a surface that is no tissue gives back light.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Finish {
+    /// From a mirror at 0 to matt at 1.
+    pub roughness: f32,
+    /// A metal mirrors in its own colour, and scatters little.
+    pub is_metal: bool,
+}
+
+/// `object` with a finish for each vertex. A triangle has that of its first.
+pub fn with_finishes<'a>(object: Object<'a>, finishes: &'a [Finish]) -> Object<'a> {
+    Object { finishes, ..object }
 }
 
 /// A surface at one point. The normals face the viewer.
@@ -44,16 +60,17 @@ pub(crate) struct Patch {
     /// The share of the light that is scattered back, in linear RGB.
     pub(crate) albedo: Rgb,
     pub(crate) roughness: f32,
+    pub(crate) is_metal: bool,
 }
 
 impl<'a> Object<'a> {
-    fn new(mesh: &'a TriMesh, finish: Finish<'a>) -> Self {
-        Self { mesh, finish, inside: None, cutaway: None }
+    fn new(mesh: &'a TriMesh, colouring: Colouring<'a>) -> Self {
+        Self { mesh, colouring, finishes: &[], inside: None, cutaway: None }
     }
 
     /// A mesh under its baked maps.
     pub fn textured(mesh: &'a TexturedMesh, maps: &'a SurfaceMaps) -> Self {
-        Self::new(mesh.mesh(), Finish::Maps(mesh, maps))
+        Self::new(mesh.mesh(), Colouring::Maps(mesh, maps))
     }
 
     /// A mesh of one `colour`.
@@ -63,7 +80,7 @@ impl<'a> Object<'a> {
 
     /// A mesh with a colour for each vertex. Vertices past the end of `colours` are black.
     pub fn coloured(mesh: &'a TriMesh, colours: &'a [Rgb]) -> Self {
-        Self::new(mesh, Finish::VertexColours { colours, normals: mesh.vertex_normals() })
+        Self::new(mesh, Colouring::VertexColours { colours, normals: mesh.vertex_normals() })
     }
 
     /// A mesh carved from a solid texture.
@@ -71,7 +88,7 @@ impl<'a> Object<'a> {
         mesh: &'a TriMesh,
         paint: impl Fn(&Point3<f64>) -> Rgb + Send + Sync + 'a,
     ) -> Self {
-        Self::new(mesh, Finish::Paint { paint: Box::new(paint), normals: mesh.vertex_normals() })
+        Self::new(mesh, Colouring::Paint { paint: Box::new(paint), normals: mesh.vertex_normals() })
     }
 
     /// Gives a closed object the solid texture that a [cut](crate::RenderOptions::cut) reveals.
@@ -104,18 +121,21 @@ impl<'a> Object<'a> {
             let sum = self.mesh.interpolate(triangle, weights, normals);
             sum.try_normalize(0.0).unwrap_or_else(|| self.mesh.triangle_normal(triangle))
         };
-        let patch = match &self.finish {
-            Finish::Maps(mesh, maps) => Patch::mapped(mesh, maps, triangle, weights),
-            Finish::VertexColours { colours, normals } => {
+        let mut patch = match &self.colouring {
+            Colouring::Maps(mesh, maps) => Patch::mapped(mesh, maps, triangle, weights),
+            Colouring::VertexColours { colours, normals } => {
                 let at = |i: usize| colours.get(corners[i]).copied().unwrap_or_default();
                 let colour =
                     (0..3).fold(Rgb::ZERO, |sum, i| sum.add_scaled(at(i), weights[i] as f32));
                 Patch::plain(position(), blend(normals), colour)
             }
-            Finish::Paint { paint, normals } => {
+            Colouring::Paint { paint, normals } => {
                 Patch::plain(position(), blend(normals), paint(&position()))
             }
         };
+        if let Some(finish) = self.finishes.get(corners[0]) {
+            (patch.roughness, patch.is_metal) = (finish.roughness, finish.is_metal);
+        }
         if self.is_seen_from_inside(triangle, direction) {
             Patch { normal: -patch.normal, relief_normal: -patch.relief_normal, ..patch }
         } else {
@@ -138,7 +158,14 @@ impl<'a> Object<'a> {
 impl Patch {
     fn plain(position: Point3<f64>, normal: Vector3<f64>, colour: Rgb) -> Self {
         let albedo = colour::to_linear(colour);
-        Self { position, normal, relief_normal: normal, albedo, roughness: PLAIN_ROUGHNESS }
+        Self {
+            position,
+            normal,
+            relief_normal: normal,
+            albedo,
+            roughness: PLAIN_ROUGHNESS,
+            is_metal: false,
+        }
     }
 
     fn mapped(mesh: &TexturedMesh, maps: &SurfaceMaps, triangle: usize, weights: [f64; 3]) -> Self {
@@ -154,6 +181,7 @@ impl Patch {
             relief_normal: tilted.try_normalize(0.0).unwrap_or(normal),
             albedo: maps.colour.sample_uv(uv.into(), |texel| texel.map(|c| light[usize::from(c)])),
             roughness: maps.roughness.sample_uv(uv.into(), |&texel| f32::from(texel) / 255.0),
+            is_metal: false,
         }
     }
 }

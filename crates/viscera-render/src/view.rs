@@ -4,12 +4,12 @@ use nalgebra::{Point3, Vector3};
 use viscera_core::{OutOfRange, Rgb, Seed};
 use viscera_mesh::RayHit;
 
-use crate::Scope;
-use crate::camera::{Camera, Projection};
 use crate::object::Patch;
 use crate::obstacle::{Intersection, Obstacle};
+use crate::projection::Projection;
 use crate::renderer::{RenderOptions, Renderer, Sighting};
 use crate::volume::Passage;
+use crate::{Camera, Scope};
 
 /// The longest side of a picture, in pixels.
 const MAX_SIDE: usize = 16_384;
@@ -65,7 +65,7 @@ impl<'a> View<'a> {
         options.volume.as_ref().map(|scan| scan.check("scan")).transpose()?;
         options.wash.as_ref().map(|dose| dose.check("dose")).transpose()?;
         options.scope.as_ref().map(Scope::check).transpose()?;
-        let projection = camera.projection(size, options.scope.as_ref())?;
+        let projection = Projection::new(camera, size, options.scope.as_ref())?;
         Ok(Self { renderer, options, eye: camera.eye, projection, size })
     }
 

@@ -7,6 +7,7 @@ pub(crate) mod manifest;
 mod mujoco;
 mod paths;
 mod store;
+mod usd;
 
 pub use batch::{BatchError, BatchOptions, BatchReport, Failure, batch};
 pub use body_files::body_files;

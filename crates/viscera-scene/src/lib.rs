@@ -58,7 +58,7 @@ pub use export::{
 };
 pub use findings::Finding;
 pub use generate::{Cache, GenerateError, GenerateOptions, OrganError, generate};
-pub use imaging::{Frame, PictureError, PictureOptions, RecordError};
+pub use imaging::{Frame, PictureError, PictureOptions, RecordError, RecordOptions};
 pub use mechanics::Attachment;
 pub use report::{BodySummary, OrganReport, PathologyReport, Region, UnwrapSummary};
 pub use runtime::{
@@ -68,3 +68,5 @@ pub use scene::{Organ, Scene};
 
 /// The version of the formats of case files and scene folders.
 const FORMAT: u64 = 1;
+/// Geometry is in millimetres, and mechanics in metres.
+const MILLIMETRES_PER_METRE: f64 = 1000.0;

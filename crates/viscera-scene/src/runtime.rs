@@ -11,5 +11,3 @@ pub use probe::{Probe, SurfaceSample};
 pub use simulation::SceneSimulation;
 pub use skin::{DeformError, Skin};
 pub use skin_writer::{SkinWriter, Space};
-
-const MILLIMETRES_PER_METRE: f64 = 1000.0;

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use serde_json::Value;
-use viscera_scene::{BatchOptions, BatchReport, Case, batch};
+use viscera_scene::{BatchOptions, BatchReport, Case, RecordOptions, batch};
 
 use crate::{contents, small_case};
 
@@ -38,6 +38,26 @@ fn scenes_are_made_again_when_a_source_has_changed() {
     let ball = viscera_mesh::shapes::sphere(20.0, 2);
     viscera_io::write_mesh(case.organs[0].source.as_ref().unwrap(), &ball).unwrap();
     assert_eq!(run(&case, &scenes, 0, 2).made, 1);
+}
+
+#[test]
+fn a_batch_records_what_it_lacks_and_ends_with_the_same_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (case, [whole, parts]) =
+        (small_case(folder.path()), ["whole", "parts"].map(|name| folder.path().join(name)));
+    let short = RecordOptions::default().frames(2).size([16; 2]).pulse(2.0);
+    let made = |folder: &Path, record: Option<&RecordOptions>| {
+        batch(&case, folder, &BatchOptions::default().record(record.cloned())).unwrap().made
+    };
+    assert_eq!(made(&whole, Some(&short)), 1);
+    let long = short.clone().frames(3).flow(true);
+    let steps = [None, Some(&long), Some(&long), Some(&short), None].map(|it| made(&parts, it));
+    assert_eq!(steps, [1, 1, 0, 1, 0]);
+    assert!(contents(&whole) == contents(&parts));
+
+    // The frames of another patient do not stay.
+    batch(&case.clone().seed(5), &parts, &BatchOptions::default()).unwrap();
+    assert!(!parts.join("000000/frames/colour").exists());
 }
 
 #[test]

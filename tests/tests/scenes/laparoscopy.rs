@@ -24,19 +24,39 @@ fn nearest(from: &TriMesh, to: &TriMesh) -> (Point3<f64>, f64) {
     gaps.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
 }
 
-#[test]
-fn the_organs_of_an_abdomen_are_sound_and_keep_apart_within_the_wall() {
-    let names = Vec::from_iter(EXPOSED.organs().iter().map(|organ| organ.name()));
-    let solids = Vec::from_iter(names.iter().map(|it| SurfaceIndex::new(&surface(&EXPOSED, it))));
+/// What is wrong with the organs of an abdomen, each of which must be sound and keep out of the others.
+fn faults(scene: &Scene) -> Vec<String> {
+    let names = Vec::from_iter(scene.organs().iter().map(|organ| organ.name()));
+    let solids = Vec::from_iter(names.iter().map(|it| SurfaceIndex::new(&surface(scene, it))));
+    let mut faults = Vec::new();
     for (name, solid) in names.iter().zip(&solids) {
         let (mesh, topology) = (solid.mesh(), Topology::new(solid.mesh()));
-        assert!(topology.is_closed() && topology.is_manifold(), "{name}");
-        assert!(self_intersections(mesh).is_empty(), "{name}");
-        for (other, around) in names.iter().zip(&solids).filter(|it| it.0 != name) {
-            let is_wall = *other == "abdominal_wall";
-            let mut astray = mesh.vertices().iter().filter(|it| around.contains(it) != is_wall);
-            assert!(astray.all(|it| around.signed_distance(it).abs() < 0.1), "{name} in {other}");
+        if !(topology.is_closed() && topology.is_manifold() && self_intersections(mesh).is_empty()) {
+            faults.push(format!("{name} is not sound"));
         }
+        for (other, around) in names.iter().zip(&solids).filter(|it| it.0 != name) {
+            let (is_wall, bounds) = (*other == "abdominal_wall", around.mesh().bounds());
+            let is_within = |point| bounds.contains(point) && around.contains(point);
+            let astray = mesh.vertices().iter().filter(|it| is_within(it) != is_wall);
+            let depth = astray.map(|it| around.signed_distance(it).abs()).fold(0.0, f64::max);
+            faults.extend((depth >= 0.1).then(|| format!("{name} is {depth:.2} mm in {other}")));
+        }
+    }
+    faults
+}
+
+#[test]
+fn the_organs_of_an_abdomen_are_sound_and_keep_apart_within_the_wall() {
+    assert_eq!(faults(&EXPOSED), [""; 0]);
+}
+
+#[test]
+#[ignore = "a sweep; VISCERA_PATIENTS sets its length"]
+fn every_seed_of_the_preset_gives_a_sound_abdomen() {
+    let count = std::env::var("VISCERA_PATIENTS").map_or(4, |count| count.parse().unwrap());
+    for seed in 0..count {
+        let scene = without_preview(&Preset::Laparoscopy.case().seed(seed).quality(Quality::Draft));
+        assert_eq!(faults(&scene.unwrap()), [""; 0], "{seed}");
     }
 }
 

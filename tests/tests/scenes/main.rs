@@ -22,6 +22,7 @@ mod mutations;
 mod neighbours;
 mod parts;
 mod properties;
+mod recordings;
 mod reuse;
 mod simulation;
 mod sources;

@@ -14,6 +14,7 @@ use viscera_texture::aggregate::Aggregate;
 
 use crate::contents;
 use crate::fuzzer::{Answer, Parser, fuzz};
+use crate::stored::save_with_exposure;
 
 /// The hubs of a sheet of two by two atoms.
 const HUBS: [[f64; 2]; 4] = [[-10.0, -5.0], [10.0, -5.0], [-10.0, 5.0], [10.0, 5.0]];
@@ -108,6 +109,7 @@ fn no_mutation_makes_a_reader_panic_hang_or_ask_for_much_memory() {
     // The stored scene is older than attachments, so a copy of it is given some.
     let tied = folder.path().join("tied");
     Scene::load(folder.path()).unwrap().save(&tied).unwrap();
+    save_with_exposure(&folder.path().join("exposed"));
     let file = |path: &str| std::fs::read_to_string(root.join(path)).unwrap();
     let stored = |name: &str| file(&format!("tests/scenes/format_1/{name}"));
     let of_crate = |path: &str| vec![file(&format!("../crates/viscera-{path}"))];
@@ -155,6 +157,7 @@ fn no_mutation_makes_a_reader_panic_hang_or_ask_for_much_memory() {
         parser("scene_json", "scene.json", vec![stored("scene/scene.json")], scene),
         parser("regions_json", "egg/regions.json", vec![stored("scene/egg/regions.json")], scene),
         parser("attachments_json", "tied/attachments.json", vec![ATTACHMENTS.to_owned()], scene),
+        parser("exposure_json", "exposed/exposure.json", vec![stored("exposure.json")], scene),
     ];
     fuzz(folder.path(), &parsers, 200);
 }

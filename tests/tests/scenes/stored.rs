@@ -8,6 +8,7 @@ use nalgebra::{Point3, Vector3};
 use serde_json::Value;
 use viscera_geometry::medial::Figure;
 use viscera_mesh::Plane;
+use viscera_render::{Camera, RenderOptions};
 use viscera_scene::case::{Amount, Fibres, Quality, Side};
 use viscera_scene::{Case, Scene};
 use viscera_texture::procedural::Tissue;
@@ -71,6 +72,30 @@ fn a_scene_of_format_1_opens_whole() {
     for key in ["case", "inputs", "organs", "camera", "warnings"] {
         assert!(is_kept(&before[key], &after[key]), "{key}");
     }
+}
+
+/// Saves the scene of format 1, which is older than exposures, into `folder` with the stored one.
+pub(crate) fn save_with_exposure(folder: &Path) {
+    Scene::load(sample("scene")).unwrap().save(folder).unwrap();
+    std::fs::copy(sample("exposure.json"), folder.join("exposure.json")).unwrap();
+    let text = std::fs::read_to_string(folder.join("scene.json")).unwrap();
+    let listed = text.replace("\"files\": [", "\"files\": [\"exposure.json\",");
+    std::fs::write(folder.join("scene.json"), listed).unwrap();
+}
+
+#[test]
+fn an_exposure_of_format_1_poses_the_organs_and_has_its_instruments() {
+    let folder = tempfile::tempdir().unwrap();
+    save_with_exposure(folder.path());
+    let [at_rest, exposed] = [&sample("scene"), folder.path()].map(|it| Scene::load(it).unwrap());
+    let seen = |scene: &Scene, eye: [f64; 3], target: [f64; 3]| {
+        let (camera, options) = (Camera::new(eye.into(), target.into()), RenderOptions::default().size([1; 2]));
+        scene.renderer().survey(&camera, &options).unwrap()[(0, 0)].unwrap()
+    };
+    let [before, after] = [&at_rest, &exposed].map(|it| seen(it, [1.0, 1.0, -90.0], [1.0, 1.0, 0.0]));
+    assert_relative_eq!(after.position.z - before.position.z, 10.0, epsilon = 0.2);
+    assert_eq!(seen(&exposed, [0.0, 90.0, 100.0], [0.0, 0.0, 100.0]).object, 1);
+    assert_eq!(seen(&exposed, [77.5, 90.0, 35.0], [77.5, 0.0, 35.0]).object, 2);
 }
 
 #[test]

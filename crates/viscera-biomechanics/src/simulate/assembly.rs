@@ -4,14 +4,14 @@
 //! of its links standing still, and then its neighbours follow. Since each turn conserves the energy
 //! of the links, the whole is stable however stiff they are.
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::OutOfRange;
 use viscera_core::internal::parallel::*;
 
 use super::tether::Tether;
 use super::{Simulation, SimulationError, SimulationOptions, take_whole};
-use crate::body::weighted;
-use crate::{Anchor, Body, Link, LinkEnd};
+use crate::body::carried;
+use crate::{Body, Link, LinkEnd};
 
 /// The longest and the shortest turn in s. In the first a fast hand moves a third of a millimetre.
 const TURNS: [f64; 2] = [1e-3, 5e-5];
@@ -121,6 +121,37 @@ impl Assembly {
         Ok(())
     }
 
+    /// Lets each body stand still with its first nodes at these `positions`. Links that are then
+    /// overloaded tear before they can pull.
+    ///
+    /// # Errors
+    /// If a position is not finite, or a body has fewer nodes.
+    pub fn start_from(&mut self, positions: &[&[Point3<f64>]]) -> Result<(), SimulationError> {
+        for (Member { simulation, .. }, positions) in self.members.iter_mut().zip(positions) {
+            for (node, &position) in positions.iter().enumerate() {
+                let was_held = simulation.motion.is_held(node);
+                simulation.hold(node, position)?;
+                if !was_held {
+                    simulation.release(node)?;
+                }
+            }
+        }
+        // A tie remembers two spans.
+        for _ in 0..2 {
+            (0..self.groups.len()).for_each(|group| self.hand_over(group));
+        }
+        self.tear_overloaded()
+    }
+
+    /// Puts each end that is on the body wall at the `place` of its point at rest.
+    pub fn move_wall(&mut self, place: impl Fn(&Point3<f64>) -> Point3<f64>) {
+        for Tie { link, a: [body, tether], .. } in &self.ties {
+            if let LinkEnd::Wall { point } = &link.b {
+                self.members[*body].simulation.motion.tethers[*tether].target = place(point);
+            }
+        }
+    }
+
     /// Takes as many turns as fit in `duration` seconds, and carries the rest over.
     ///
     /// # Errors
@@ -136,13 +167,23 @@ impl Assembly {
 
     fn take_turn(&mut self) -> Result<(), SimulationError> {
         let turn = self.turn;
-        for (group, ties) in self.groups.iter().enumerate() {
+        for group in 0..self.groups.len() {
             let movers = self.members.par_iter_mut().with_max_len(1);
             let movers = movers.filter(|member| member.group == Some(group));
             movers.try_for_each(|member| member.simulation.run_for(turn))?;
-            ties.iter().for_each(|&tie| self.ties[tie].hand_over(&mut self.members, group));
+            self.hand_over(group);
         }
         self.turns_taken += 1;
+        self.tear_overloaded()
+    }
+
+    fn hand_over(&mut self, group: usize) {
+        for &tie in &self.groups[group] {
+            self.ties[tie].hand_over(&mut self.members, group);
+        }
+    }
+
+    fn tear_overloaded(&mut self) -> Result<(), SimulationError> {
         for link in 0..self.ties.len() {
             if self.ties[link].is_overloaded() {
                 self.tear(link)?;
@@ -215,9 +256,7 @@ impl Tie {
     /// Adds the ends of `joint` to the `tethers` of its bodies.
     fn new(joint: &Joint, bodies: &[&Body], tethers: &mut [Vec<Tether>]) -> Self {
         let Joint { link, bodies: [first, second] } = *joint;
-        let at_rest = |body: usize, Anchor { tet, weights }| {
-            weighted(bodies[body].tets()[tet].map(|node| bodies[body].nodes()[node]), weights)
-        };
+        let at_rest = |body: usize, anchor| carried(bodies[body], bodies[body].nodes(), anchor);
         let mut add = |body: usize, anchor, target| {
             tethers[body].push(Tether::new(&link, bodies[body], anchor, target));
             [body, tethers[body].len() - 1]

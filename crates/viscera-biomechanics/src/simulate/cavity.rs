@@ -2,10 +2,11 @@
 //!
 //! The organ was made under pressure, and its terms are at rest in that shape. So only the change
 //! from that pressure acts on it: a lower one as a suction, which ends when the cavity is empty.
+//! A closed cavity holds its fluid, and so about its volume, until it is given a pressure.
 
 use nalgebra::{Point3, Vector3, Vector4};
 use viscera_mesh::internal::{closest_facing, move_vertices};
-use viscera_mesh::{SurfaceIndex, TriMesh};
+use viscera_mesh::{SurfaceIndex, Topology, TriMesh};
 
 use super::forces::{Padded, unpadded};
 use crate::Body;
@@ -18,6 +19,9 @@ const SETTLED: f64 = 0.01;
 /// The suction fades between these shares of the cavity's volume at rest. What is left stays in
 /// folds and corners.
 const EMPTYING: [f64; 2] = [0.1, 0.4];
+/// The stiffness of a closed cavity against a change of volume, as a share of that of the nodes of its
+/// lining. A real fluid is far stiffer, but would ask for shorter steps.
+const FLUID_STIFFNESS: f64 = 0.2;
 /// The walls are searched for contacts after this many seconds. At 0.1 m/s they move 0.3 mm in it.
 const SEARCH_INTERVAL: f64 = 0.003;
 /// The stiffness of a contact, as a share of that of the softest node in it.
@@ -44,9 +48,11 @@ pub(super) struct Cavity {
     rest_area: f64,
     /// In Pa: that under which it was made, that which was asked for, and that now.
     made_under: f64,
-    pub(super) wanted: f64,
+    wanted: f64,
     pressure: f64,
     until_search: f64,
+    /// The bulk modulus of its fluid in Pa, as long as that cannot leave.
+    sealed: Option<f64>,
 }
 
 /// The point of the opposite wall that a node must stay in front of.
@@ -68,11 +74,15 @@ impl Cavity {
         let triangles = body.cavity().iter().map(|triangle| triangle.map(own)).collect();
         let points = nodes.iter().map(|&node| body.nodes()[node]).collect();
         let lining = TriMesh::new(points, triangles).ok().filter(|_| !nodes.is_empty())?;
+        let stiffness: Vec<_> = nodes.iter().map(|&node| stiffness[node]).collect();
+        let rest_volume = volume(&lining, |node| lining.vertices()[node]);
+        let is_closed = rest_volume > 0.0 && Topology::new(&lining).is_closed();
         Some(Self {
-            stiffness: nodes.iter().map(|&node| stiffness[node]).collect(),
+            sealed: is_closed.then(|| bulk_modulus(&lining, &stiffness, rest_volume)),
+            stiffness,
             contacts: vec![None; nodes.len()],
             mean_edge: lining.mean_edge_length(),
-            rest_volume: volume(&lining, |node| lining.vertices()[node]),
+            rest_volume,
             rest_area: lining.area(),
             lining: SurfaceIndex::new(&lining),
             nodes,
@@ -81,6 +91,11 @@ impl Cavity {
             pressure: body.cavity_pressure(),
             until_search: 0.0,
         })
+    }
+
+    /// Lets fluid run in or out until it has this `pressure`.
+    pub(super) fn connect(&mut self, pressure: f64) {
+        (self.wanted, self.sealed) = (pressure, None);
     }
 
     /// Lets `time` pass, after which the nodes are at these finite `positions`.
@@ -103,7 +118,7 @@ impl Cavity {
         step: f64,
         sums: &mut [Vector4<f32>],
     ) {
-        if self.pressure == self.made_under {
+        if self.pressure == self.made_under && self.sealed.is_none() {
             return;
         }
         let mut add = |node: usize, force: Vector3<f64>, stiffness: f64| {
@@ -133,6 +148,10 @@ impl Cavity {
     fn suction(&self, positions: &[Padded]) -> (f64, f64) {
         let (suction, [empty, full]) = (self.made_under - self.pressure, EMPTYING);
         let now = volume(self.lining.mesh(), |node| self.position(node, positions));
+        if let Some(modulus) = self.sealed {
+            let slope = modulus / self.rest_volume;
+            return (slope * (now - self.rest_volume), slope * self.rest_area);
+        }
         let share = (now / self.rest_volume - empty) / (full - empty);
         if suction < 0.0 || share >= 1.0 || self.rest_volume <= 0.0 {
             return (suction, 0.0);
@@ -177,6 +196,16 @@ impl Cavity {
     fn position(&self, node: usize, positions: &[Padded]) -> Point3<f64> {
         unpadded(positions[self.nodes[node]])
     }
+}
+
+/// That of the stiffest fluid that the steps allow in a `lining` of this `volume`, whose nodes have this `stiffness`.
+fn bulk_modulus(lining: &TriMesh, stiffness: &[f64], volume: f64) -> f64 {
+    let mut areas = vec![Vector3::zeros(); stiffness.len()];
+    for (number, triangle) in lining.triangles().iter().enumerate() {
+        triangle.iter().for_each(|&node| areas[node] += lining.area_vector(number) / 3.0);
+    }
+    let compliance: f64 = areas.iter().zip(stiffness).map(|(a, k)| a.norm_squared() / k).sum();
+    FLUID_STIFFNESS * volume / compliance
 }
 
 /// The volume of the cones from the middle of a `lining` to its triangles.

@@ -88,6 +88,10 @@ impl Motion {
         self.set_held(node, false);
     }
 
+    pub(super) fn is_held(&self, node: usize) -> bool {
+        self.is_held.get(node) == Some(&true)
+    }
+
     fn set_held(&mut self, node: usize, is_held: bool) {
         if std::mem::replace(&mut self.is_held[node], is_held) != is_held {
             self.inertia = None;

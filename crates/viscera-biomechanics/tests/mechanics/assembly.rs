@@ -1,13 +1,14 @@
 //! Bodies that hang by links, against the closed forms of rigid weights on springs.
 
 use approx::assert_relative_eq;
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 use viscera_biomechanics::internal::{Assembly, Joint};
 use viscera_biomechanics::simulate::{Simulation, SimulationError, SimulationOptions};
 use viscera_biomechanics::{
     Anchor, Body, BodyOptions, Link, LinkEnd, Material, Supports, build_body,
 };
-use viscera_mesh::{TetMesh, shapes};
+use viscera_core::internal::centroid;
+use viscera_mesh::{TetMesh, TriMesh, shapes};
 
 use crate::{side, triangles_on};
 
@@ -154,6 +155,54 @@ fn the_supports_bear_the_change_of_pressure_times_the_area() {
     hollow.advance(3.0).unwrap();
     let borne: f64 = body.fixed().iter().map(|&node| hollow.forces()[node].z).sum();
     assert_relative_eq!(borne, -100.0 * 0.02 * 0.02, max_relative = 0.01);
+}
+
+#[test]
+fn a_closed_cavity_keeps_most_of_its_volume_until_it_is_given_a_pressure() {
+    let block = shapes::tet_block([30.0; 3], [6; 3]);
+    let is_wall = |tet: &usize| centroid(&block.corners(*tet)).coords.add_scalar(-15.0).amax() > 10.0;
+    let tets = (0..block.tets().len()).filter(is_wall).map(|tet| block.tets()[tet]).collect();
+    let shell = TetMesh::new(block.nodes().to_vec(), tets).unwrap();
+    let options = BodyOptions::default().supports(Supports::Free);
+    let (mut body, _) = build_body(&shell, &[Material::new(3e4, 0.45).unwrap()], &options).unwrap();
+    let is_inner = |&node: &usize| body.nodes()[node].coords.add_scalar(-0.015).amax() < 0.011;
+    let mut lining = body.mesh().boundary().triangles().to_vec();
+    lining.retain(|triangle| triangle.iter().all(is_inner));
+    body.set_cavity(lining.clone(), 1000.0).unwrap();
+
+    let loss_when_pinched = |is_open: bool| {
+        let mut motion = Simulation::new(&body, &SimulationOptions::default().drag(60.0)).unwrap();
+        if is_open {
+            motion.set_pressure(1000.0).unwrap();
+        }
+        for (force, node) in motion.applied_forces_mut().iter_mut().zip(body.nodes()) {
+            let offset = node.coords.add_scalar(-0.015);
+            if offset.z.abs() > 0.014 && offset.xy().amax() < 0.006 {
+                force.z = -0.03 * offset.z.signum();
+            }
+        }
+        motion.advance(0.4).unwrap();
+        1.0 + TriMesh::new(motion.positions().to_vec(), lining.clone()).unwrap().volume() / 8e-6
+    };
+    let [sealed, open] = [false, true].map(loss_when_pinched);
+    assert!(open > 0.02 && sealed > 0.0 && sealed < open / 4.0, "{sealed} {open}");
+}
+
+#[test]
+fn a_body_follows_the_wall_and_can_start_from_a_pose() {
+    let bodies = [&cube(0.0, 3e5), &cube(1.0, 3e5)];
+    let joints = [hang(&bodies, 0, 40.0), hang(&bodies, 1, 10.0)].concat();
+    let mut chain = Assembly::new(&bodies, &joints, GRAVITY).unwrap();
+    let lowered = |point: &Point3<f64>| point - Vector3::z() * 0.01;
+    chain.move_wall(lowered);
+    let mut posed = chain.clone();
+    chain.advance(3.0).unwrap();
+    assert_relative_eq!(sunk(chain.body(1), bodies[1]), 0.01, max_relative = 0.01);
+
+    let pose = bodies.map(|body| Vec::from_iter(body.nodes().iter().map(lowered)));
+    posed.start_from(&[&pose[0], &pose[1]]).unwrap();
+    posed.advance(0.02).unwrap();
+    assert!((0..2).all(|it| (sunk(posed.body(it), bodies[it]) - 0.01).abs() < 1e-6));
 }
 
 #[test]

@@ -6,11 +6,13 @@ use clap::Args;
 use viscera::scene::{BatchOptions, batch};
 
 use super::generate::CaseArgs;
+use super::record::Recording;
 use super::{Context, Outcome};
 use crate::numbers;
 
 /// Generate many scenes of one case; run it again to go on where it stopped
 #[derive(Debug, Args)]
+#[command(mut_group("Recording", |group| group.requires("record")))]
 pub(crate) struct Batch {
     #[command(flatten)]
     case: CaseArgs,
@@ -26,6 +28,13 @@ pub(crate) struct Batch {
     /// The folder of the scenes' folders
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+
+    /// Also record each scene into its subfolder frames/, with the options of `viscera record`
+    #[arg(long)]
+    record: bool,
+
+    #[command(flatten)]
+    recording: Recording,
 }
 
 fn parse_shard(text: &str) -> Result<(usize, usize), &'static str> {
@@ -40,6 +49,7 @@ impl Batch {
         let mut options = BatchOptions::default();
         options.count = self.count;
         (options.shard, options.shards) = self.shard;
+        options.record = self.record.then(|| self.recording.options()).transpose()?;
         options.progress = context.console.progress();
         let report = batch(&self.case.read(context)?, &self.output, &options)?;
         context.console.print_json(&report)?;

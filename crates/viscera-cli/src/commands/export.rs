@@ -14,7 +14,7 @@ pub(crate) struct Export {
     #[arg(value_name = "DIR")]
     scene: PathBuf,
 
-    /// The model: .xml for MuJoCo, whose images are written beside it
+    /// The model: a .usdz package, or .usda or MuJoCo's .xml with the images beside it
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 }

@@ -115,23 +115,28 @@ fn links_stay_with_their_side_of_a_cut() {
 }
 
 #[test]
-fn pulling_the_fundus_of_the_gallbladder_lifts_the_edge_of_the_liver() {
+fn pulling_the_fundus_of_the_gallbladder_lifts_the_edge_of_the_liver_and_stretches_the_cystic_duct() {
     let scene = scene_of(&Preset::Laparoscopy.case().quality(Quality::Draft));
     let landmark = |organ, name: &str| scene.organ(organ).unwrap().report().landmarks[name];
-    let (fundus, notch) = (landmark("gallbladder", "fundus"), landmark("liver", "cystic_notch"));
-    let liver = scene.organ("liver").unwrap();
-    let vertices = liver.surface().mesh().vertices().iter().map(|vertex| (vertex - notch).norm());
-    let edge =
-        vertices.zip(liver.body().unwrap().skin()).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap().1;
+    let position = |simulator: &Simulator, name: &str, mark: &str| {
+        let (organ, place) = (scene.organ(name).unwrap(), scene.organ(name).unwrap().report().landmarks[mark]);
+        let distances = organ.surface().mesh().vertices().iter().map(|it| (it - place).norm());
+        let nearest = distances.zip(organ.body().unwrap().skin()).min_by(|a, b| a.0.total_cmp(&b.0));
+        simulator.organ(name).unwrap().position(*nearest.unwrap().1).unwrap()
+    };
+    let measure = |simulator: &Simulator| {
+        let duct = position(simulator, "cystic_duct", "start") - position(simulator, "cystic_duct", "end");
+        (position(simulator, "liver", "cystic_notch").y, duct.norm())
+    };
 
     let mut simulator = Simulator::new(&scene).unwrap();
-    let height =
-        |simulator: &Simulator| simulator.organ("liver").unwrap().position(*edge).unwrap().y;
-    let (before, options) = (height(&simulator), ToolOptions::default().radius(4.0).speed(50.0));
+    let (before, options) = (measure(&simulator), ToolOptions::default().radius(4.0).speed(80.0));
+    let fundus = landmark("gallbladder", "fundus");
     let tool = simulator.add_tool(fundus, &options).unwrap();
     simulator[tool].grasp();
-    simulator[tool].move_to(fundus + Vector3::new(0.0, 20.0, 5.0)).unwrap();
+    simulator[tool].move_to(fundus + Vector3::new(0.0, 35.0, 15.0)).unwrap();
     simulator.advance(0.6).unwrap();
+    let after = measure(&simulator);
     assert!(simulator[tool].is_holding());
-    assert!(height(&simulator) - before > 5.0, "{}", height(&simulator) - before);
+    assert!(after.0 - before.0 > 5.0 && after.1 > 1.02 * before.1, "{before:?} {after:?}");
 }

@@ -156,8 +156,14 @@ impl Loose {
         // It is so thin that it is lit alike from any side.
         let normal =
             (self.direction.cross(&offset).normalize() - offset / distance).try_normalize(0.0)?;
-        let patch =
-            Patch { position, normal, relief_normal: normal, albedo: self.albedo, roughness: 1.0 };
+        let patch = Patch {
+            position,
+            normal,
+            relief_normal: normal,
+            albedo: self.albedo,
+            roughness: 1.0,
+            is_metal: false,
+        };
         Some(Piece {
             centre,
             turn: Rotation2::new(-libm::atan2(along.y, along.x)),

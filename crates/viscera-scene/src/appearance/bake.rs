@@ -57,7 +57,7 @@ pub(super) fn maps(
         blend: SeamBlend::new(atlas, &BlendOptions::default())?,
         vessels: Visibility::new(vessels, texel)?,
         signs: is_marked.then(|| SignField::new(shape, texel, subject.seed.split("signs"))),
-        subserosa: serosa.map(|it| Subserosa::new(it, texel, subject.seed.split("subserosa"))),
+        subserosa: serosa.map(|it| Subserosa::new(it, texel)),
         blood: serosa.map_or(BLOOD, |it| it.blood),
         flush: noise("flush"),
         border: noise("border"),

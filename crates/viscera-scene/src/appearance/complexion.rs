@@ -3,7 +3,7 @@
 //!
 //! The colours are synthetic. They were chosen beside frames of laparoscopy, by a model's eye.
 
-use viscera_core::{Rgb, Rng, Sample, colour};
+use viscera_core::{Rgb, Rng, Sample, Seed, colour};
 use viscera_geometry::internal::{AbdomenPlan, GallbladderState, LiverState, Viscus};
 
 /// The extremes, in sRGB, between which a patient's colour lies.
@@ -54,6 +54,10 @@ pub(super) struct Serosa {
     pub(super) blood: Rgb,
     /// The height in mm of the ripples that break up its highlights.
     pub(super) ripples: f32,
+    /// That of the broader swells, which turn parts of it toward the light.
+    pub(super) swells: f32,
+    /// It is the same for all organs, so that fat and blood run on from one to the next.
+    pub(super) seed: Seed,
 }
 
 /// A colour of a `palette`, as a rule near one of its extremes.
@@ -108,9 +112,23 @@ impl Serosa {
             translucency: between(0.6, 1.0) + 0.5 * flush,
             blood: ARTERIAL,
             ripples: between(0.02, 0.05),
+            swells: between(0.6, 1.2),
+            seed,
         };
         // Fat is paler where it is not the omentum's.
         let pale_fat = fat.mix(fibrous, patient.range(0.2..0.55) as f32);
+        // One serosa covers the gallbladder and the fat over its ducts.
+        let mut shared = |low: f32, high: f32| low.mix(high, patient.uniform() as f32);
+        let biliary = Self {
+            fat: pale_fat,
+            duskiness: shared(0.3, 0.85),
+            congestion: usual.congestion + shared(0.0, 0.18) + 0.18 * inflammation,
+            petechiae: shared(0.1, 0.6) + 0.3 * inflammation,
+            lobules: [shared(2.8, 4.2), 0.1],
+            blood: ARTERIAL.mix(VENOUS, shared(0.3, 1.0)),
+            ripples: shared(0.03, 0.07),
+            ..usual
+        };
         Some(match viscus {
             Viscus::Liver => Self {
                 fibrosis: between(0.2, 0.55),
@@ -127,27 +145,10 @@ impl Serosa {
                 ripples: between(0.02, 0.06),
                 ..usual
             },
-            Viscus::Gallbladder => Self {
-                fat: pale_fat,
-                fibrosis: between(0.3, 0.8),
-                duskiness: between(0.3, 0.9),
-                congestion: usual.congestion + between(0.0, 0.15) + 0.15 * inflammation,
-                petechiae: between(0.0, 0.45) + 0.4 * inflammation,
-                lobules: [between(2.5, 4.0), 0.08],
-                blood: ARTERIAL.mix(VENOUS, between(0.3, 1.0)),
-                ripples: between(0.035, 0.09),
-                ..usual
-            },
-            Viscus::HepatoduodenalLigament => Self {
-                fat: pale_fat,
-                fattiness: between(0.25, 0.55) + 0.2 * adiposity,
-                duskiness: between(0.3, 0.8),
-                congestion: usual.congestion + between(0.0, 0.2) + 0.2 * inflammation,
-                petechiae: between(0.25, 0.75) + 0.3 * inflammation,
-                lobules: [between(3.0, 4.5), 0.15],
-                ripples: between(0.04, 0.09),
-                ..usual
-            },
+            Viscus::Gallbladder => Self { fibrosis: between(0.3, 0.8), ..biliary },
+            Viscus::HepatoduodenalLigament => {
+                Self { fattiness: between(0.25, 0.55) + 0.2 * adiposity, ..biliary }
+            }
             Viscus::Omentum => Self {
                 fattiness: (0.66 + 0.6 * adiposity).min(1.0),
                 congestion: 0.08 + 0.2 * flush,

@@ -3,7 +3,7 @@
 //! All are functions of space, so they never repeat and cross seams unbroken.
 
 use nalgebra::{Point3, Vector2, Vector3};
-use viscera_core::{GradientNoise, Rgb, Sample, Seed};
+use viscera_core::{GradientNoise, Rgb, Sample};
 use viscera_geometry::internal::smoothstep;
 use viscera_texture::procedural::CellularNoise;
 
@@ -36,7 +36,8 @@ pub(super) struct Subserosa {
 
 impl Subserosa {
     /// That under a `serosa`, for texels of this width.
-    pub(super) fn new(serosa: Serosa, texel: f64, seed: Seed) -> Self {
+    pub(super) fn new(serosa: Serosa, texel: f64) -> Self {
+        let seed = serosa.seed.split("subserosa");
         let noises = std::array::from_fn(|i| GradientNoise::new(seed.index(i)));
         Self { serosa, texel, noises, cells: CellularNoise::new(seed.split("cells")) }
     }
@@ -52,7 +53,7 @@ impl Subserosa {
         let serosa = &self.serosa;
         let (broad, fine) = (broad.fractal(point / 19.0, 3), self.detail(fine, point, 2.6, 3));
         let mut colour = serosa.colour.mix([own[0], own[1], own[2]], serosa.grain);
-        let mut height = own[3];
+        let mut height = own[3] + serosa.swells * ripple.at(point / 11.0 + SHIFT);
         let bent = point + Vector3::new(1.6 * fine, 5.0 * broad, -1.6 * fine).cast();
 
         if serosa.nodules[1] > 0.0 {

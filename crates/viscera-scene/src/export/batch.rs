@@ -1,5 +1,6 @@
 //! Many scenes of one case, in shards that can stop and go on.
 
+use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -11,11 +12,17 @@ use viscera_io::{WriteError, read_text, write_file};
 use super::manifest::{MANIFEST, Manifest};
 use crate::case::Patient;
 use crate::generate::{Inputs, generate_from};
-use crate::{Cache, Case, CaseError, FORMAT, Finding, GenerateOptions, findings};
+use crate::imaging::record;
+use crate::{
+    Cache, Case, CaseError, FORMAT, Finding, GenerateOptions, RecordOptions, Scene, findings,
+};
 
 /// Scenes are numbered with six digits.
 const MAX_COUNT: usize = 1_000_000;
 const INDEX: &str = "index.json";
+const FRAMES: &str = "frames";
+/// The share of the time for a scene that is thought to go into making it, if it is recorded too.
+const MAKING: f64 = 0.4;
 
 /// Which scenes [`batch`] makes.
 #[derive(Debug, Clone)]
@@ -27,15 +34,17 @@ pub struct BatchOptions {
     pub shard: usize,
     /// The number of shards.
     pub shards: usize,
+    /// How each scene is recorded into its subfolder `frames`, if it is. Its own `progress` is not used.
+    pub record: Option<RecordOptions>,
     /// Reports and cancellation.
     pub progress: Progress,
 }
 
-setters!(BatchOptions { count: usize, shard: usize, shards: usize, progress: Progress });
+setters!(BatchOptions { count: usize, shard: usize, shards: usize, record: Option<RecordOptions>, progress: Progress });
 
 impl Default for BatchOptions {
     fn default() -> Self {
-        Self { count: 1, shard: 0, shards: 1, progress: Progress::default() }
+        Self { count: 1, shard: 0, shards: 1, record: None, progress: Progress::default() }
     }
 }
 
@@ -43,7 +52,7 @@ impl Default for BatchOptions {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct BatchReport {
-    /// How many were made by this call.
+    /// How many were made or recorded by this call.
     pub made: usize,
     /// How many were there already.
     pub kept: usize,
@@ -82,7 +91,7 @@ pub enum BatchError {
 /// Makes scene `i` with the case's seed plus `i`, in the subfolder of that number, unless it is
 /// there already, made of this case and of its files as they are now. A scene that fails is noted and
 /// passed over. In the end `index.json` lists what all shards have done so far, with each
-/// patient's findings.
+/// patient's findings. A scene that is there is still recorded, if it lacks the recording that is asked for.
 ///
 /// # Errors
 /// If the case or the options make no sense, or `folder` cannot be written to.
@@ -93,15 +102,22 @@ pub fn batch(
 ) -> Result<BatchReport, BatchError> {
     let count = OutOfRange::check("the count", options.count, 1..=MAX_COUNT)?;
     OutOfRange::check("the shard", options.shard, 0..options.shards)?;
+    options.record.as_ref().map(RecordOptions::check).transpose()?;
     case.resolved()?;
     let (inputs, cache) = (&Inputs::of(case), Cache::for_batch());
-    let slot = |number| Slot { case, inputs, batch: folder.as_ref(), number };
+    let slot = |number| Slot {
+        case,
+        inputs,
+        batch: folder.as_ref(),
+        record: options.record.as_ref(),
+        number,
+    };
 
     let mut summaries = vec![None; count];
     let mut report = BatchReport::default();
     let share = |number: usize| number as f64 / count as f64;
     for slot in (options.shard..count).step_by(options.shards).map(slot) {
-        summaries[slot.number] = slot.saved();
+        summaries[slot.number] = slot.done();
         if summaries[slot.number].is_some() {
             report.kept += 1;
             continue;
@@ -109,8 +125,7 @@ pub fn batch(
         let progress = options
             .progress
             .part(share(slot.number)..share(slot.number.saturating_add(options.shards)));
-        let outcome =
-            slot.make(&GenerateOptions { preview: true, cache: Some(cache.clone()), progress });
+        let outcome = slot.finish(&cache, &progress);
         options.progress.check()?;
         match outcome {
             Ok(summary) => {
@@ -119,12 +134,12 @@ pub fn batch(
             }
             Err(error) => {
                 write_file(slot.note(), format!("{error}\n"))?;
-                report.failed.push(Failure { scene: slot.number, error });
+                report.failed.push(Failure { scene: slot.number, error: error.to_string() });
             }
         }
     }
     let entry =
-        |(slot, summary): (Slot<'_>, Option<Summary>)| slot.entry(summary.or_else(|| slot.saved()));
+        |(slot, summary): (Slot<'_>, Option<Summary>)| slot.entry(summary.or_else(|| slot.done()));
     let scenes: Vec<_> = (0..count).map(slot).zip(summaries).map(entry).collect();
     write_file(
         folder.as_ref().join(INDEX),
@@ -145,6 +160,7 @@ struct Slot<'a> {
     case: &'a Case,
     inputs: &'a Inputs,
     batch: &'a Path,
+    record: Option<&'a RecordOptions>,
     number: usize,
 }
 
@@ -162,9 +178,19 @@ impl Slot<'_> {
         Case { seed: self.case.seed.wrapping_add(self.number as u64), ..self.case.clone() }
     }
 
+    fn folder(&self) -> PathBuf {
+        self.batch.join(self.name())
+    }
+
+    /// The summary of its scene, if that is saved and has any recording that is asked for.
+    fn done(&self) -> Option<Summary> {
+        let is_recorded = |it: &RecordOptions| record::is_in(&self.folder().join(FRAMES), it);
+        self.saved().filter(|_| self.record.is_none_or(is_recorded))
+    }
+
     /// The summary of the scene that is saved here, if that is the one asked for.
     fn saved(&self) -> Option<Summary> {
-        let folder = self.batch.join(self.name());
+        let folder = self.folder();
         let saved = Manifest::read(&folder.join(MANIFEST)).ok()?;
         // A stored case lacks the values that a program gave, but has their fingerprints. Its
         // paths are relative, unless it is older than that rule.
@@ -176,12 +202,26 @@ impl Slot<'_> {
         is_current.then_some(Summary { patient: stored.patient, findings })
     }
 
-    fn make(&self, options: &GenerateOptions) -> Result<Summary, String> {
-        let scene =
-            generate_from(&self.case(), self.inputs, options).map_err(|error| error.to_string())?;
-        scene.save(self.batch.join(self.name())).map_err(|error| error.to_string())?;
+    /// Makes the scene unless it is saved, and records it.
+    fn finish(&self, cache: &Cache, progress: &Progress) -> Result<Summary, Box<dyn Error>> {
+        let making = if self.record.is_some() { MAKING } else { 1.0 };
+        let options = GenerateOptions::default().cache(cache.clone());
+        let make = || self.make(&options.progress(progress.part(0.0..making)));
+        let summary = self.saved().map_or_else(make, Ok)?;
+        if let Some(options) = self.record {
+            // A scene that is read has less precision. Always reading it gives the same bytes after a stop.
+            let options = options.clone().progress(progress.part(making..1.0));
+            Scene::load(self.folder())?.record_with(self.folder().join(FRAMES), &options)?;
+        }
         // Most scenes have no note of an earlier failure, and one that stays is not read again.
         let _ = std::fs::remove_file(self.note());
+        Ok(summary)
+    }
+
+    fn make(&self, options: &GenerateOptions) -> Result<Summary, Box<dyn Error>> {
+        let scene = generate_from(&self.case(), self.inputs, options)?;
+        record::discard(&self.folder().join(FRAMES))?;
+        scene.save(self.folder())?;
         Ok(Summary { patient: scene.case.patient.clone(), findings: scene.findings() })
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use viscera_core::internal::has_extension;
 use viscera_io::{WriteError, safe_file_name, write_file, write_image};
 
-use super::mujoco;
+use super::{mujoco, usd};
 use crate::Scene;
 
 /// Why a scene was not exported.
@@ -16,7 +16,7 @@ pub enum ExportError {
     #[error(transparent)]
     Write(#[from] WriteError),
     /// The file's extension tells no format that a scene can have.
-    #[error("{} tells no format of a scene; end it in .xml for MuJoCo", path.display())]
+    #[error("{} tells no format of a scene; end it in .usdz or .usda for USD, or in .xml for MuJoCo", path.display())]
     #[non_exhaustive]
     Format {
         /// The file.
@@ -26,15 +26,25 @@ pub enum ExportError {
 
 impl Scene {
     /// Writes the bodies, attachments and textured surfaces as one model, in the format that the
-    /// extension of `path` tells. For `.xml` that is MuJoCo's, with an image for each organ beside it.
+    /// extension of `path` tells. `.usdz` is one package of USD, with the images in it. `.usda` is
+    /// USD's text and `.xml` is MuJoCo's, each with the images beside it.
     ///
     /// # Errors
     /// If the extension is another, or the file system refuses.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<(), ExportError> {
         let path = path.as_ref();
-        if !has_extension(path, "xml") {
-            return Err(ExportError::Format { path: path.to_owned() });
+        if has_extension(path, "usdz") {
+            Ok(usd::write_package(self, path)?)
+        } else if has_extension(path, "usda") {
+            Ok(usd::write_layer(self, path)?)
+        } else if has_extension(path, "xml") {
+            Ok(self.write_mujoco(path)?)
+        } else {
+            Err(ExportError::Format { path: path.to_owned() })
         }
+    }
+
+    fn write_mujoco(&self, path: &Path) -> Result<(), WriteError> {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut textures = Vec::new();
         for organ in &self.organs {
@@ -42,6 +52,6 @@ impl Scene {
             write_image(path.with_file_name(&file), &organ.maps.colour)?;
             textures.push(file);
         }
-        Ok(write_file(path, mujoco::of_scene(self, &textures))?)
+        write_file(path, mujoco::of_scene(self, &textures))
     }
 }

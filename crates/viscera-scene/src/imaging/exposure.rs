@@ -13,9 +13,8 @@ use viscera_render::Object;
 
 use super::instrument::{Drawing, Instrument, Tool};
 use crate::case::Retraction;
-use crate::{DeformError, FORMAT, Organ, Scene, SceneSimulation};
+use crate::{DeformError, FORMAT, MILLIMETRES_PER_METRE, Organ, Scene, SceneSimulation};
 
-const MILLIMETRES_PER_METRE: f64 = 1e3;
 /// The graspers move for so many strides of this many seconds, and then wait for so many.
 const MOVING: usize = 280;
 const STRIDE: f64 = 0.002;
@@ -23,7 +22,7 @@ const WAITING: usize = 70;
 /// If a body cannot bear the whole way, the graspers try these shares of it, in the same time.
 const EFFORTS: [f64; 3] = [1.0, 0.75, 0.5];
 /// The jaws hold the nodes within this many mm of the one that is nearest to their place.
-const BITE: f64 = 5.0;
+pub(super) const BITE: f64 = 5.0;
 /// The fundus is lifted to the front and toward the right shoulder, by between these shares of the
 /// gallbladder's length.
 const LIFT: Vector3<f64> = Vector3::new(0.1, 0.46, 0.88);
@@ -45,9 +44,9 @@ pub(crate) struct Exposure {
     format: u64,
     pub(super) instruments: Vec<Instrument>,
     /// For each organ with a body, the positions of its nodes in metres.
-    nodes: BTreeMap<String, Vec<Point3<f64>>>,
+    pub(super) nodes: BTreeMap<String, Vec<Point3<f64>>>,
     #[serde(skip)]
-    drawings: Vec<Drawing>,
+    pub(super) drawings: Vec<Drawing>,
 }
 
 /// Why the gallbladder is not exposed.

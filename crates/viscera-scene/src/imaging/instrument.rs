@@ -1,19 +1,32 @@
-//! The instruments of laparoscopy, as they are drawn.
+//! The instruments of endoscopy, as they are drawn.
 
 use nalgebra::{Isometry3, Point3, Vector3};
 use serde::{Deserialize, Serialize};
 use viscera_core::{Rgb, Sample};
 use viscera_mesh::{MeshError, TriMesh, shapes};
 use viscera_render::Object;
+use viscera_render::internal::{Finish, with_finishes};
 
-const STEEL: Rgb = [0.44, 0.44, 0.42];
-const INSULATION: [Rgb; 2] = [[0.13, 0.13, 0.14], [0.25, 0.27, 0.29]];
-const CERAMIC: Rgb = [0.86, 0.83, 0.76];
-const CANNULA: Rgb = [0.62, 0.64, 0.68];
-/// In mm: the radius of a shaft, and the length of a trocar within the wall.
+const STEEL: Material = Material { colour: [0.74, 0.73, 0.7], roughness: 0.42, is_metal: true };
+const CERAMIC: Material = Material { colour: [0.84, 0.81, 0.75], roughness: 0.3, is_metal: false };
+const CANNULA: Material = Material { colour: [0.62, 0.64, 0.68], roughness: 0.25, is_metal: false };
+/// The darkest and the palest insulation of a shaft.
+const INSULATION: [Rgb; 2] = [[0.15, 0.15, 0.16], [0.28, 0.3, 0.32]];
+const INSULATION_ROUGHNESS: f32 = 0.36;
+/// In mm: the radius and the length of a shaft, the radius of a fine one, and the length of a trocar within the wall.
 const SHAFT: f64 = 2.5;
+const LENGTH: f64 = 330.0;
+const FINE_SHAFT: f64 = 0.8;
 const TROCAR: f64 = 22.0;
 const SIDES: usize = 16;
+
+/// What a part of an instrument looks like.
+#[derive(Debug, Clone, Copy)]
+struct Material {
+    colour: Rgb,
+    roughness: f32,
+    is_metal: bool,
+}
 
 /// What an instrument does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +35,10 @@ pub(crate) enum Tool {
     Grasper,
     /// A hook for diathermy.
     Hook,
+    /// A blunt rod that feels the tissue.
+    Probe,
+    /// The same for the channel of a hysteroscope.
+    FineProbe,
 }
 
 /// A straight instrument through a port, in mm.
@@ -35,30 +52,33 @@ pub(crate) struct Instrument {
     pub(crate) shade: f32,
 }
 
-/// An instrument's surface, with a colour for each vertex.
+/// An instrument's surface, with a colour and a finish for each vertex.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Drawing {
     mesh: TriMesh,
     colours: Vec<Rgb>,
+    finishes: Vec<Finish>,
 }
 
 impl Instrument {
     pub(crate) fn drawing(&self) -> Result<Drawing, MeshError> {
         // It is drawn with its tip at the origin, and its port on the z axis.
         let length = (self.port - self.tip).norm();
-        let on_axis = |z: f64| Point3::new(0.0, 0.0, z);
         let mut drawing = Drawing::default();
+        let radius = if self.tool == Tool::FineProbe { FINE_SHAFT } else { SHAFT };
         let insulated = match self.tool {
             Tool::Grasper => drawing.jaws()?,
             Tool::Hook => drawing.hook()?,
+            Tool::Probe | Tool::FineProbe => drawing.ball(radius)?,
         };
-        let insulation = INSULATION[0].mix(INSULATION[1], self.shade);
-        drawing.rod([on_axis(insulated), on_axis(length)], [SHAFT; 2], insulation)?;
-        drawing.rod(
-            [on_axis(length - TROCAR), on_axis(length + 8.0)],
-            [SHAFT + 1.3; 2],
-            CANNULA,
-        )?;
+        let colour = INSULATION[0].mix(INSULATION[1], self.shade);
+        let insulation = Material { colour, roughness: INSULATION_ROUGHNESS, is_metal: false };
+        // The shaft keeps its length, so that it slides through the port as the tip moves.
+        drawing.rod([on_axis(insulated), on_axis(LENGTH)], [radius; 2], insulation)?;
+        if self.tool != Tool::FineProbe {
+            let ends = [on_axis(length - TROCAR), on_axis(length + 8.0)];
+            drawing.rod(ends, [SHAFT + 1.3; 2], CANNULA)?;
+        }
 
         let (sin, cos) = libm::sincos(std::f64::consts::TAU * self.roll);
         let pose =
@@ -70,7 +90,19 @@ impl Instrument {
 
 impl Drawing {
     pub(crate) fn object(&self) -> Object<'_> {
-        Object::coloured(&self.mesh, &self.colours)
+        with_finishes(Object::coloured(&self.mesh, &self.colours), &self.finishes)
+    }
+
+    pub(super) fn mesh(&self) -> &TriMesh {
+        &self.mesh
+    }
+
+    /// The round end of a probe of this `radius`. Returns where the shaft begins.
+    fn ball(&mut self, radius: f64) -> Result<f64, MeshError> {
+        let ball = shapes::sphere(radius, 3).map_vertices(|point| point + Vector3::z() * radius)?;
+        self.add(&ball, STEEL);
+        self.rod([on_axis(radius), on_axis(8.0 * radius)], [0.75 * radius; 2], STEEL)?;
+        Ok(7.5 * radius)
     }
 
     /// Two fenestrated jaws that close on a fold, and their hinge. Returns where the shaft begins.
@@ -91,14 +123,13 @@ impl Drawing {
         self.rod(
             [Point3::new(-SHAFT, 0.0, 18.5), Point3::new(SHAFT, 0.0, 18.5)],
             [0.7; 2],
-            INSULATION[1],
+            Material { colour: INSULATION[1], ..STEEL },
         )?;
         Ok(28.0)
     }
 
     /// A bent wire in a ceramic cone. Returns where the shaft begins.
     fn hook(&mut self) -> Result<f64, MeshError> {
-        let on_axis = |z: f64| Point3::new(0.0, 0.0, z);
         self.rod([Point3::new(0.0, 3.5, -0.5), Point3::new(0.0, -0.4, 0.2)], [0.45; 2], STEEL)?;
         self.rod([on_axis(0.0), on_axis(6.0)], [0.5; 2], STEEL)?;
         self.rod([on_axis(4.0), on_axis(10.0)], [1.1, 1.5], CERAMIC)?;
@@ -112,7 +143,7 @@ impl Drawing {
         &mut self,
         ends: [Point3<f64>; 2],
         radii: [f64; 2],
-        colour: Rgb,
+        material: Material,
     ) -> Result<(), MeshError> {
         let (axis, bevel) = (ends[1] - ends[0], 0.25 * radii[0].min(radii[1]));
         let pose = Isometry3::face_towards(&ends[0], &ends[1], &Vector3::ith(axis.iamin(), 1.0));
@@ -133,8 +164,17 @@ impl Drawing {
             let (along, radius) = rings[(point.z + 0.5 * bands as f64).round() as usize];
             pose * Point3::new(radius * point.x, radius * point.y, along)
         })?;
-        self.mesh.append(&rod);
-        self.colours.resize(self.mesh.vertices().len(), colour);
+        self.add(&rod, material);
         Ok(())
     }
+
+    fn add(&mut self, part: &TriMesh, Material { colour, roughness, is_metal }: Material) {
+        self.mesh.append(part);
+        self.colours.resize(self.mesh.vertices().len(), colour);
+        self.finishes.resize(self.mesh.vertices().len(), Finish { roughness, is_metal });
+    }
+}
+
+fn on_axis(z: f64) -> Point3<f64> {
+    Point3::new(0.0, 0.0, z)
 }

@@ -11,9 +11,9 @@ use viscera_geometry::vessels::{NearestVessel, VesselIndex};
 use viscera_mesh::internal::{move_nodes, move_vertices};
 use viscera_mesh::{SurfaceIndex, TetIndex};
 
+use super::DeformError;
 use super::skin::check_nodes;
-use super::{DeformError, MILLIMETRES_PER_METRE};
-use crate::{Organ, Region};
+use crate::{MILLIMETRES_PER_METRE, Organ, Region};
 
 /// Answers questions about points of an organ, in millimetres in the RAS frame. Make it once and keep
 /// it. The organ is at rest until the probe is told to [`follow`](Self::follow) its body.

@@ -1,6 +1,8 @@
 //! A whole scene in motion.
 
-use nalgebra::Vector3;
+use std::collections::BTreeMap;
+
+use nalgebra::{Point3, Vector3};
 use viscera_biomechanics::internal::{Assembly, Joint};
 use viscera_biomechanics::simulate::{Simulation, SimulationError};
 use viscera_core::OutOfRange;
@@ -92,6 +94,20 @@ impl SceneSimulation {
     /// The time simulated so far, in s.
     pub fn time(&self) -> f64 {
         self.assembly.time()
+    }
+
+    /// Moves the points of the body wall that links end at, each to the `place` of its point at rest.
+    pub(crate) fn move_wall(&mut self, place: impl Fn(&Point3<f64>) -> Point3<f64>) {
+        self.assembly.move_wall(place);
+    }
+
+    /// Starts anew, with the nodes of each organ that has a name in `pose` where that says.
+    pub(crate) fn start_from(
+        &mut self,
+        pose: &BTreeMap<String, Vec<Point3<f64>>>,
+    ) -> Result<(), SimulationError> {
+        let nodes = self.names.iter().map(|name| pose.get(name).map_or(&[][..], Vec::as_slice));
+        self.assembly.start_from(&Vec::from_iter(nodes))
     }
 
     fn place(&self, name: &str) -> Option<usize> {

@@ -7,9 +7,8 @@ use viscera_geometry::internal::moved_vessels;
 use viscera_geometry::vessels::Vessels;
 use viscera_mesh::{MeshError, TexturedMesh, TriMesh};
 
-use super::MILLIMETRES_PER_METRE;
-use crate::Organ;
 use crate::mechanics::weights;
+use crate::{MILLIMETRES_PER_METRE, Organ};
 
 /// No node is farther out, in metres, unless its simulation has blown up. Within it, the products
 /// that give a normal stay finite in single precision.

@@ -9,9 +9,9 @@ use nalgebra::{Matrix3, Point3, Vector3};
 use viscera_biomechanics::Body;
 use wide::f32x4;
 
+use super::DeformError;
 use super::skin::{check_length, check_nodes};
-use super::{DeformError, MILLIMETRES_PER_METRE};
-use crate::Organ;
+use crate::{MILLIMETRES_PER_METRE, Organ};
 
 /// A unit and a frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

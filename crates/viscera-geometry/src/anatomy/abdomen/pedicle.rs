@@ -225,6 +225,9 @@ impl Pedicle {
         let bounds = self.bounds.padded(reach + 6.0);
         let mesh = triangulate(&field, &bounds, FAT)?;
         let mut shape = ViscusShape::of(mesh.largest_piece().unwrap_or(mesh));
+        let neck = self.gallbladder.axis.start().centre;
+        shape.fat =
+            shape.weights(|point| ramp(2.6 * ONTO_NECK, 1.2 * ONTO_NECK, (point - neck).norm()));
         let triangle = self.web.mesh().point_at(2, [1.0 / 3.0; 3]);
         shape.mark("hepatocystic_triangle", triangle + Vector3::new(0.0, 1.0, -0.4) * reach);
         Ok(shape)

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use nalgebra::Vector3;
+use nalgebra::{Point3, Vector3};
 use viscera_core::internal::parallel::*;
 use viscera_core::{Cancelled, Progress};
 
@@ -26,11 +26,15 @@ const CLEARANCE: f64 = 0.003;
 /// A tetrahedron that a press would distort more than this is moved along.
 const YIELDING_DISTORTION: f64 = 12.0;
 const MAX_PRESSES: usize = 8;
+/// A press is undone if it leaves an excess this many times as deep.
+const RUNAWAY: f64 = 1.2;
 /// No press distorts a tetrahedron more than this, which keeps its angles within 10 and 165 degrees.
 const MAX_DISTORTION: f64 = 14.0;
 
 /// The faces that were found clear of the neighbours, with their corners at that time.
 type Cleared = HashMap<[usize; 3], Corners>;
+/// Nodes in the order in which they were moved, each with its place before.
+type Moved = Vec<(usize, Point3<f64>)>;
 
 impl Optimizer<'_> {
     /// Keeps the boundary out of the `neighbours`. Returns how far it still goes too far.
@@ -108,16 +112,24 @@ impl Optimizer<'_> {
     /// Moves the corners of `face` inward, each by its part in the worst excess, until none is left.
     /// Returns whether that succeeded.
     fn press(&mut self, face: [usize; 3], neighbours: &Neighbours<'_>) -> bool {
-        for _ in 0..MAX_PRESSES {
+        let (mut earlier_depth, mut moved) = (f64::INFINITY, Moved::new());
+        for press in 0..=MAX_PRESSES {
             let corners = self.mesh.corners(face);
             let Some(Excess { weights, depth }) = neighbours.worst_excess(&corners) else {
                 return true;
             };
+            // The face has passed through a thin wall, and each further press would take it farther out.
+            if depth > RUNAWAY * earlier_depth {
+                moved.into_iter().rev().for_each(|(node, before)| self.mesh.points[node] = before);
+                break;
+            }
+            (earlier_depth, moved) = (depth, Moved::new());
             let inward = -triangle::unit(triangle::area_vector(&corners));
             let shift = (depth + CLEARANCE * mean_edge(&corners)) / weights.norm_squared();
+            let is_pressed = |&(_, &weight): &(usize, &f64)| weight > 0.0 && press < MAX_PRESSES;
             let mut has_moved = false;
-            for (node, &weight) in face.into_iter().zip(&weights).filter(|&(_, &w)| w > 0.0) {
-                has_moved |= self.push(node, inward * (shift * weight));
+            for (node, &weight) in face.into_iter().zip(&weights).filter(is_pressed) {
+                has_moved |= self.push(node, inward * (shift * weight), &mut moved);
             }
             if !has_moved {
                 break;
@@ -127,7 +139,7 @@ impl Optimizer<'_> {
     }
 
     /// Moves `node` by `step`, after the nodes that are in its way, such as the far side of a wall.
-    fn push(&mut self, node: usize, step: Vector3<f64>) -> bool {
+    fn push(&mut self, node: usize, step: Vector3<f64>, moved: &mut Moved) -> bool {
         let goal = self.mesh.points[node] + step;
         let is_squashed = |&face: &[usize; 3]| {
             Base::new(&self.mesh.corners(face)).distortion(&goal) > YIELDING_DISTORTION
@@ -135,6 +147,7 @@ impl Optimizer<'_> {
         let mut in_way: Vec<_> = self.mesh.solid_link(node).filter(is_squashed).flatten().collect();
         in_way.sort_unstable();
         in_way.dedup();
+        moved.extend(in_way.iter().chain([&node]).map(|&it| (it, self.mesh.points[it])));
         for other in in_way {
             self.hold(other, step);
         }

@@ -6,9 +6,7 @@ use nalgebra::Point3;
 use viscera_render::Camera;
 
 use super::{escaped, spaced};
-use crate::{Organ, Scene};
-
-const METRES_PER_MM: f64 = 1e-3;
+use crate::{MILLIMETRES_PER_METRE, Organ, Scene};
 
 pub(super) fn write_materials(
     f: &mut Formatter<'_>,
@@ -82,5 +80,10 @@ fn bones(organ: &Organ, name: &str) -> Vec<Bone> {
 }
 
 fn in_metres<'a>(points: impl IntoIterator<Item = &'a Point3<f64>>) -> String {
-    spaced(points.into_iter().flat_map(|point| point.iter()).map(|x| (x * METRES_PER_MM) as f32))
+    spaced(
+        points
+            .into_iter()
+            .flat_map(|point| point.iter())
+            .map(|x| (x / MILLIMETRES_PER_METRE) as f32),
+    )
 }

@@ -6,7 +6,7 @@
 use std::fmt::{self, Formatter};
 
 use nalgebra::{Point3, Vector3};
-use viscera_biomechanics::internal::weighted;
+use viscera_biomechanics::internal::carried;
 use viscera_biomechanics::{Anchor, Link, LinkEnd};
 
 use super::escaped;
@@ -89,6 +89,6 @@ fn joints(
     text
 }
 
-fn at_rest(NamedBody { body, .. }: &NamedBody, Anchor { tet, weights }: Anchor) -> Point3<f64> {
-    weighted(body.tets()[tet].map(|node| body.nodes()[node]), weights)
+fn at_rest(NamedBody { body, .. }: &NamedBody, anchor: Anchor) -> Point3<f64> {
+    carried(body, body.nodes(), anchor)
 }

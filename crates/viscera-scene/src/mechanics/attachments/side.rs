@@ -7,14 +7,13 @@ use viscera_biomechanics::{Anchor, Body, LinkEnd};
 use viscera_core::PointIndex;
 use viscera_mesh::{SurfaceIndex, TetIndex, TriMesh};
 
-use crate::Organ;
 use crate::anatomy::Shape;
 use crate::mechanics::weights;
+use crate::{MILLIMETRES_PER_METRE, Organ};
 
 /// An end may lie so far outside its tetrahedron that the sizes of its weights sum to this. Farther
 /// out it would be a long lever.
 const MOST_LEVERAGE: f64 = 3.0;
-const METRES_PER_MM: f64 = 1e-3;
 
 /// An organ in millimetres, which is indexed when an attachment first asks.
 pub(super) struct Side<'a> {
@@ -74,7 +73,7 @@ impl<'a> Side<'a> {
 
 /// The end at a `point` of the body wall.
 pub(super) fn on_wall(point: Point3<f64>) -> LinkEnd {
-    LinkEnd::Wall { point: point * METRES_PER_MM }
+    LinkEnd::Wall { point: point / MILLIMETRES_PER_METRE }
 }
 
 impl Outside {

@@ -15,6 +15,8 @@ pub(super) const HILUM: [f64; 3] = [30.0, 36.0, 0.0];
 /// The courses of the porta hepatis and of Rouvière's sulcus, as seen from below.
 const PORTA: [[f64; 3]; 2] = [[10.0, 38.0, 0.0], [44.0, 32.0, 0.0]];
 const ROUVIERE: [[f64; 3]; 2] = [[50.0, 26.0, 0.0], [80.0, 22.0, 0.0]];
+/// The middles of the quadrate lobe and of the right lobe beside the gallbladder, each with its radius.
+const BULGES: [([f64; 3], f64); 2] = [([30.0, 70.0, 0.0], 27.0), ([100.0, 44.0, 0.0], 32.0)];
 /// The share of patients who have that sulcus, which is assumed.
 const WITH_SULCUS: f64 = 0.75;
 /// The length in mm that is a unit to the interpolation.
@@ -46,6 +48,8 @@ pub(super) struct Lobes {
     /// The depths of the umbilical fissure and of Rouvière's sulcus.
     fissure: f64,
     sulcus: f64,
+    /// How far the visceral surface bulges on either side of the gallbladder.
+    bulges: [f64; 2],
     /// Further notches in the edge, each with its sagittal plane and its depth.
     notches: Vec<[f64; 2]>,
 }
@@ -78,6 +82,7 @@ impl Lobes {
                     [rng.range(plane), rng.range(2.0..4.5)]
                 })
                 .collect(),
+            bulges: [rng.range(7.0..14.0), rng.range(3.0..9.0)],
         }
     }
 
@@ -130,10 +135,14 @@ impl Lobes {
             let usual = trunk.usual(&Point3::new(place.x, place.y, 0.0));
             let valley = |course, reach| bump(0.0, reach, distance_to_path(&usual, course));
             let away = ramp(25.0, 60.0, (usual - Point3::from(HILUM)).norm());
+            let bulge = |((middle, radius), height): (([f64; 3], f64), f64)| {
+                height * bump(0.0, radius, (usual - Point3::from(middle)).norm())
+            };
+            let bulging: f64 = BULGES.into_iter().zip(self.bulges).map(bulge).sum();
             let marks = 5.0 * valley(&PORTA, 16.0)
                 + self.sulcus * valley(&ROUVIERE, 7.0)
                 + 9.0 * away * f64::from(noise.at(usual / 42.0));
-            trunk.scale.z * (smooth.at(&(usual / UNIT)).x + marks)
+            trunk.scale.z * (smooth.at(&(usual / UNIT)).x + marks - bulging)
         };
         Ok(HeightMap::new([bounds.min.xy(), bounds.max.xy()], 3.0, height))
     }
