@@ -23,8 +23,11 @@ const IMMERSED_WRAP: f32 = 0.45;
 const IMMERSED: [f32; 2] = [0.82, 0.95];
 /// The share of fully scattered light that reaches into a cast shadow.
 const GLOW: f32 = 0.4;
-/// The angle that a light guide subtends widens every highlight by this much (as GGX alpha).
-const GUIDE_WIDTH: f32 = 0.006;
+/// The angle that a light guide subtends widens every highlight by this much (as GGX alpha): in an
+/// illustration, and at the tip of a real scope, whose guides ring its lens.
+const GUIDE_WIDTHS: [f32; 2] = [0.006, 0.03];
+/// Through a real scope, all colours see this share less of the relief of wet tissue, whose film evens it out.
+const FILM_EVENNESS: f32 = 0.45;
 /// The usual near field, and the least of a real scope in millimetres: about the width of its tip.
 const NEAR_FIELD: f64 = 0.05;
 const TIP: f64 = 5.0;
@@ -47,13 +50,13 @@ impl<'a> Lamp<'a> {
     /// The light that `patch` scatters, with no shadow and no highlight.
     pub(crate) fn diffuse(&self, patch: &Patch) -> Rgb {
         let (towards, strength) = self.incidence(patch);
-        scattered(patch, &towards).map(|light| light * strength)
+        self.scattered(patch, &towards).map(|light| light * strength)
     }
 
     /// The light that `patch` sends to the eye, if the share `lit` of the ring reaches it.
     pub(crate) fn shade(&self, patch: &Patch, lit: f32) -> Rgb {
         let (towards, strength) = self.incidence(patch);
-        let (diffuse, gloss) = (scattered(patch, &towards), highlight(patch, &towards));
+        let (diffuse, gloss) = (self.scattered(patch, &towards), self.highlight(patch, &towards));
         [0, 1, 2].map(|c| {
             let glow = (1.0 - lit) * diffuse[c] * GLOW * SCATTER[c];
             let mirrored = if patch.is_metal { patch.albedo[c] } else { MIRRORED };
@@ -84,31 +87,35 @@ impl<'a> Lamp<'a> {
         let beam = direction.dot(&self.view.projection.axes.column(2)).max(0.0);
         ((1.0 + self.near_field) * beam / (self.near_field + offset.norm_squared())) as f32
     }
-}
 
-/// Lambert's law, softened for each colour as far as it scatters beneath the surface.
-fn scattered(patch: &Patch, towards: &Vector3<f64>) -> Rgb {
-    let (smooth, relief) =
-        (patch.normal.dot(towards) as f32, patch.relief_normal.dot(towards) as f32);
-    if patch.is_metal {
-        return patch.albedo.map(|albedo| BRUSHED * albedo * smooth.max(0.0));
+    /// Lambert's law, softened for each colour as far as it scatters beneath the surface.
+    fn scattered(&self, patch: &Patch, towards: &Vector3<f64>) -> Rgb {
+        let (smooth, relief) =
+            (patch.normal.dot(towards) as f32, patch.relief_normal.dot(towards) as f32);
+        if patch.is_metal {
+            return patch.albedo.map(|albedo| BRUSHED * albedo * smooth.max(0.0));
+        }
+        let evenness =
+            if self.view.is_enclosed() { FILM_EVENNESS * (1.0 - immersion(patch)) } else { 0.0 };
+        let relief = relief + evenness * (smooth - relief);
+        [0, 1, 2].map(|c| {
+            let cosine = relief + SCATTER[c] * (smooth - relief);
+            let wrap = WRAP * SCATTER[c] + immersion(patch) * IMMERSED_WRAP * (0.5 + SCATTER[c]);
+            patch.albedo[c] * ((cosine + wrap) / (1.0 + wrap)).max(0.0)
+        })
     }
-    [0, 1, 2].map(|c| {
-        let cosine = relief + SCATTER[c] * (smooth - relief);
-        let wrap = WRAP * SCATTER[c] + immersion(patch) * IMMERSED_WRAP * (0.5 + SCATTER[c]);
-        patch.albedo[c] * ((cosine + wrap) / (1.0 + wrap)).max(0.0)
-    })
-}
 
-/// The GGX reflection (Walter et al. 2007) of a light at the eye, on the scale where a white matt
-/// surface gives 1, if it mirrors all light.
-fn highlight(patch: &Patch, towards: &Vector3<f64>) -> f32 {
-    let cosine = (patch.relief_normal.dot(towards) as f32).clamp(0.0, 1.0);
-    let alpha_squared = (patch.roughness.powi(2) + GUIDE_WIDTH).powi(2);
-    let distribution =
-        alpha_squared / (PI * (cosine * cosine * (alpha_squared - 1.0) + 1.0).powi(2));
-    let visibility = 0.25 / (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
-    PI * distribution * visibility * (1.0 - immersion(patch))
+    /// The GGX reflection (Walter et al. 2007) of a light at the eye, on the scale where a white matt
+    /// surface gives 1, if it mirrors all light.
+    fn highlight(&self, patch: &Patch, towards: &Vector3<f64>) -> f32 {
+        let cosine = (patch.relief_normal.dot(towards) as f32).clamp(0.0, 1.0);
+        let alpha_squared =
+            (patch.roughness.powi(2) + GUIDE_WIDTHS[usize::from(self.view.is_enclosed())]).powi(2);
+        let distribution =
+            alpha_squared / (PI * (cosine * cosine * (alpha_squared - 1.0) + 1.0).powi(2));
+        let visibility = 0.25 / (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
+        PI * distribution * visibility * (1.0 - immersion(patch))
+    }
 }
 
 /// 1 for tissue under a fluid, and 0 for tissue under a film of it.

@@ -15,9 +15,12 @@ use crate::{Body, Link, LinkEnd};
 
 /// The longest and the shortest turn in s. In the first a fast hand moves a third of a millimetre.
 const TURNS: [f64; 2] = [1e-3, 5e-5];
-/// Waiting for its turn makes a body seem heavier, by the stiffness of its links to other bodies times
-/// the square of half a turn. That may be this share of its mass.
+/// Waiting for its turn makes two tied bodies seem heavier as they move together, by the stiffness of their
+/// links times the square of half a turn. That may be this share of the heavier one's mass.
 const ADDED_MASS: f64 = 0.05;
+
+/// While bodies settle, their energy is looked at after this many seconds.
+const SETTLING_STRIDE: f64 = 0.01;
 
 /// In Pa. A body that is mostly stiffer, as a bone is, would take millions of steps a second to show
 /// no deformation. It stands still.
@@ -162,6 +165,24 @@ impl Assembly {
         // From within the pool, the many short forks do not each wait for a thread to wake.
         rayon::scope(|_| (0..turns).try_for_each(|_| self.take_turn()))?;
         self.members.iter_mut().for_each(|member| member.simulation.publish());
+        Ok(())
+    }
+
+    /// Lets `duration` seconds pass on the way to rest, by kinetic damping: all is stopped whenever its
+    /// kinetic energy has passed a peak, which is near the balance of forces.
+    ///
+    /// # Errors
+    /// As [`Self::advance`].
+    pub fn settle(&mut self, duration: f64) -> Result<(), SimulationError> {
+        let mut highest = 0.0;
+        for _ in 0..(duration / SETTLING_STRIDE).ceil() as usize {
+            self.advance(SETTLING_STRIDE)?;
+            let energy = self.members.iter().map(|it| it.simulation.motion.kinetic_energy()).sum();
+            if energy < highest {
+                self.members.iter_mut().for_each(|it| it.simulation.motion.stop());
+            }
+            highest = if energy < highest { 0.0 } else { energy };
+        }
         Ok(())
     }
 
@@ -313,13 +334,14 @@ pub fn is_rigid(body: &Body) -> bool {
 
 /// The length of a turn, of which a whole number make up the longest.
 fn turn(bodies: &[&Body], ties: &[Tie]) -> f64 {
-    let allowed = |(place, body): (usize, &&Body)| {
-        let to_others = ties.iter().filter(|tie| tie.other_end(place).flatten().is_some());
-        let stiffness: f64 = to_others.map(|tie| tie.link.stiffness).sum();
-        2.0 * (ADDED_MASS * body.masses().iter().sum::<f64>() / stiffness.abs()).sqrt()
+    let masses = Vec::from_iter(bodies.iter().map(|body| body.masses().iter().sum::<f64>()));
+    let allowed = |body: usize| {
+        let over_mass =
+            |tie: &Tie| Some(tie.link.stiffness / masses[body].max(masses[tie.other_end(body)??]));
+        2.0 * (ADDED_MASS / ties.iter().filter_map(over_mass).sum::<f64>().abs()).sqrt()
     };
     let [longest, shortest] = TURNS;
-    let allowed = bodies.iter().enumerate().map(allowed).fold(longest, f64::min);
+    let allowed = (0..bodies.len()).map(allowed).fold(longest, f64::min);
     longest / (longest / allowed.max(shortest)).ceil()
 }
 

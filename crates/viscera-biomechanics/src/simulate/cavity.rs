@@ -43,6 +43,8 @@ pub(super) struct Cavity {
     nodes: Vec<usize>,
     stiffness: Vec<f64>,
     contacts: Vec<Option<Contact>>,
+    /// For each node, where it was when forces were last found, and its share of the area as a vector.
+    patches: Vec<Patch>,
     mean_edge: f64,
     rest_volume: f64,
     rest_area: f64,
@@ -54,6 +56,8 @@ pub(super) struct Cavity {
     /// The bulk modulus of its fluid in Pa, as long as that cannot leave.
     sealed: Option<f64>,
 }
+
+type Patch = (Vector3<f64>, Vector3<f64>);
 
 /// The point of the opposite wall that a node must stay in front of.
 #[derive(Debug, Clone, Copy)]
@@ -75,10 +79,12 @@ impl Cavity {
         let points = nodes.iter().map(|&node| body.nodes()[node]).collect();
         let lining = TriMesh::new(points, triangles).ok().filter(|_| !nodes.is_empty())?;
         let stiffness: Vec<_> = nodes.iter().map(|&node| stiffness[node]).collect();
-        let rest_volume = volume(&lining, |node| lining.vertices()[node]);
+        let mut patches = vec![Patch::default(); nodes.len()];
+        let rest_volume = measure(&lining, &mut patches, |node| lining.vertices()[node]);
         let is_closed = rest_volume > 0.0 && Topology::new(&lining).is_closed();
         Some(Self {
-            sealed: is_closed.then(|| bulk_modulus(&lining, &stiffness, rest_volume)),
+            sealed: is_closed.then(|| bulk_modulus(&patches, &stiffness, rest_volume)),
+            patches,
             stiffness,
             contacts: vec![None; nodes.len()],
             mean_edge: lining.mean_edge_length(),
@@ -113,7 +119,7 @@ impl Cavity {
 
     /// Adds the forces on the nodes, and in the fourth place what those add to their stiffness.
     pub(super) fn add_forces(
-        &self,
+        &mut self,
         [positions, velocities]: [&[Padded]; 2],
         step: f64,
         sums: &mut [Vector4<f32>],
@@ -121,15 +127,14 @@ impl Cavity {
         if self.pressure == self.made_under && self.sealed.is_none() {
             return;
         }
+        let place = |node: usize| unpadded(positions[self.nodes[node]]);
+        let volume = measure(self.lining.mesh(), &mut self.patches, place);
         let mut add = |node: usize, force: Vector3<f64>, stiffness: f64| {
             sums[self.nodes[node]] += force.push(stiffness).cast();
         };
-        let (suction, stiffness_per_area) = self.suction(positions);
-        for triangle in self.lining.mesh().triangles() {
-            let [a, b, c] = triangle.map(|node| self.position(node, positions));
-            let area = (b - a).cross(&(c - a)) / 6.0;
-            let stiffness = stiffness_per_area * area.abs().max();
-            triangle.iter().for_each(|&node| add(node, area * suction, stiffness));
+        let (suction, stiffness_per_area) = self.suction(volume);
+        for (node, (_, area)) in self.patches.iter().enumerate() {
+            add(node, area * suction, stiffness_per_area * area.abs().max());
         }
         for (node, contact) in self.contacts.iter().enumerate() {
             let Some(contact @ Contact { corners, weights, normal, stiffness }) = contact else {
@@ -144,10 +149,9 @@ impl Cavity {
         }
     }
 
-    /// The pull on the lining in Pa, and by how much that falls as the lining moves in, in Pa/m.
-    fn suction(&self, positions: &[Padded]) -> (f64, f64) {
+    /// The pull in Pa on the lining of the volume that it has `now`, and by how much that falls as the lining moves in, in Pa/m.
+    fn suction(&self, now: f64) -> (f64, f64) {
         let (suction, [empty, full]) = (self.made_under - self.pressure, EMPTYING);
-        let now = volume(self.lining.mesh(), |node| self.position(node, positions));
         if let Some(modulus) = self.sealed {
             let slope = modulus / self.rest_volume;
             return (slope * (now - self.rest_volume), slope * self.rest_area);
@@ -198,23 +202,24 @@ impl Cavity {
     }
 }
 
-/// That of the stiffest fluid that the steps allow in a `lining` of this `volume`, whose nodes have this `stiffness`.
-fn bulk_modulus(lining: &TriMesh, stiffness: &[f64], volume: f64) -> f64 {
-    let mut areas = vec![Vector3::zeros(); stiffness.len()];
-    for (number, triangle) in lining.triangles().iter().enumerate() {
-        triangle.iter().for_each(|&node| areas[node] += lining.area_vector(number) / 3.0);
-    }
-    let compliance: f64 = areas.iter().zip(stiffness).map(|(a, k)| a.norm_squared() / k).sum();
-    FLUID_STIFFNESS * volume / compliance
+/// That of the stiffest fluid that the steps allow in this `volume`, whose lining has these `patches`.
+fn bulk_modulus(patches: &[Patch], stiffness: &[f64], volume: f64) -> f64 {
+    let compliance = |((_, area), stiffness): (&Patch, &f64)| area.norm_squared() / stiffness;
+    FLUID_STIFFNESS * volume / patches.iter().zip(stiffness).map(compliance).sum::<f64>()
 }
 
-/// The volume of the cones from the middle of a `lining` to its triangles.
-fn volume(lining: &TriMesh, position: impl Fn(usize) -> Point3<f64>) -> f64 {
-    let count = lining.vertices().len();
-    let middle = (0..count).map(|node| position(node).coords).sum::<Vector3<f64>>() / count as f64;
-    let cone = |triangle: &[usize; 3]| {
-        let [a, b, c] = triangle.map(|node| position(node).coords - middle);
-        a.dot(&c.cross(&b)) / 6.0
-    };
-    lining.triangles().iter().map(cone).sum()
+/// Renews the `patches` of a `lining`, and gives the volume of the cones from its middle to its triangles.
+fn measure(lining: &TriMesh, patches: &mut [Patch], place: impl Fn(usize) -> Point3<f64>) -> f64 {
+    let mut middle = Vector3::zeros();
+    for (node, patch) in patches.iter_mut().enumerate() {
+        *patch = (place(node).coords, Vector3::zeros());
+        middle += patch.0;
+    }
+    middle /= patches.len() as f64;
+    for &[a, b, c] in lining.triangles() {
+        let third =
+            (patches[b].0 - patches[a].0).cross(&(patches[c].0 - patches[a].0)) * (1.0 / 6.0);
+        [a, b, c].into_iter().for_each(|node| patches[node].1 += third);
+    }
+    patches.iter().map(|(place, area)| (middle - place).dot(area)).sum::<f64>() / 3.0
 }

@@ -98,6 +98,16 @@ impl Motion {
         }
     }
 
+    pub(super) fn kinetic_energy(&self) -> f64 {
+        let twice =
+            |(&velocity, mass): (&Padded, &f64)| mass * unpadded(velocity).coords.norm_squared();
+        self.velocities.iter().zip(&self.masses).map(twice).sum::<f64>() / 2.0
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.velocities.fill(Padded::default());
+    }
+
     /// Lets these forces act from now on, beside gravity.
     pub(super) fn apply(&mut self, forces: &[Vector3<f64>]) {
         for ((external, force), &mass) in self.external.iter_mut().zip(forces).zip(&self.masses) {
@@ -117,7 +127,7 @@ impl Motion {
         let Self { tethers, cavity, positions, velocities, drift, internal, .. } = self;
         tethers.iter().for_each(|tether| tether.add_force(positions, internal));
         cavity
-            .iter()
+            .iter_mut()
             .for_each(|cavity| cavity.add_forces([positions, velocities], *drift, internal));
     }
 

@@ -160,7 +160,8 @@ fn the_supports_bear_the_change_of_pressure_times_the_area() {
 #[test]
 fn a_closed_cavity_keeps_most_of_its_volume_until_it_is_given_a_pressure() {
     let block = shapes::tet_block([30.0; 3], [6; 3]);
-    let is_wall = |tet: &usize| centroid(&block.corners(*tet)).coords.add_scalar(-15.0).amax() > 10.0;
+    let is_wall =
+        |tet: &usize| centroid(&block.corners(*tet)).coords.add_scalar(-15.0).amax() > 10.0;
     let tets = (0..block.tets().len()).filter(is_wall).map(|tet| block.tets()[tet]).collect();
     let shell = TetMesh::new(block.nodes().to_vec(), tets).unwrap();
     let options = BodyOptions::default().supports(Supports::Free);

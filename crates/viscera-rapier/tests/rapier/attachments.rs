@@ -115,17 +115,21 @@ fn links_stay_with_their_side_of_a_cut() {
 }
 
 #[test]
-fn pulling_the_fundus_of_the_gallbladder_lifts_the_edge_of_the_liver_and_stretches_the_cystic_duct() {
+fn pulling_the_fundus_of_the_gallbladder_lifts_the_edge_of_the_liver_and_stretches_the_cystic_duct()
+{
     let scene = scene_of(&Preset::Laparoscopy.case().quality(Quality::Draft));
     let landmark = |organ, name: &str| scene.organ(organ).unwrap().report().landmarks[name];
     let position = |simulator: &Simulator, name: &str, mark: &str| {
-        let (organ, place) = (scene.organ(name).unwrap(), scene.organ(name).unwrap().report().landmarks[mark]);
+        let (organ, place) =
+            (scene.organ(name).unwrap(), scene.organ(name).unwrap().report().landmarks[mark]);
         let distances = organ.surface().mesh().vertices().iter().map(|it| (it - place).norm());
-        let nearest = distances.zip(organ.body().unwrap().skin()).min_by(|a, b| a.0.total_cmp(&b.0));
+        let nearest =
+            distances.zip(organ.body().unwrap().skin()).min_by(|a, b| a.0.total_cmp(&b.0));
         simulator.organ(name).unwrap().position(*nearest.unwrap().1).unwrap()
     };
     let measure = |simulator: &Simulator| {
-        let duct = position(simulator, "cystic_duct", "start") - position(simulator, "cystic_duct", "end");
+        let duct =
+            position(simulator, "cystic_duct", "start") - position(simulator, "cystic_duct", "end");
         (position(simulator, "liver", "cystic_notch").y, duct.norm())
     };
 

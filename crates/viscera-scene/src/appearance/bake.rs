@@ -19,6 +19,8 @@ use crate::{OrganError, Region};
 const BLOOD: Rgb = [0.76, 0.2, 0.26];
 /// How far such a vessel lifts the surface, in millimetres.
 const VESSEL_RELIEF: f32 = 0.012;
+/// Under a serosa, scattering blurs a vessel over at least this many millimetres.
+const SEROSAL_BLUR: f64 = 0.3;
 /// How far white fibres would stand above black ones, in the pixels that they are synthesized in.
 const FIBRE_RELIEF: f64 = 1.5;
 /// Vessels surface and sink again over this part of the root of the organ's area (4 mm in a uterus),
@@ -55,7 +57,10 @@ pub(super) fn maps(
         tiles,
         fibres,
         blend: SeamBlend::new(atlas, &BlendOptions::default())?,
-        vessels: Visibility::new(vessels, texel)?,
+        vessels: Visibility::new(
+            vessels,
+            if serosa.is_some() { texel.max(SEROSAL_BLUR) } else { texel },
+        )?,
         signs: is_marked.then(|| SignField::new(shape, texel, subject.seed.split("signs"))),
         subserosa: serosa.map(|it| Subserosa::new(it, texel)),
         blood: serosa.map_or(BLOOD, |it| it.blood),

@@ -14,7 +14,7 @@ const LIVER: Palette = &[[112, 66, 56], [144, 72, 78], [98, 70, 80], [92, 54, 60
 const FATTY_LIVER: Palette = &[[150, 100, 84], [152, 94, 92], [130, 90, 78]];
 const CIRRHOTIC_LIVER: Palette = &[[164, 102, 100], [150, 96, 72], [140, 84, 90]];
 const GALLBLADDER: Palette =
-    &[[166, 170, 174], [122, 138, 130], [182, 142, 146], [190, 172, 148], [146, 128, 146]];
+    &[[160, 152, 156], [122, 132, 124], [180, 132, 138], [186, 160, 136], [146, 114, 134]];
 const INFLAMED_GALLBLADDER: Palette = &[[192, 124, 124], [164, 104, 120], [202, 158, 142]];
 const STOMACH: Palette = &[[204, 164, 150], [194, 138, 134], [188, 158, 152]];
 const DUODENUM: Palette = &[[196, 142, 124], [188, 120, 114], [190, 156, 134]];
@@ -41,6 +41,9 @@ pub(super) struct Serosa {
     /// The optical depth by which its blood varies, and how many spots of bleeding it has, from 0 to 1.
     pub(super) congestion: f32,
     pub(super) petechiae: f32,
+    /// How marked the strands are that run along the cystic duct, and how far blood has spread between them.
+    pub(super) strands: f32,
+    pub(super) bruises: f32,
     /// How marked its darker patches are.
     pub(super) duskiness: f32,
     /// The width in mm of the lobules of its fat, and how deep their creases are.
@@ -105,6 +108,8 @@ impl Serosa {
             fattiness: 0.0,
             congestion: 0.1 + 0.25 * flush,
             petechiae: 0.0,
+            strands: 0.0,
+            bruises: 0.0,
             duskiness: between(0.05, 0.25),
             lobules: [between(4.5, 7.0), 0.25],
             nodules: [1.0, 0.0],
@@ -116,24 +121,26 @@ impl Serosa {
             seed,
         };
         // Fat is paler where it is not the omentum's.
-        let pale_fat = fat.mix(fibrous, patient.range(0.2..0.55) as f32);
+        let pale_fat = fat.mix(fibrous, patient.range(0.15..0.75) as f32);
         // One serosa covers the gallbladder and the fat over its ducts.
         let mut shared = |low: f32, high: f32| low.mix(high, patient.uniform() as f32);
         let biliary = Self {
             fat: pale_fat,
             duskiness: shared(0.3, 0.85),
             congestion: usual.congestion + shared(0.0, 0.18) + 0.18 * inflammation,
-            petechiae: shared(0.1, 0.6) + 0.3 * inflammation,
+            petechiae: shared(0.0, 0.4) + 0.2 * inflammation,
+            strands: shared(0.5, 1.0),
+            bruises: shared(0.1, 1.0) + 0.1 * inflammation,
             lobules: [shared(2.8, 4.2), 0.1],
             blood: ARTERIAL.mix(VENOUS, shared(0.3, 1.0)),
-            ripples: shared(0.03, 0.07),
+            ripples: shared(0.04, 0.09),
             ..usual
         };
         Some(match viscus {
             Viscus::Liver => Self {
-                fibrosis: between(0.2, 0.55),
-                congestion: between(0.1, 0.3),
-                duskiness: between(0.15, 0.4),
+                fibrosis: between(0.35, 0.8),
+                congestion: between(0.15, 0.4),
+                duskiness: between(0.2, 0.55),
                 grain: between(0.7, 1.1),
                 nodules: match plan.liver {
                     LiverState::Cirrhotic => [between(3.0, 5.5), between(0.45, 0.9)],
@@ -142,12 +149,16 @@ impl Serosa {
                 },
                 translucency: between(0.05, 0.3),
                 blood: VENOUS,
-                ripples: between(0.02, 0.06),
+                ripples: between(0.03, 0.12),
+                swells: between(1.0, 1.9),
+                petechiae: between(0.0, 0.25),
                 ..usual
             },
-            Viscus::Gallbladder => Self { fibrosis: between(0.3, 0.8), ..biliary },
+            Viscus::Gallbladder => {
+                Self { fibrosis: between(0.3, 0.8), grain: between(0.3, 0.6), ..biliary }
+            }
             Viscus::HepatoduodenalLigament => {
-                Self { fattiness: between(0.25, 0.55) + 0.2 * adiposity, ..biliary }
+                Self { fattiness: between(0.1, 0.55) + 0.2 * adiposity, ..biliary }
             }
             Viscus::Omentum => Self {
                 fattiness: (0.66 + 0.6 * adiposity).min(1.0),

@@ -21,6 +21,10 @@ const DUSK: Rgb = [0.36, 0.3, 0.2];
 const SHIFT: Vector3<f64> = Vector3::new(40.5, 0.5, 0.5);
 /// Fat stands this many mm above the organ that it lies on.
 const FAT_RELIEF: f32 = 0.35;
+/// The strands over the ducts run along this unit vector, are so many times as long as wide, and stand so many mm out.
+const STRANDS: Vector3<f64> = Vector3::new(0.8, 0.48, 0.36);
+const STRAND_LENGTH: f64 = 7.0;
+const STRAND_RELIEF: f32 = 0.4;
 /// The fibres of the diaphragm run toward this line, in x and y. Below that level they run across the trunk.
 const CENTRAL_TENDON: Vector2<f64> = Vector2::new(20.0, 45.0);
 const COSTAL_MARGIN: [f64; 2] = [-50.0, 10.0];
@@ -90,6 +94,14 @@ impl Subserosa {
             serosa.duskiness * (0.25 + 2.0 * shore.fractal(point / 27.0 + SHIFT, 2) + 0.8 * fine);
         colour = dimmed(colour, DUSK, dusk.max(0.3 * dusk) * (1.0 - 0.6 * fatty));
         let mut blood = serosa.congestion * (2.2 * broad + 1.1 * fine);
+        if serosa.strands > 0.0 {
+            let looseness = 0.3 + 0.7 * ramp(0.1, 0.6, fat);
+            let [grain, bruise] = self.loose_tissue([point, &bent], looseness, fine);
+            colour = colour.mix(serosa.fibrous, (1.5 * grain).clamp(0.0, 0.7));
+            colour = dimmed(colour, DUSK, 0.8 * bruise * bruise);
+            blood += (-1.6 * grain).max(0.0) + bruise * (2.4 + 2.0 * fine);
+            height += STRAND_RELIEF * grain + 0.22 * bruise * self.detail(spot, point, 1.3, 2);
+        }
         if serosa.petechiae > 0.0 {
             let excess =
                 self.detail(spot, &bent, 1.7, 2) + 0.9 * broad + 0.55 * serosa.petechiae - 0.85;
@@ -102,6 +114,25 @@ impl Subserosa {
             blue,
             height + serosa.ripples * (4.0 * fine + 2.0 * self.detail(ripple, point, 0.9, 1)),
         ]
+    }
+
+    /// In tissue of this `looseness`, at a point and where that is bent to: how far it lies on a pale
+    /// strand or between two, and how much blood has seeped along them.
+    fn loose_tissue(
+        &self,
+        [point, bent]: [&Point3<f64>; 2],
+        looseness: f32,
+        fine: f32,
+    ) -> [f32; 2] {
+        let [_, _, shore, strand, spot, ..] = &self.noises;
+        let along = STRANDS * (STRANDS.dot(&point.coords) * (1.0 - 1.0 / STRAND_LENGTH));
+        let drawn_out = point.lerp(bent, 0.4) - along;
+        let grain = self.serosa.strands * self.detail(strand, &drawn_out, 2.4, 3);
+        let seepage = 0.35 * spot.fractal(drawn_out / 5.0 + SHIFT, 3)
+            + 0.65 * shore.fractal(point / 17.0 - SHIFT, 3)
+            + 0.35 * self.serosa.bruises * looseness
+            + 0.15 * fine;
+        [looseness * grain, looseness * ramp(0.18, 0.75, seepage)]
     }
 
     /// A noise of this `width`, in at most so many `octaves` as a texel can show.

@@ -15,10 +15,10 @@ use super::instrument::{Drawing, Instrument, Tool};
 use crate::case::Retraction;
 use crate::{DeformError, FORMAT, MILLIMETRES_PER_METRE, Organ, Scene, SceneSimulation};
 
-/// The graspers move for so many strides of this many seconds, and then wait for so many.
+/// The graspers move for so many strides of this many seconds, and then the organs settle for so many seconds.
 const MOVING: usize = 280;
 const STRIDE: f64 = 0.002;
-const WAITING: usize = 70;
+const SETTLING: f64 = 0.5;
 /// If a body cannot bear the whole way, the graspers try these shares of it, in the same time.
 const EFFORTS: [f64; 3] = [1.0, 0.75, 0.5];
 /// The jaws hold the nodes within this many mm of the one that is nearest to their place.
@@ -34,7 +34,7 @@ const SPREAD: Vector3<f64> = Vector3::new(11.0, 9.0, -3.0);
 /// The lift ends when an organ comes this near to the front wall, in mm. Bodies feel no contact.
 const HEADROOM: f64 = 4.0;
 /// The share of exposures in which a hook is at hand.
-const WITH_HOOK: f64 = 0.8;
+const WITH_HOOK: f64 = 0.9;
 /// It is left out if tissue stops it short of this share of its way.
 const LEAST_REACH: f64 = 0.6;
 
@@ -162,23 +162,20 @@ impl Scene {
         });
         let free: Vec<_> = free.collect();
 
-        let (mut share, mut waited) = (0.0, 0);
-        for stride in 1.. {
+        let mut share = 0.0;
+        for stride in 1..=MOVING {
             match effort == EFFORTS[0] {
-                true => progress.report("exposure", stride as f64 / (MOVING + WAITING) as f64)?,
+                true => progress.report("exposure", 0.5 * stride as f64 / MOVING as f64)?,
                 false => progress.check()?,
             }
             let is_cramped = free.iter().any(|(name, nodes)| {
                 let positions = simulation.organ(name).map_or(&[][..], |it| it.positions());
                 nodes.iter().any(|&node| is_near(&positions[node], HEADROOM))
             });
-            if waited == WAITING {
+            if is_cramped {
                 break;
-            } else if waited > 0 || is_cramped || stride > MOVING {
-                waited += 1;
-            } else {
-                share = effort * smoothstep(0.0, MOVING as f64, stride as f64);
             }
+            share = effort * smoothstep(0.0, MOVING as f64, stride as f64);
             let held = simulation.organ_mut(gallbladder.name()).ok_or(ExposureError::Unprepared)?;
             for grip in grips {
                 for (node, at_rest) in &grip.nodes {
@@ -187,6 +184,7 @@ impl Scene {
             }
             simulation.advance(STRIDE)?;
         }
+        simulation.settle(SETTLING)?;
         Ok((simulation, share))
     }
 

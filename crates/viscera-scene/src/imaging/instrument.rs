@@ -11,8 +11,8 @@ const STEEL: Material = Material { colour: [0.74, 0.73, 0.7], roughness: 0.42, i
 const CERAMIC: Material = Material { colour: [0.84, 0.81, 0.75], roughness: 0.3, is_metal: false };
 const CANNULA: Material = Material { colour: [0.62, 0.64, 0.68], roughness: 0.25, is_metal: false };
 /// The darkest and the palest insulation of a shaft.
-const INSULATION: [Rgb; 2] = [[0.15, 0.15, 0.16], [0.28, 0.3, 0.32]];
-const INSULATION_ROUGHNESS: f32 = 0.36;
+const INSULATION: [Rgb; 2] = [[0.15, 0.145, 0.17], [0.27, 0.27, 0.31]];
+const INSULATION_ROUGHNESS: f32 = 0.45;
 /// In mm: the radius and the length of a shaft, the radius of a fine one, and the length of a trocar within the wall.
 const SHAFT: f64 = 2.5;
 const LENGTH: f64 = 330.0;
@@ -132,10 +132,9 @@ impl Drawing {
     fn hook(&mut self) -> Result<f64, MeshError> {
         self.rod([Point3::new(0.0, 3.5, -0.5), Point3::new(0.0, -0.4, 0.2)], [0.45; 2], STEEL)?;
         self.rod([on_axis(0.0), on_axis(6.0)], [0.5; 2], STEEL)?;
-        self.rod([on_axis(4.0), on_axis(10.0)], [1.1, 1.5], CERAMIC)?;
-        self.rod([on_axis(9.5), on_axis(16.0)], [1.5, SHAFT], CERAMIC)?;
-        self.rod([on_axis(15.5), on_axis(19.0)], [SHAFT; 2], CERAMIC)?;
-        Ok(18.8)
+        self.rod([on_axis(3.0), on_axis(13.0)], [0.8, SHAFT - 0.1], CERAMIC)?;
+        self.rod([on_axis(11.8), on_axis(17.0)], [SHAFT - 0.1; 2], CERAMIC)?;
+        Ok(16.0)
     }
 
     /// Adds a closed cone between two `ends` that have these `radii`.

@@ -58,26 +58,33 @@ impl<'a> Laparoscopy<'a> {
         self.camera(self.main_station())
     }
 
-    /// `count` cameras on the way from a first look around, past each lesion, to the hepatocystic triangle.
+    /// `count` cameras on the way from an overview past each lesion. In an exposure they then dwell on the
+    /// hepatocystic triangle. Without one they first look to both lobes.
     pub(super) fn tour(&self, count: usize) -> Vec<Camera> {
         let rng = &mut self.optics.seed.split("tour").rng();
         let landmark = |viscus, name| self.scene.landmark_as_shown(viscus, name);
-        let mut stations = vec![self.station(self.notch + Vector3::z() * 15.0, 170.0, rng)];
-        let left = landmark(Viscus::Liver, "umbilical_notch").map(|it| it - Vector3::x() * 12.0);
-        let right = Some(self.notch + Vector3::new(28.0, -8.0, 0.0));
-        stations.extend([left, right].into_iter().flatten().map(|it| self.station(it, 105.0, rng)));
+        let mut stations = vec![self.overview(rng)];
+        let is_exposed = self.scene.exposure.is_some();
+        if !is_exposed {
+            let left =
+                landmark(Viscus::Liver, "umbilical_notch").map(|it| it + Vector3::x() * 14.0);
+            let right = Some(self.notch + Vector3::new(28.0, 0.0, 15.0));
+            stations
+                .extend([left, right].into_iter().flatten().map(|it| self.station(it, 135.0, rng)));
+        }
         for organ in &self.scene.organs {
             let lesions = organ.report.pathologies.iter().map(|it| organ.as_shown(&it.centre));
             stations.extend(lesions.map(|lesion| self.station(lesion, 65.0, rng)));
         }
         stations.push(self.main_station());
-        let close = [
-            (landmark(Viscus::Gallbladder, "infundibulum"), 62.0),
-            (landmark(Viscus::HepatoduodenalLigament, "hepatocystic_triangle"), 54.0),
-        ];
-        stations.extend(
-            close.into_iter().filter_map(|(it, distance)| Some(self.station(it?, distance, rng))),
-        );
+        let pouch = landmark(Viscus::Gallbladder, "infundibulum");
+        let triangle = landmark(Viscus::HepatoduodenalLigament, "hepatocystic_triangle");
+        if let Some((pouch, triangle)) = pouch.zip(triangle).filter(|_| is_exposed) {
+            let close = |(share, distance): (f64, f64)| {
+                self.station(pouch.lerp(&triangle, share) + 5.0 * rng.direction(), distance, rng)
+            };
+            stations.extend([(0.7, 85.0), (0.9, 68.0), (1.0, 58.0), (0.8, 76.0)].map(close));
+        }
 
         let camera = |frame: usize| {
             let place = (stations.len() - 1) as f64 * frame as f64 / (count - 1).max(1) as f64;
@@ -100,10 +107,16 @@ impl<'a> Laparoscopy<'a> {
         match exposed {
             Some((neck, fundus)) => {
                 let width = rng.uniform();
-                self.station(neck.lerp(&fundus, 0.04 + 0.3 * width), 62.0 + 58.0 * width, rng)
+                self.station(neck.lerp(&fundus, 0.04 + 0.2 * width), 68.0 + 45.0 * width, rng)
             }
-            None => self.station(self.notch + 10.0 * rng.direction(), rng.range(75.0..135.0), rng),
+            None => self.overview(rng),
         }
+    }
+
+    /// A look at the liver under the arch of the wall.
+    fn overview(&self, rng: &mut Rng) -> Station {
+        let subject = self.notch + Vector3::new(0.0, -4.0, 5.0) + 12.0 * rng.direction();
+        self.station(subject, rng.range(125.0..185.0), rng)
     }
 
     /// The pose that shows most of a `subject` from about this `distance`.

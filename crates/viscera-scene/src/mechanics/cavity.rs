@@ -2,8 +2,8 @@
 
 use viscera_biomechanics::Body;
 use viscera_core::OutOfRange;
-use viscera_mesh::SurfaceIndex;
 use viscera_mesh::internal::closest_facing;
+use viscera_mesh::{SurfaceIndex, Topology};
 
 use crate::anatomy::Shape;
 use crate::case::{Amount, OrganCase};
@@ -30,11 +30,24 @@ pub(crate) fn add_cavity(
         closest_facing(&surface, &centre, &normal, f64::INFINITY)
             .is_some_and(|it| shape.is_lined(it.triangle))
     };
-    let lined = (0..boundary.triangles().len()).filter(is_lined);
+    let mut lined = Vec::from_iter((0..boundary.triangles().len()).filter(is_lined));
+    // In a thin wall a few triangles are nearer to the other side. A shell around a closed cavity is all lining.
+    let mut shells = Topology::new(&boundary).components();
+    shells.retain(|shell| boundary.submesh(shell).volume() < 0.0);
+    let mut enclosing = shells.concat();
+    enclosing.sort_unstable();
+    if 2 * lined.iter().filter(|it| enclosing.binary_search(it).is_ok()).count()
+        > lined.len().max(enclosing.len())
+    {
+        lined = enclosing;
+    }
     let usual = match organ.is_built_in_uterus() {
         true => DISTENDED_UTERUS * organ.distension.map_or(1.0, Amount::value),
         false => OTHER_ORGANS,
     };
     let pressure = PASCALS_PER_MMHG * organ.pressure.map_or(usual, Amount::value);
-    body.set_cavity(lined.map(|triangle| boundary.triangles()[triangle]).collect(), pressure)
+    body.set_cavity(
+        lined.into_iter().map(|triangle| boundary.triangles()[triangle]).collect(),
+        pressure,
+    )
 }

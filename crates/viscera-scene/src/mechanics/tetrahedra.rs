@@ -3,8 +3,8 @@
 use viscera_core::Seed;
 use viscera_core::internal::centroid;
 use viscera_mesh::{
-    RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, TetrahedralizeReport, tetrahedralize,
-    tetrahedralize_regions,
+    RegionReport, TetMesh, TetQuality, TetrahedralizeOptions, TetrahedralizeReport, Topology,
+    TriMesh, tetrahedralize, tetrahedralize_regions,
 };
 use viscera_tissue::internal::Role;
 
@@ -17,6 +17,8 @@ use crate::{OrganError, Region};
 /// A body has missed its shape if its volume is off by this share, or it reaches so many mm into a neighbour.
 const GROSS_VOLUME_ERROR: f64 = 0.03;
 const GROSS_INTRUSION: f64 = 0.1;
+/// A hole in the wall of a closed cavity counts as so many such misses.
+const PERFORATION: f64 = 10.0;
 /// It is filled again with this many percent more tetrahedra if it misses by this many times as much.
 const RETRIES: [(usize, f64); 2] = [(15, 1.0), (60, 5.0)];
 
@@ -63,9 +65,9 @@ pub(super) fn fill(
     let (mut mesh, mut report) = attempt(&options)?;
     // Nobody chose the count for an organ of an abdomen, so one that does not suit its shape is raised.
     for (more, tolerated) in RETRIES.into_iter().filter(|_| shape.viscus.is_some()) {
-        if miss(&report) > tolerated {
+        if miss(shape, &mesh, &report) > tolerated {
             let again = attempt(&options.clone().tets(count + count * more / 100))?;
-            if miss(&again.1) < miss(&report) {
+            if miss(shape, &again.0, &again.1) < miss(shape, &mesh, &report) {
                 (mesh, report) = again;
             }
         }
@@ -84,9 +86,12 @@ pub(super) fn fill(
     Ok(Tetrahedra { mesh: mesh.with_regions(assigned)?, quality: report.quality, missed })
 }
 
-/// How far a body is from its shape. Above 1 it has missed it.
-fn miss(report: &TetrahedralizeReport) -> f64 {
+/// How far a body is from its `shape`. Above 1 it has missed it.
+fn miss(shape: &Shape, body: &TetMesh, report: &TetrahedralizeReport) -> f64 {
+    let shells = |surface: &TriMesh| Topology::new(surface).components().len();
+    let is_perforated = shape.is_hollow() && shells(&body.boundary()) < shells(&shape.mesh);
     (report.volume_error.abs() / GROSS_VOLUME_ERROR).max(report.intrusion / GROSS_INTRUSION)
+        + if is_perforated { PERFORATION } else { 0.0 }
 }
 
 /// The regions that must keep their volume: lesions, and segmented parts other than vessels, whose finer

@@ -110,6 +110,11 @@ impl SceneSimulation {
         self.assembly.start_from(&Vec::from_iter(nodes))
     }
 
+    /// Lets so many `seconds` pass, in which all swinging dies down quickly.
+    pub(crate) fn settle(&mut self, seconds: f64) -> Result<(), SimulationError> {
+        self.assembly.settle(seconds)
+    }
+
     fn place(&self, name: &str) -> Option<usize> {
         self.names.iter().position(|known| known == name)
     }

@@ -83,7 +83,7 @@ impl Gallbladder {
             infundibulum.radius * rng.range(0.75..0.95),
         );
         let mut gallbladder = Self {
-            fat_reach: length * (mix(0.2, 0.6, plan.adiposity()) + rng.range(-0.08..0.12)),
+            fat_reach: length * (mix(0.28, 0.65, plan.adiposity()) + rng.range(-0.08..0.12)),
             axis,
             notch,
             pouch,

@@ -26,7 +26,7 @@ const CLEARANCE: f64 = 0.003;
 /// A tetrahedron that a press would distort more than this is moved along.
 const YIELDING_DISTORTION: f64 = 12.0;
 const MAX_PRESSES: usize = 8;
-/// A press is undone if it leaves an excess this many times as deep.
+/// A press is undone if it leaves an excess this many times as deep, and as deep as a groove.
 const RUNAWAY: f64 = 1.2;
 /// No press distorts a tetrahedron more than this, which keeps its angles within 10 and 165 degrees.
 const MAX_DISTORTION: f64 = 14.0;
@@ -119,7 +119,7 @@ impl Optimizer<'_> {
                 return true;
             };
             // The face has passed through a thin wall, and each further press would take it farther out.
-            if depth > RUNAWAY * earlier_depth {
+            if depth > (RUNAWAY * earlier_depth).max(GROOVE_DEPTH * mean_edge(&corners)) {
                 moved.into_iter().rev().for_each(|(node, before)| self.mesh.points[node] = before);
                 break;
             }
