@@ -3,6 +3,8 @@
 import json
 import multiprocessing
 import os
+import re
+import runpy
 import signal
 import subprocess
 import sys
@@ -87,7 +89,9 @@ def test_the_arrays_are_those_of_the_files(gem):
     body, stored = organ.body, json.loads(Path("scene/gem/body.json").read_text())
     for key in ["nodes", "tets", "masses", "effective_young", "poisson"]:
         assert (getattr(body, key) == stored[key]).all(), key
-    skin = np.einsum("vc,vcx->vx", body.skin_weights, body.nodes[body.tets[body.skin_tets]])
+    skin = np.einsum(
+        "vc,vcx->vx", body.skin_weights, body.nodes[body.tets[body.skin_tets]]
+    )
     assert np.allclose(1000 * skin, organ.surface.vertices, atol=1e-3)
     corners = body.nodes[body.tets[attachment.a_tets]]
     ends = np.einsum("lc,lcx->lx", attachment.a_weights, corners)
@@ -159,3 +163,12 @@ def test_a_forked_process_can_work_too():
     count = count_tets(200)
     with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply_async(count_tets, [200]).get(timeout=120) == count
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_manual_runs(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs/python.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    snippets = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    Path("manual.py").write_text("".join(snippets))
+    assert runpy.run_path("manual.py")["tile"].shape == (256, 256, 3)

@@ -31,7 +31,8 @@ fn faults(scene: &Scene) -> Vec<String> {
     let mut faults = Vec::new();
     for (name, solid) in names.iter().zip(&solids) {
         let (mesh, topology) = (solid.mesh(), Topology::new(solid.mesh()));
-        if !(topology.is_closed() && topology.is_manifold() && self_intersections(mesh).is_empty()) {
+        if !(topology.is_closed() && topology.is_manifold() && self_intersections(mesh).is_empty())
+        {
             faults.push(format!("{name} is not sound"));
         }
         for (other, around) in names.iter().zip(&solids).filter(|it| it.0 != name) {

@@ -39,7 +39,8 @@ fn tracks(options: &RecordOptions) -> (Vec<Vec<Point3<f64>>>, Value) {
     let folder = tempfile::tempdir().unwrap();
     RESTING.record_with(folder.path(), options).unwrap();
     let frame = |number| {
-        let rows = floats(&folder.path().join(format!("tracks/{number:06}.npy")), 7 * options.tracks);
+        let rows =
+            floats(&folder.path().join(format!("tracks/{number:06}.npy")), 7 * options.tracks);
         rows.chunks(7).map(|row| Point3::from_slice(&row[..3])).collect()
     };
     let index = std::fs::read(folder.path().join("frames.json")).unwrap();
@@ -53,7 +54,8 @@ fn flow_and_disparity_are_the_focal_length_times_the_shift_over_the_depth() {
     let options = small().cameras(vec![in_front(0.0), in_front(-3.0)]).flow(true).stereo(5.0);
     RESTING.record_with(folder.path(), &options).unwrap();
     let read = |name: &str, channels| floats(&folder.path().join(name), channels * SIDE * SIDE);
-    let (depths, disparities) = (read("float_depth/000000.pfm", 1), read("disparity/000000.pfm", 1));
+    let (depths, disparities) =
+        (read("float_depth/000000.pfm", 1), read("disparity/000000.pfm", 1));
     let (flow, focal_length) = (read("flow/000000.flo", 2), 16.0 * 3f64.sqrt());
     assert!(depths.iter().filter(|&&it| it > 0.0).count() > 80);
     for (place, &depth) in depths.iter().enumerate() {
@@ -82,7 +84,8 @@ fn a_breath_carries_an_organ_toward_the_feet_and_back() {
 fn a_heartbeat_swells_an_organ_by_about_what_is_asked() {
     // The second frame is at the height of a beat.
     let (frames, _) = tracks(&small().frames(2).frame_rate(1.0 / 0.229).pulse(6.0));
-    let spread = |points: &[Point3<f64>]| points.windows(2).map(|it| (it[0] - it[1]).norm()).sum::<f64>();
+    let spread =
+        |points: &[Point3<f64>]| points.windows(2).map(|it| (it[0] - it[1]).norm()).sum::<f64>();
     assert_relative_eq!((spread(&frames[1]) / spread(&frames[0])).powi(3), 1.06, epsilon = 0.02);
 }
 
@@ -103,7 +106,9 @@ fn a_recording_replaces_the_last_one_whole_or_not_at_all() {
     [&first, &second].into_iter().for_each(|it| RESTING.record_with(it.path(), &short).unwrap());
     let cancelled = Progress::default();
     cancelled.cancel();
-    assert!(RESTING.record_with(first.path(), &small().breathing(3.0).progress(cancelled)).is_err());
+    assert!(
+        RESTING.record_with(first.path(), &small().breathing(3.0).progress(cancelled)).is_err()
+    );
     assert!(contents(first.path()) == contents(second.path()));
 }
 

@@ -89,10 +89,12 @@ fn an_exposure_of_format_1_poses_the_organs_and_has_its_instruments() {
     save_with_exposure(folder.path());
     let [at_rest, exposed] = [&sample("scene"), folder.path()].map(|it| Scene::load(it).unwrap());
     let seen = |scene: &Scene, eye: [f64; 3], target: [f64; 3]| {
-        let (camera, options) = (Camera::new(eye.into(), target.into()), RenderOptions::default().size([1; 2]));
+        let (camera, options) =
+            (Camera::new(eye.into(), target.into()), RenderOptions::default().size([1; 2]));
         scene.renderer().survey(&camera, &options).unwrap()[(0, 0)].unwrap()
     };
-    let [before, after] = [&at_rest, &exposed].map(|it| seen(it, [1.0, 1.0, -90.0], [1.0, 1.0, 0.0]));
+    let [before, after] =
+        [&at_rest, &exposed].map(|it| seen(it, [1.0, 1.0, -90.0], [1.0, 1.0, 0.0]));
     assert_relative_eq!(after.position.z - before.position.z, 10.0, epsilon = 0.2);
     assert_eq!(seen(&exposed, [0.0, 90.0, 100.0], [0.0, 0.0, 100.0]).object, 1);
     assert_eq!(seen(&exposed, [77.5, 90.0, 35.0], [77.5, 0.0, 35.0]).object, 2);
