@@ -62,6 +62,15 @@ fn every_seed_of_the_preset_gives_a_sound_abdomen() {
 }
 
 #[test]
+fn a_left_lobe_under_a_low_diaphragm_has_no_hole() {
+    let plan = "seed = 9\nquality = 'draft'\npatient = { age = [30, 70], height = [1520, 1880], bmi = [19, 38] }";
+    let case = format!("{plan}\n[abdomen]\n{LIVER}tets = 0\nvessels = 'none'");
+    let liver = surface(&without_preview(&case.parse().unwrap()).unwrap(), "liver");
+    // By Euler's formula for a sphere.
+    assert_eq!(2 * liver.vertices().len(), liver.triangles().len() + 4);
+}
+
+#[test]
 fn the_ducts_and_the_artery_join_the_gallbladder_to_the_pedicle() {
     let joints = [
         ["gallbladder", "liver"],

@@ -160,32 +160,30 @@ fn the_supports_bear_the_change_of_pressure_times_the_area() {
 #[test]
 fn a_closed_cavity_keeps_most_of_its_volume_until_it_is_given_a_pressure() {
     let block = shapes::tet_block([30.0; 3], [6; 3]);
-    let is_wall =
-        |tet: &usize| centroid(&block.corners(*tet)).coords.add_scalar(-15.0).amax() > 10.0;
+    let is_wall = |tet: &usize| centroid(&block.corners(*tet)).coords.amax() > 10.0;
     let tets = (0..block.tets().len()).filter(is_wall).map(|tet| block.tets()[tet]).collect();
     let shell = TetMesh::new(block.nodes().to_vec(), tets).unwrap();
     let options = BodyOptions::default().supports(Supports::Free);
     let (mut body, _) = build_body(&shell, &[Material::new(3e4, 0.45).unwrap()], &options).unwrap();
-    let is_inner = |&node: &usize| body.nodes()[node].coords.add_scalar(-0.015).amax() < 0.011;
+    let is_inner = |&node: &usize| body.nodes()[node].coords.amax() < 0.011;
     let mut lining = body.mesh().boundary().triangles().to_vec();
     lining.retain(|triangle| triangle.iter().all(is_inner));
     body.set_cavity(lining.clone(), 1000.0).unwrap();
 
-    let loss_when_pinched = |is_open: bool| {
+    let gain_when_pulled = |is_open: bool| {
         let mut motion = Simulation::new(&body, &SimulationOptions::default().drag(60.0)).unwrap();
         if is_open {
             motion.set_pressure(1000.0).unwrap();
         }
         for (force, node) in motion.applied_forces_mut().iter_mut().zip(body.nodes()) {
-            let offset = node.coords.add_scalar(-0.015);
-            if offset.z.abs() > 0.014 && offset.xy().amax() < 0.006 {
-                force.z = -0.03 * offset.z.signum();
+            if node.z.abs() > 0.014 && node.coords.xy().amax() < 0.006 {
+                force.z = 0.03 * node.z.signum();
             }
         }
         motion.advance(0.4).unwrap();
-        1.0 + TriMesh::new(motion.positions().to_vec(), lining.clone()).unwrap().volume() / 8e-6
+        -TriMesh::new(motion.positions().to_vec(), lining.clone()).unwrap().volume() / 8e-6 - 1.0
     };
-    let [sealed, open] = [false, true].map(loss_when_pinched);
+    let [sealed, open] = [false, true].map(gain_when_pulled);
     assert!(open > 0.02 && sealed > 0.0 && sealed < open / 4.0, "{sealed} {open}");
 }
 

@@ -160,7 +160,10 @@ impl<'a> Motion<'a> {
             tip: instrument.tip + (node.position(&self.simulation) - node.start),
             ..instrument.clone()
         };
-        let probe = self.press.iter().map(|press| press.probe(&self.simulation, self.time));
+        let probe = self
+            .press
+            .iter()
+            .map(|press| press.probe(&self.simulation, &self.breathing, self.time));
         self.instruments.iter().map(follow).chain(probe).collect()
     }
 

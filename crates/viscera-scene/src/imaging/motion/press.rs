@@ -23,6 +23,8 @@ const CANDIDATES: usize = 15;
 const FRAMES: usize = 5;
 /// It meets the tissue at no smaller cosine with the normal.
 const STEEPNESS: f64 = 0.35;
+/// The skin under its tip follows the node there by at least this share.
+const LEAST_WEIGHT: f64 = 0.5;
 /// Without a port it comes from this far right of the lens and below it, in distances of the tissue.
 const BESIDE_LENS: Vector3<f64> = Vector3::new(0.3, 0.25, 0.0);
 /// Tissue that is nearer than this many mm gets a fine probe.
@@ -35,13 +37,15 @@ pub(super) struct Press<'a> {
     /// The point of the skin that its tip rests on.
     touched: Anchor,
     pub(super) at_start: Instrument,
+    /// Without a port in the wall, all of it moves with the tissue, as the scope does that it comes through.
+    has_port: bool,
     /// The unit vector along which it moves.
     inward: Vector3<f64>,
     /// In mm.
     depth: f64,
     standoff: f64,
     period: f64,
-    /// Where the node would be without breathing and pressing, while it is held.
+    /// Where the touched point would be without breathing and pressing, while the node is held.
     held: Option<Point3<f64>>,
 }
 
@@ -83,6 +87,7 @@ impl<'a> Press<'a> {
         let (node, touched) = site(motion, seen)?;
         let (point, distance) =
             (skin_point(&motion.simulation, &node, touched), (seen.position - camera.eye).norm());
+        let has_port = port.is_some();
         let port =
             port.copied().unwrap_or_else(|| camera.eye + camera.axes() * BESIDE_LENS * distance);
         let inward = (point - port).try_normalize(0.0)?;
@@ -101,6 +106,7 @@ impl<'a> Press<'a> {
             node,
             touched,
             at_start,
+            has_port,
             inward,
             depth: 0.0,
             standoff,
@@ -123,9 +129,11 @@ impl<'a> Press<'a> {
     ) -> Result<(), RecordError> {
         let (pressed, breath) = (self.stroke(time) - 1.0, breathing.shift(&self.node.start, time));
         if pressed > 0.0 {
-            let free = *self.held.get_or_insert(self.node.position(simulation) - breath);
-            let place =
-                (free + breath + self.inward * (self.depth * pressed)) / MILLIMETRES_PER_METRE;
+            let touched = skin_point(simulation, &self.node, self.touched);
+            let free = *self.held.get_or_insert(touched - breath);
+            // The skin follows the node only in part, so each stride makes up what is still missing.
+            let missing = free + breath + self.inward * (self.depth * pressed) - touched;
+            let place = (self.node.position(simulation) + missing) / MILLIMETRES_PER_METRE;
             self.node.body_in(simulation).hold(self.node.number, place)?;
         } else if self.held.take().is_some() {
             self.node.body_in(simulation).release(self.node.number)?;
@@ -133,10 +141,17 @@ impl<'a> Press<'a> {
         Ok(())
     }
 
-    pub(super) fn probe(&self, simulation: &SceneSimulation, time: f64) -> Instrument {
+    pub(super) fn probe(
+        &self,
+        simulation: &SceneSimulation,
+        breathing: &Breathing,
+        time: f64,
+    ) -> Instrument {
         let gap = self.standoff * (1.0 - self.stroke(time)).max(0.0);
         let tip = skin_point(simulation, &self.node, self.touched) - self.inward * gap;
-        Instrument { tip, ..self.at_start.clone() }
+        let shift =
+            if self.has_port { Vector3::zeros() } else { breathing.shift(&self.node.start, time) };
+        Instrument { tip, port: self.at_start.port + shift, ..self.at_start.clone() }
     }
 }
 
@@ -156,9 +171,11 @@ fn site<'a>(motion: &Motion<'a>, seen: &Sighting) -> Option<(Node<'a>, Anchor)> 
         return None;
     }
     let shown = organ.shown_surface();
-    let is_over = |&it: &usize| {
-        body.tets()[body.skin()[it].tet].contains(&node.number)
-            && shown.normals()[it].dot(&seen.normal) > 0.0
+    let is_over = |&vertex: &usize| {
+        let Anchor { tet, weights } = body.skin()[vertex];
+        let mut corners = body.tets()[tet].into_iter().zip(weights);
+        corners.any(|(corner, weight)| corner == node.number && weight > LEAST_WEIGHT)
+            && shown.normals()[vertex].dot(&seen.normal) > 0.0
     };
     let distance = |vertex: usize| (shown.mesh().vertices()[vertex] - node.start).norm();
     let vertex = (0..body.skin().len())

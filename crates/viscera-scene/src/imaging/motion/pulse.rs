@@ -20,23 +20,33 @@ const ARTERIAL: f64 = 4.0;
 pub(super) struct Pulse(Vec<Vector3<f64>>);
 
 impl Pulse {
-    /// That of an `organ` with this `body`. In each tetrahedron acts the pressure that would swell it by
-    /// so many `percent` if it were free.
+    /// That of an `organ` with this `body`: the forces that would hold it swollen by so many `percent`
+    /// if it were free.
     pub(super) fn new(organ: &Organ, body: &Body, percent: f64) -> Self {
-        let mut forces = vec![Vector3::zeros(); body.nodes().len()];
-        let tissues = body.regions().iter().map(|&region| organ.report.regions[region].tissue);
-        for ((tet, material), tissue) in body.tets().iter().zip(body.materials()).zip(tissues) {
-            let factor = match tissue {
+        let nodes = body.nodes();
+        let mut swelling = vec![percent / 100.0; nodes.len()];
+        for (tet, &region) in body.tets().iter().zip(body.regions()) {
+            let factor = match organ.report.regions[region].tissue {
                 Tissue::Artery => ARTERIAL,
                 Tissue::Bone | Tissue::Fluid => 0.0,
-                _ => 1.0,
+                _ => continue,
             };
-            let pressure = material.bulk_modulus() * factor * percent / 100.0;
-            let [u, v, w] =
-                [1, 2, 3].map(|corner| body.nodes()[tet[corner]] - body.nodes()[tet[0]]);
+            tet.iter().for_each(|&node| swelling[node] = factor * percent / 100.0);
+        }
+        let least = |nodes: &[usize]| nodes.iter().map(|&it| swelling[it]).fold(f64::MAX, f64::min);
+        let mut forces = vec![Vector3::zeros(); nodes.len()];
+        for spring in body.network().springs() {
+            let [a, b] = spring.nodes;
+            let push = (nodes[b] - nodes[a]) * (spring.stiffness * least(&spring.nodes) / 3.0);
+            forces[a] -= push;
+            forces[b] += push;
+        }
+        for term in body.network().volumes() {
+            let pressure = term.stiffness * least(&term.nodes) / term.rest;
+            let [u, v, w] = [1, 2, 3].map(|it| nodes[term.nodes[it]] - nodes[term.nodes[0]]);
             // These are six times the gradients of its volume.
             let [b, c, d] = [v.cross(&w), w.cross(&u), u.cross(&v)];
-            for (&node, gradient) in tet.iter().zip([-(b + c + d), b, c, d]) {
+            for (&node, gradient) in term.nodes.iter().zip([-(b + c + d), b, c, d]) {
                 forces[node] += gradient * (pressure / 6.0);
             }
         }

@@ -19,6 +19,8 @@ const ROUVIERE: [[f64; 3]; 2] = [[50.0, 26.0, 0.0], [80.0, 22.0, 0.0]];
 const BULGES: [([f64; 3], f64); 2] = [([30.0, 70.0, 0.0], 27.0), ([100.0, 44.0, 0.0], 32.0)];
 /// The share of patients who have that sulcus, which is assumed.
 const WITH_SULCUS: f64 = 0.75;
+/// The least height of the left lobe at its middle, in mm.
+const LEAST_LEFT_LOBE: f64 = 24.0;
 /// The length in mm that is a unit to the interpolation.
 const UNIT: f64 = 150.0;
 
@@ -94,10 +96,16 @@ impl Lobes {
     }
 
     /// Points of the visceral surface: round the edge from the back of the right lobe, and then within.
-    fn knots(&self, tendon: f64) -> [[f64; 3]; 22] {
+    fn knots(&self, trunk: &Trunk) -> [[f64; 3]; 22] {
         let Self { left_reach: reach, left_drop: left, left_bulk: bulk, .. } = *self;
         let Self { right_drop: right, front_drop: front, back_drop: back, .. } = *self;
-        let high = tendon - 58.0;
+        let high = trunk.tendon_height() - 58.0;
+        // Under a low diaphragm the middle of the left lobe would otherwise have a hole.
+        let thick = |[x, y, z]: [f64; 3]| {
+            let under_dome =
+                (0..150).map(f64::from).take_while(|&z| trunk.mould(&Point3::new(x, y, z)) < 0.0);
+            [x, y, z.min(under_dome.last().map_or(z, |top| top - LEAST_LEFT_LOBE))]
+        };
         [
             [70.0, -58.0, -22.0 - back],
             [114.0, -30.0, -62.0 - 0.5 * right - 0.7 * back],
@@ -117,8 +125,8 @@ impl Lobes {
             [90.0, 54.0, -45.0 - 0.35 * right - 0.5 * front],
             [32.0, 68.0, -19.0 - 0.5 * front - 0.15 * left],
             [58.0, 58.0, -22.0 - 0.4 * front],
-            [-20.0 * reach, 64.0, 8.0 - 0.5 * left - bulk],
-            [-52.0 * reach, 48.0, 37.0 - 0.3 * left - bulk + 0.5 * high],
+            thick([-20.0 * reach, 64.0, 8.0 - 0.5 * left - bulk]),
+            thick([-52.0 * reach, 48.0, 37.0 - 0.3 * left - bulk + 0.5 * high]),
             [0.0, 14.0, 30.0],
             [22.0, -38.0, 28.0 - 0.4 * back],
         ]
@@ -126,7 +134,7 @@ impl Lobes {
 
     /// The height of the visceral surface in a `trunk`.
     pub(super) fn underside(&self, trunk: &Trunk, seed: Seed) -> Result<HeightMap, AnatomyError> {
-        let knots = self.knots(trunk.tendon_height());
+        let knots = self.knots(trunk);
         let knots = knots.map(|[x, y, z]| (Point3::new(x, y, 0.0) / UNIT, Vector1::new(z)));
         let smooth = ThinPlate::through(&knots)
             .ok_or_else(|| AnatomyError::template("two knots of the liver coincide"))?;
