@@ -147,6 +147,8 @@ def test_bad_input_raises_with_the_cause(call, cause):
 
 
 def test_other_threads_run_during_a_call_and_ctrl_c_ends_it():
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer needs the GIL to send the signal.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     scene = None

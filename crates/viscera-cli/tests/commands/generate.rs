@@ -140,7 +140,7 @@ fn a_scene_is_simulated_and_exported() {
         ("simulate scene --gravity 0,nan,0", "gravity"),
         ("simulate scene --gravity 0,0,1e30", "blew up"),
         ("simulate scene --pressure 40", "no body of the scene has a cavity"),
-        ("export scene -o model.blend", "end it in .xml"),
+        ("export scene -o model.blend", "or in .xml"),
     ] {
         let output = run(folder, arguments);
         let message = String::from_utf8_lossy(&output.stderr);
